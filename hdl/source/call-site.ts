@@ -1,0 +1,117 @@
+// Finds the line of the user's code that called into the language.
+import { readFileSync } from 'node:fs';
+import { SourceMap, type SourceMapPayload } from 'node:module';
+import { dirname, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { declaredName } from './declared-name.js';
+import { UNKNOWN_LOCATION, type SourceLocation } from './location.js';
+
+const LANGUAGE_FOLDER = dirname(dirname(fileURLToPath(import.meta.url))) + sep;
+// Each frame costs time, and most calls are only a few frames deep.
+const STACK_DEPTHS = [5, 40];
+
+export class CallSite {
+  #location?: SourceLocation;
+  #name?: string | null;
+
+  /** `reported` is where the runtime places the call: in compiled output, unless a loader maps it back. */
+  constructor(private readonly reported: SourceLocation) {}
+
+  get location(): SourceLocation {
+    return (this.#location ??= throughSourceMap(this.reported));
+  }
+
+  /** The variable that the call's result is declared as. */
+  get name(): string | undefined {
+    if (this.#name === undefined) this.#name = declaredName(this.reported) ?? null;
+    return this.#name ?? undefined;
+  }
+}
+
+export const UNKNOWN_SITE = new CallSite(UNKNOWN_LOCATION);
+const sites = new Map<string, CallSite>();
+const userFiles = new Map<string, boolean>();
+
+export function callSite(): CallSite {
+  const { stackTraceLimit } = Error;
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back, never called
+  const formatter = Error.prepareStackTrace;
+  try {
+    for (const depth of STACK_DEPTHS) {
+      const raw: { stack?: NodeJS.CallSite[] } = {};
+      Error.stackTraceLimit = depth;
+      Error.prepareStackTrace = (_, frames) => frames;
+      Error.captureStackTrace(raw, callSite);
+      const frames = raw.stack ?? [];
+      Error.prepareStackTrace = formatter;
+      const index = frames.findIndex((frame) => isUserFile(frame.getFileName()));
+      if (index < 0) continue;
+
+      const frame = frames[index];
+      const key = `${frame.getFileName()}:${frame.getPosition()}`;
+      let site = sites.get(key);
+      if (!site) {
+        // Loaders apply their source maps only to formatted stacks, so format one, once for each site.
+        const formatted: { stack?: unknown } = {};
+        Error.captureStackTrace(formatted, callSite);
+        site = new CallSite(parseFrame(String(formatted.stack), index) ?? unmapped(frame));
+        sites.set(key, site);
+      }
+      return site;
+    }
+    return UNKNOWN_SITE;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+    Error.prepareStackTrace = formatter;
+  }
+}
+
+function isUserFile(file: string | null | undefined): boolean {
+  if (!file) return false;
+  let isUser = userFiles.get(file);
+  if (isUser === undefined) {
+    isUser = !file.startsWith('node:') && !toPath(file).startsWith(LANGUAGE_FOLDER);
+    userFiles.set(file, isUser);
+  }
+  return isUser;
+}
+
+function toPath(file: string): string {
+  return file.startsWith('file:') ? fileURLToPath(file) : file.replace(/\?(tsx-)?namespace=.*$/, '');
+}
+
+function unmapped(frame: NodeJS.CallSite): SourceLocation {
+  const file = toPath(frame.getFileName() ?? '');
+  return { file, line: frame.getLineNumber() ?? 0, column: frame.getColumnNumber() ?? 0 };
+}
+
+function parseFrame(stack: string, index: number): SourceLocation | undefined {
+  const text = stack.split('\n').filter((line) => /^\s+at /.test(line))[index] ?? '';
+  const found = /^\s+at .*? \((.+):(\d+):(\d+)\)$/.exec(text) ?? /^\s+at (.+):(\d+):(\d+)$/.exec(text);
+  return found ? { file: toPath(found[1]), line: Number(found[2]), column: Number(found[3]) } : undefined;
+}
+
+const sourceMaps = new Map<string, { map: SourceMap; folder: string } | undefined>();
+
+/** Plain `node` ignores the source maps beside compiled output. Errors should name the source all the same. */
+function throughSourceMap(location: SourceLocation): SourceLocation {
+  if (!sourceMaps.has(location.file)) sourceMaps.set(location.file, loadSourceMap(location.file));
+  const loaded = sourceMaps.get(location.file);
+  const entry = loaded?.map.findEntry(location.line - 1, location.column - 1);
+  if (!loaded || !entry || !('originalSource' in entry)) return location;
+  const file = resolve(loaded.folder, toPath(entry.originalSource));
+  return { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+}
+
+function loadSourceMap(file: string): { map: SourceMap; folder: string } | undefined {
+  try {
+    const url = /^\/\/# sourceMappingURL=(\S+)\s*$/m.exec(readFileSync(file, 'utf8'))?.[1];
+    if (!url) return undefined;
+    const inline = url.startsWith('data:');
+    const mapFile = inline ? file : resolve(dirname(file), decodeURIComponent(url));
+    const json = inline ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64') : readFileSync(mapFile);
+    return { map: new SourceMap(JSON.parse(json.toString()) as SourceMapPayload), folder: dirname(mapFile) };
+  } catch {
+    return undefined; // The compiled file's own line is the next best thing.
+  }
+}

@@ -1,0 +1,136 @@
+// What a clock edge does, as effects: register updates, memory writes, and calls for attention.
+import type { Scope } from '../../hdl/netlist/flatten.js';
+import type { Clock, MemoryNetlist, MemoryWrite, Signal } from '../../hdl/netlist/netlist.js';
+import { ATTENTION, type MemoryPlace } from './layout.js';
+import { limbCount, limbWidth, type Limbs } from './limbs.js';
+import type { Lowering } from './lower.js';
+import { Op, type Word } from './words.js';
+
+/** A write to a memory outside the banks. Logic leaves it here, and it happens once every read is done. */
+export interface PendingWrite {
+  readonly memory: MemoryNetlist;
+  readonly place: MemoryPlace;
+  readonly flag: number;
+  readonly index: number;
+  readonly data: number;
+  readonly mask?: number;
+}
+
+/** How far into a register's muxes to look for a path on which it holds its value. */
+const DEEPEST_HOLD = 32;
+
+export class EdgeEffects {
+  readonly effects: Word[] = [];
+  readonly pending: PendingWrite[] = [];
+
+  constructor(
+    private readonly lowering: Lowering,
+    clock: Clock,
+    withChecks: boolean,
+  ) {
+    const { graph } = lowering;
+    const onClock = (item: { clock?: Clock; monitor?: boolean }): boolean => item.clock?.name === clock.name && (withChecks || !item.monitor);
+    for (const scope of lowering.flat.scopes) {
+      const { signals, memories, checks, prints } = scope.module;
+      for (const signal of signals) if (signal.kind === 'register' && onClock(signal)) this.updateRegister(scope, signal);
+      for (const memory of memories.filter(onClock)) for (const write of memory.writes) this.writeMemory(scope, memory, write);
+      if (!withChecks) continue;
+      const alarms = [
+        ...checks.filter((check) => check.kind !== 'cover' && onClock(check)).map(({ fires }) => fires),
+        ...prints.filter(onClock).map(({ enable }) => enable),
+      ];
+      const alarm = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), graph.zero);
+      this.add(graph.when(alarm, graph.store(ATTENTION, 32, graph.one), 0, scope.index));
+    }
+  }
+
+  private updateRegister(scope: Scope, register: Signal): void {
+    const { lowering } = this;
+    const { graph, math, layout } = lowering;
+    const { width, reset } = register;
+    const offset = layout.offsetOf(scope, register) ?? 0;
+    let next = lowering.limbs(scope, scope.drivers.get(register) ?? register);
+    if (reset) next = math.mux(lowering.bit(scope, reset.condition), math.constant(reset.value, width), next);
+
+    const [stored, visible] = [lowering.stored(offset, width), lowering.limbs(scope, register)];
+    next.forEach((limb, i) => {
+      const store = (value: Word): Word => graph.store(offset + layout.nextDistance + 8 * i, limbWidth(width, i), value);
+      const seen = new Set<Word>();
+      // The effect that stores `value` except where the register would keep what it has, or nothing if it never would.
+      const unlessHeld = (value: Word, depth: number): Word | undefined => {
+        if (value === stored[i] || value === visible[i]) return 0;
+        if (graph.op(value) !== Op.Mux || depth === DEEPEST_HOLD || seen.has(value)) return undefined;
+        seen.add(value);
+        const [yes, no] = [unlessHeld(graph.b(value), depth + 1), unlessHeld(graph.c(value), depth + 1)];
+        if (yes === undefined && no === undefined) return undefined;
+        return graph.when(graph.a(value), yes ?? store(graph.b(value)), no ?? store(graph.c(value)), scope.index);
+      };
+      this.add(unlessHeld(limb, 0) ?? store(limb));
+    });
+  }
+
+  private writeMemory(scope: Scope, memory: MemoryNetlist, write: MemoryWrite): void {
+    const { lowering } = this;
+    const { graph, math, layout } = lowering;
+    const { width } = memory;
+    const place = layout.memoryOf(scope, memory);
+    const { index, inRange } = lowering.address(scope, memory, write.address);
+    const enable = graph.and(lowering.bit(scope, write.enable), inRange);
+    const store = (offset: number, size: number, limbs: Limbs, at: Word = 0): void =>
+      limbs.forEach((limb, i) => this.add(graph.when(enable, graph.store(offset + 8 * i, limbWidth(size, i), limb, at), 0, scope.index)));
+    const data = lowering.limbs(scope, write.data);
+    const mask = write.mask && this.bitMask(lowering.limbs(scope, write.mask), write.mask.width, width);
+
+    if (place.kind === 'banked') {
+      const merge = (i: number, size: number): Word => {
+        const old = graph.loadAt(place.offset + 8 * i, index, size);
+        return mask ? graph.xor(old, graph.and(graph.xor(old, data[i]), mask[i])) : data[i];
+      };
+      return store(place.offset + layout.nextDistance, width, math.each(width, merge), index);
+    }
+    const word = (): number => layout.allocate(place.stride);
+    const pending = { memory, place, flag: layout.allocate(1), index: layout.allocate(4), data: word(), mask: mask && word() };
+    this.pending.push(pending);
+    store(pending.flag, 1, [graph.one]);
+    store(pending.index, 32, [index]);
+    store(pending.data, width, data);
+    if (mask) store(pending.mask ?? 0, width, mask);
+  }
+
+  /** Widens a bit for each lane to a bit for each bit. */
+  private bitMask(lanes: Limbs, laneCount: number, width: number): Limbs {
+    const { graph } = this.lowering;
+    const laneWidth = width / laneCount;
+    const mask = new Array<Word>(limbCount(width)).fill(graph.zero);
+    if (laneWidth === 1) return lanes;
+    for (let at = 0; at < width; ) {
+      const lane = Math.floor(at / laneWidth);
+      const size = Math.min((lane + 1) * laneWidth - at, 64 - (at & 63));
+      const enabled = graph.truncate(graph.shr(lanes[lane >> 6], lane & 63), 1);
+      mask[at >> 6] = graph.or(mask[at >> 6], graph.mul(enabled, graph.shl(graph.ones(size), at & 63, 64), 64));
+      at += size;
+    }
+    return mask;
+  }
+
+  private add(effect: Word): void {
+    if (effect) this.effects.push(effect);
+  }
+}
+
+/** Effects that put each register whose asynchronous reset is active into its reset state. */
+export function asyncResetEffects(lowering: Lowering): Word[] {
+  const { graph, math, layout, flat } = lowering;
+  return flat.scopes.flatMap((scope) =>
+    scope.module.signals.flatMap((register) => {
+      const { reset, width } = register;
+      const offset = layout.offsetOf(scope, register) ?? 0;
+      if (!reset?.async || !layout.isBanked(offset)) return [];
+      const active = lowering.bit(scope, reset.condition);
+      // Writing the bank itself is safe here: while the reset is active, logic sees the reset value anyway.
+      return math.constant(reset.value, width).flatMap((limb, i) =>
+        [0, layout.nextDistance].map((copy) => graph.when(active, graph.store(offset + copy + 8 * i, limbWidth(width, i), limb), 0, scope.index)),
+      );
+    }),
+  );
+}

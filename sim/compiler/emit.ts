@@ -1,0 +1,166 @@
+// Writes effects, and the words they need, as WebAssembly functions.
+import { Code, I32, I64, type INTEGER, type ModuleBuilder } from './assembler.js';
+import { bytesFor, type Layout } from './layout.js';
+import { place } from './place.js';
+import { schedule, Step } from './schedule.js';
+import { split, type Split } from './split.js';
+import { Op, type Word, type WordGraph } from './words.js';
+
+const INSTRUCTIONS: Partial<Record<Op, keyof typeof INTEGER>> = {
+  [Op.And]: 'and', [Op.Or]: 'or', [Op.Xor]: 'xor', [Op.Add]: 'add', [Op.Sub]: 'sub', [Op.Mul]: 'mul', [Op.Shl]: 'shl',
+  [Op.Shr]: 'shr', [Op.Div]: 'div', [Op.Rem]: 'rem', [Op.Eq]: 'eq', [Op.Less]: 'less', [Op.Count]: 'add', [Op.Mark]: 'or',
+};
+
+/** Adds functions that perform `effects`, and returns their indices in the order to call them. */
+export function emitEffects(module: ModuleBuilder, graph: WordGraph, layout: Layout, effects: readonly Word[]): number[] {
+  const ordered = schedule(graph, effects, place(graph, effects));
+  const parts = split(graph, ordered);
+  const spills = new Map<Word, number>();
+  const spillOf = (word: Word): number => {
+    let offset = spills.get(word);
+    if (offset === undefined) spills.set(word, (offset = layout.allocate(bytesFor(graph.width(word)))));
+    return offset;
+  };
+  return parts.functions.map((_, index) => module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf).write()));
+}
+
+class FunctionWriter {
+  private readonly code = new Code();
+  private readonly locals = new Map<Word, number>();
+
+  constructor(
+    private readonly graph: WordGraph,
+    private readonly inlined: Uint8Array,
+    private readonly parts: Split,
+    private readonly index: number,
+    private readonly spillOf: (word: Word) => number,
+  ) {}
+
+  write(): Code {
+    const { code } = this;
+    const steps: Step[] = this.parts.functions[this.index];
+    for (let at = 0; at < steps.length; at += 3) {
+      const [word, source]: Word[] = [steps[at + 1], steps[at + 2]];
+      switch (steps[at]) {
+        case Step.Define:
+          if (this.graph.op(word) < Op.Argument || this.graph.op(word) === Op.Result) this.keep(word, 0);
+          else this.perform(word);
+          break;
+        case Step.Move:
+          this.keep(word, source);
+          break;
+        case Step.If:
+          this.push(source, false);
+          code.open('if');
+          break;
+        case Step.Else:
+          if (steps[at + 3] !== Step.End) code.op('else');
+          break;
+        case Step.End:
+          code.op('end');
+      }
+    }
+    return code;
+  }
+
+  private isWide(word: Word): boolean {
+    return this.graph.width(word) > 32;
+  }
+
+  private localOf(word: Word): number {
+    let local = this.locals.get(word);
+    if (local === undefined) this.locals.set(word, (local = this.code.local(this.isWide(word) ? I64 : I32)));
+    return local;
+  }
+
+  /** Computes a word, or copies it from `source`, and keeps it for its users. */
+  private keep(word: Word, source: Word): void {
+    const { code } = this;
+    const spilled = this.parts.spilled[word];
+    if (spilled) code.i32(0);
+    if (source) this.push(source, this.isWide(word));
+    else this.compute(word, this.isWide(word));
+    if (spilled) code.tee(this.localOf(word)).store(bytesFor(this.graph.width(word)), this.spillOf(word));
+    else code.set(this.localOf(word));
+  }
+
+  private convert(fromWide: boolean, toWide: boolean): void {
+    if (fromWide !== toWide) this.code.op(toWide ? 'extend' : 'wrap');
+  }
+
+  /** Leaves a word on the stack as an i64 if `wide`, and otherwise as an i32. */
+  private push(word: Word, wide: boolean): void {
+    const { graph, code } = this;
+    if (graph.isLeaf(word) || this.inlined[word]) return this.compute(word, wide);
+    if (this.parts.home[word] === this.index) code.get(this.localOf(word));
+    else code.i32(0).load(bytesFor(graph.width(word)), this.spillOf(word));
+    this.convert(this.isWide(word), wide);
+  }
+
+  private constant(value: bigint, wide: boolean): void {
+    if (wide) this.code.i64(value);
+    else this.code.i32(Number(BigInt.asIntN(32, value)));
+  }
+
+  private compute(word: Word, wanted: boolean): void {
+    const { graph, code } = this;
+    const [op, width, a, b] = [graph.op(word), graph.width(word), graph.a(word), graph.b(word)];
+    let wide = width > 32;
+    switch (op) {
+      case Op.Const:
+        return this.constant(graph.value(word) ?? 0n, wanted);
+      case Op.Load:
+      case Op.Result:
+        code.i32(0).load(bytesFor(width), graph.imm(word));
+        break;
+      case Op.LoadAt:
+        this.push(a, false);
+        code.load(bytesFor(width), graph.imm(word));
+        break;
+      case Op.Mux:
+        this.push(b, wide);
+        this.push(graph.c(word), wide);
+        this.push(a, false);
+        code.op('select');
+        break;
+      case Op.PopCount:
+        wide = this.isWide(a);
+        this.push(a, wide);
+        code.int('popCount', wide);
+        break;
+      default: {
+        // Upper operand bits reach the low bits of these results, so they work at the operands' width.
+        if (op >= Op.Shr) wide = this.isWide(a) || this.isWide(b);
+        this.push(a, wide);
+        this.push(b, wide);
+        code.int(INSTRUCTIONS[op] ?? 'and', wide);
+        if (op === Op.Eq || op === Op.Less) wide = false;
+        if (op >= Op.Add && op <= Op.Shl && width !== 32 && width !== 64 && graph.naturalWidth(op, a, b) > width) {
+          this.constant((1n << BigInt(width)) - 1n, wide);
+          code.int('and', wide);
+        }
+      }
+    }
+    this.convert(wide, wanted);
+  }
+
+  private perform(effect: Word): void {
+    const { graph, code } = this;
+    const [op, a, b, offset] = [graph.op(effect), graph.a(effect), graph.b(effect), graph.imm(effect)];
+    if (op === Op.Call) {
+      this.push(b, false);
+      this.push(graph.c(effect), false);
+      code.call(offset);
+    } else if (op === Op.Count || op === Op.Mark) {
+      code.i32(0).i32(0).load(4, offset);
+      this.push(a, false);
+      code.int(INSTRUCTIONS[op] ?? 'add').store(4, offset);
+    } else {
+      const width = op === Op.Argument ? 64 : graph.width(effect);
+      if (op === Op.Store && b) this.push(b, false);
+      else code.i32(0);
+      this.push(a, width > 32);
+      code.store(bytesFor(width), offset);
+    }
+  }
+}

@@ -1,0 +1,202 @@
+// Advances a machine through time: clocks, agents, recorders and properties.
+import { TickwireError } from '../../hdl/errors.js';
+import type { Clock } from '../../hdl/netlist/netlist.js';
+import type { CheckFailure } from '../failure.js';
+import { Agents } from './agents.js';
+import { History } from './history.js';
+import type { Machine, MachineState } from './machine.js';
+import { Monitors, type PlacedCheck } from './monitors.js';
+import { Timeline } from './timeline.js';
+
+/** A long call would never leave V8's baseline compiler, so free runs go in slices. */
+const SLICE = 2000;
+
+/** Sees the settled values at each point in time. */
+export interface Recorder {
+  /** The cycles of the default domain that it wants: from `from` up to, but not including, `to`. */
+  readonly from: number;
+  readonly to: number;
+  record(): void;
+}
+
+export interface EngineState {
+  readonly machine: MachineState;
+  readonly cycles: readonly number[];
+  readonly time: number;
+}
+
+export class Engine {
+  readonly timeline: Timeline;
+  readonly agents = new Agents();
+  recorders: Recorder[] = [];
+  /** Absent while the fuzzer runs, which records a failure by running its case again. */
+  history: History | undefined;
+  onTrace: (line: string) => void = () => undefined;
+  /** Adds to a failure before it is thrown. */
+  onFailure: (failure: CheckFailure, placed: PlacedCheck) => void = () => undefined;
+  private monitors?: Monitors;
+
+  constructor(
+    readonly machine: Machine,
+    periods?: Readonly<Record<string, number>>,
+  ) {
+    this.timeline = new Timeline(machine.layout.banks.map(({ clock }) => clock), periods);
+    this.history = new History(machine, this.timeline);
+    this.setResets(undefined, false);
+  }
+
+  tick(cycles: number, clock: number): void {
+    if (this.agents.busy) throw new TickwireError('an agent cannot advance the simulation. It acts once in each cycle.');
+    const { timeline } = this;
+    const end = timeline.cycles[clock] + cycles;
+    while (timeline.cycles[clock] < end) {
+      const free = this.freeCycles(end);
+      if (free > 1) this.runFreely(free);
+      else this.step();
+    }
+  }
+
+  /** How many cycles, up to `end`, need nothing from JavaScript. */
+  private freeCycles(end: number): number {
+    const { cycles } = this.timeline;
+    if (cycles.length > 1 || this.agents.list.length > 0) return 0;
+    let free = Math.min(end - cycles[0], SLICE);
+    for (let i = 0; i < this.recorders.length; i++) {
+      if (cycles[0] <= this.recorders[i].to) free = Math.min(free, this.recorders[i].from - cycles[0]);
+    }
+    return free;
+  }
+
+  private runFreely(cycles: number): void {
+    const { machine, timeline } = this;
+    this.history?.note(cycles);
+    machine.applyAsyncResets();
+    const left = machine.run(cycles);
+    machine.version++;
+    timeline.advance(0, cycles - left);
+    if (left === 0) return;
+    this.history?.retract(left - 1);
+    timeline.findNextEdge();
+    this.finishEdge();
+  }
+
+  /** Runs up to and including the next edge of any clock. */
+  step(): void {
+    const { machine, timeline, agents, recorders } = this;
+    timeline.findNextEdge();
+    const hasAgents = agents.list.length > 0;
+    if (hasAgents) agents.drive();
+    for (let i = 0; i < recorders.length; i++) recorders[i].record();
+    this.history?.note(1);
+    if (machine.program.hasAsyncResets) machine.applyAsyncResets();
+    for (let i = 0; i < timeline.firing.length; i++) if (timeline.firing[i]) machine.evaluate[i]();
+    this.finishEdge(hasAgents);
+  }
+
+  /** Properties come before agents, so a broken rule is reported before what it does to a model. */
+  private finishEdge(sample = false): void {
+    const { machine, timeline } = this;
+    try {
+      if (machine.takeAttention()) this.attend();
+      if (sample) this.agents.sample(timeline.firing);
+    } catch (error) {
+      machine.abandonEdge();
+      this.history?.retract(1);
+      throw error;
+    }
+    this.commitEdge();
+  }
+
+  private commitEdge(): void {
+    const { machine, timeline } = this;
+    for (let i = 0; i < timeline.firing.length; i++) {
+      if (!timeline.firing[i]) continue;
+      machine.commit[i]();
+      timeline.advance(i, 1);
+    }
+    if (machine.program.hasAsyncResets) machine.applyAsyncResets();
+    machine.version++;
+  }
+
+  private attend(): void {
+    const { timeline } = this;
+    const monitors = (this.monitors ??= new Monitors(this.machine));
+    const fires = (clock: Clock): boolean => timeline.firing[timeline.indexOf(clock)];
+    const cycleOf = (clock: Clock): number => timeline.cycles[timeline.indexOf(clock)];
+    for (const { path, clock, text } of monitors.traceLines(fires)) this.onTrace(`[${cycleOf(clock)}] ${path ? `${path}: ` : ''}${text}`);
+    const broken = monitors.firstBroken(fires);
+    if (!broken) return;
+    const failure = monitors.describe(broken, cycleOf(broken.check.clock));
+    this.onFailure(failure, broken);
+    throw failure;
+  }
+
+  /** Runs the remembered past again for `recorder` alone, and leaves everything as it was. */
+  replayFor(recorder: Recorder): void {
+    const { machine, timeline } = this;
+    const { counters } = machine.program;
+    const counts = new Uint8Array(machine.bytes.subarray(counters.start, counters.end));
+    machine.abandonEdge();
+    const present = this.save();
+    this.history?.replay((edges) => {
+      for (let edge = 0; edge < edges; edge++) {
+        if (timeline.time >= present.time) return;
+        timeline.findNextEdge();
+        recorder.record();
+        machine.applyAsyncResets();
+        timeline.firing.forEach((fires, i) => fires && machine.evaluate[i]());
+        this.commitEdge();
+      }
+    });
+    this.place(present);
+    machine.bytes.set(counts, counters.start);
+    recorder.record();
+  }
+
+  /** Holds the reset of one clock, or of all, until each has had `cycles` edges. */
+  reset(cycles: number, clock?: number): void {
+    const { timeline } = this;
+    const affected = (i: number): boolean => clock === undefined || i === clock;
+    const ends = timeline.cycles.map((done, i) => (affected(i) ? done + cycles : 0));
+    for (const entry of this.agents.list) {
+      if (!affected(entry.clock)) continue;
+      entry.hasDriven = false;
+      entry.agent.reset?.();
+    }
+    const all = this.agents.list;
+    this.agents.list = all.filter((entry) => !affected(entry.clock));
+    this.setResets(clock, true);
+    try {
+      while (ends.some((end, i) => timeline.cycles[i] < end)) this.step();
+    } finally {
+      this.agents.list = all;
+    }
+    this.setResets(clock, false);
+  }
+
+  private setResets(only: number | undefined, active: boolean): void {
+    const { machine } = this;
+    const { top } = machine.program.design.flat;
+    this.timeline.clocks.forEach((clock, i) => {
+      const port = top.module.resets.get(clock.name);
+      const offset = port && machine.layout.offsetOf(top, port);
+      if (offset !== undefined && (only ?? i) === i) machine.writeNumber(offset, 1, Number(active !== clock.activeLowReset));
+    });
+  }
+
+  save(): EngineState {
+    return { machine: this.machine.save(), cycles: [...this.timeline.cycles], time: this.timeline.time };
+  }
+
+  restore(state: EngineState): void {
+    this.place(state);
+    this.history?.forget();
+    this.agents.redrive();
+  }
+
+  private place({ machine, cycles, time }: EngineState): void {
+    this.machine.restore(machine);
+    this.timeline.cycles.splice(0, Infinity, ...cycles);
+    this.timeline.time = time;
+  }
+}

@@ -1,0 +1,215 @@
+// Reads and writes the signals of a running design.
+import { TickwireError } from '../../hdl/errors.js';
+import { NUMBER_BITS, scalarBits, shapeProblem } from '../../hdl/language/data.js';
+import type { Interface, Port } from '../../hdl/language/ports.js';
+import { isScalarType, partsOf, typeName } from '../../hdl/language/types.js';
+import { TYPE } from '../../hdl/language/typing.js';
+import type { EnumType, ScalarType, StructType, Type, VecType } from '../../hdl/language/typing.js';
+import { memberName } from '../../hdl/netlist/semantics.js';
+import type { Machine, Observer } from './machine.js';
+
+export declare const DRIVABLE: unique symbol;
+
+/** Any handle on a value of type `T`. */
+export interface Readable<T extends Type = Type> {
+  readonly [TYPE]: T;
+}
+
+/** Any handle on an input of type `T`. */
+export interface Drivable<T extends Type = Type> extends Readable<T> {
+  readonly [DRIVABLE]: true;
+}
+
+/** A signal that can be read. */
+export interface Probe<V = number> {
+  /** Its dotted name below the top. */
+  readonly path: string;
+  readonly width: number;
+  /** A number, negative if signed, or an enumeration's member. It is an error on a signal over 53 bits. */
+  readonly value: V;
+  /** The value as a bigint, at any width. */
+  readonly big: bigint;
+}
+
+/** An input. A value that does not fit is refused. */
+export interface InputHandle<V = number, Given = number | bigint | boolean> {
+  readonly path: string;
+  readonly width: number;
+  /** A number, negative if signed, or an enumeration's member. Reading it is an error on a signal over 53 bits. */
+  get value(): V;
+  set value(value: Given);
+  /** The value as a bigint, at any width. */
+  big: bigint;
+}
+
+/** Handles on the scalars of a value that can be read. */
+export type Probes<T extends Type> = Readable<T> &
+  (T extends StructType<infer F>
+    ? { readonly [K in keyof F]: Probes<F[K]> }
+    : T extends VecType<infer E>
+      ? readonly Probes<E>[]
+      : T extends EnumType<infer M>
+        ? Probe<M>
+        : Probe);
+
+/** Handles on the scalars of an input. */
+export type InputHandles<T extends Type> = Drivable<T> &
+  (T extends StructType<infer F>
+    ? { readonly [K in keyof F]: InputHandles<F[K]> }
+    : T extends VecType<infer E>
+      ? readonly InputHandles<E>[]
+      : T extends EnumType<infer M>
+        ? InputHandle<M, M>
+        : InputHandle);
+
+/** Handles on the ports `P`. */
+export type Handles<P> =
+  P extends Port<'input', infer T>
+    ? InputHandles<T>
+    : P extends Port<'output', infer T>
+      ? Probes<T>
+      : P extends undefined
+        ? undefined
+        : readonly Interface[] extends P
+ ? readonly unknown[]
+ : { readonly [K in keyof P]: Handles<P[K]> };
+
+/** Where a handle's bits are: in the state, or at `point` of an observer. Width 0 needs neither. */
+export interface Source {
+  readonly offset?: number;
+  readonly observer?: Observer;
+  readonly point?: number;
+  /** Only for an input. It runs before each write, and may refuse it. */
+  readonly onDrive?: (handle: Handle) => void;
+}
+
+export class Handle {
+  readonly [TYPE]: ScalarType;
+  readonly width: number;
+  /** The agent that drives this input. */
+  owner: object | undefined = undefined;
+  private readonly offset: number;
+  private readonly observer: Observer | undefined;
+  private readonly point: number;
+  private readonly onDrive: Source['onDrive'];
+  private readonly plain: boolean;
+  private readonly limit: number;
+
+  constructor(
+    private readonly machine: Machine,
+    readonly path: string,
+    type: ScalarType,
+    source: Source,
+  ) {
+    this[TYPE] = type;
+    this.width = type.width;
+    // The word after the attention flag is always 0, which serves a signal without bits.
+    this.offset = source.offset ?? 4;
+    this.observer = source.observer;
+    this.point = source.point ?? 0;
+    this.onDrive = source.onDrive;
+    this.plain = type.kind === 'uint' && type.width <= NUMBER_BITS;
+    this.limit = 2 ** type.width;
+  }
+
+  private locate(): number {
+    return this.observer ? this.observer.refresh().offsets[this.point] : this.offset;
+  }
+
+  get value(): number | string {
+    const bits = this.machine.readNumber(this.locate(), this.width);
+    if (this.plain) return bits;
+    const type = this[TYPE];
+    if (type.width > NUMBER_BITS) throw new TickwireError(`'${this.path}' has ${type.width} bits, too many for a number. Read it with .big.`);
+    if (type.kind === 'enum') return memberName({ members: type.codes }, BigInt(bits)) ?? bits;
+    return 2 * bits >= this.limit ? bits - this.limit : bits;
+  }
+
+  set value(value: unknown) {
+    if (this.plain && typeof value === 'number' && value >= 0 && value < this.limit && Number.isInteger(value)) {
+      this.driveNumber(value);
+    } else if (this.plain && typeof value === 'boolean' && this.width === 1) this.driveNumber(value ? 1 : 0);
+    else {
+      const bits = scalarBits(this[TYPE], value);
+      if (typeof bits === 'string') throw new TickwireError(`cannot set '${this.path}': ${bits}.`);
+      this.bits = bits;
+    }
+  }
+
+  get big(): bigint {
+    return this[TYPE].kind === 'sint' ? BigInt.asIntN(this.width, this.bits) : this.bits;
+  }
+
+  set big(value: bigint) {
+    const type = this[TYPE];
+    this.value = type.kind === 'enum' ? (memberName({ members: type.codes }, value) ?? value) : value;
+  }
+
+  /** The raw bits. Writing them is not checked. */
+  get bits(): bigint {
+    return this.machine.read(this.locate(), this.width);
+  }
+
+  set bits(bits: bigint) {
+    this.claim();
+    this.machine.write(this.offset, this.width, bits);
+  }
+
+  /** Writes raw bits, up to 53 of them, unchecked. */
+  driveNumber(bits: number): void {
+    this.claim();
+    if (this.machine.readNumber(this.offset, this.width) !== bits) this.machine.writeNumber(this.offset, this.width, bits);
+  }
+
+  private claim(): void {
+    if (!this.onDrive) throw new TickwireError(`cannot set '${this.path}': only an input of the top module can be driven.`);
+    this.onDrive(this);
+  }
+
+  /** `assert.equal(handle, 5)` and `handle + 1` lack `.value`. */
+  [Symbol.toPrimitive](): never {
+    throw new TickwireError(`'${this.path}' is a handle on a signal. Read it with .value or .big.`);
+  }
+}
+
+/** Handles in the shape of `type`. */
+export function handlesOf(type: Type, path: string, scalar: (type: ScalarType, path: string) => Handle): Readable {
+  if (isScalarType(type)) return scalar(type, path);
+  const entries = partsOf(type as StructType | VecType).map((part) => [part.key, handlesOf(part.type, path + part.suffix, scalar)] as const);
+  const made = type.kind === 'vec' ? entries.map(([, handle]) => handle) : Object.fromEntries(entries);
+  return Object.freeze(Object.defineProperties(made, { [TYPE]: { value: type }, [PATH]: { value: path } })) as object as Readable;
+}
+
+const PATH = Symbol('path');
+type Aggregate = Record<string, Readable> & Readable<StructType | VecType> & { [PATH]: string };
+
+// A loader may have brought a second copy of this class, so `instanceof` will not do.
+const isHandle = (handles: Readable): handles is Handle => isScalarType(typeOfHandles(handles));
+
+function typeOfHandles(handles: Readable): Type {
+  const type = (handles as Readable | undefined)?.[TYPE];
+  if (!type) throw new TickwireError('expected a port or probe of the simulation, such as sim.io.count. An interface must be read port by port.');
+  return type;
+}
+
+export function scalarHandles(handles: Readable): Handle[] {
+  return isHandle(handles) ? [handles] : Object.values(handles as Aggregate).flatMap(scalarHandles);
+}
+
+export function readData(handles: Readable): unknown {
+  if (isHandle(handles)) return handles.width <= NUMBER_BITS ? handles.value : handles.big;
+  if (Array.isArray(handles)) return handles.map(readData);
+  const data: Record<string, unknown> = {};
+  for (const key in handles) data[key] = readData((handles as Aggregate)[key]);
+  return data;
+}
+
+export function writeData(handles: Readable, data: unknown): void {
+  if (isHandle(handles)) handles.value = data;
+  else {
+    const aggregate = handles as Aggregate;
+    const problem = shapeProblem(aggregate[TYPE], data);
+    if (problem) throw new TickwireError(`cannot set '${aggregate[PATH]}', a ${typeName(aggregate[TYPE])}: ${problem}.`);
+    for (const key in aggregate) writeData(aggregate[key], (data as Record<string, unknown>)[key]);
+  }
+}

@@ -1,0 +1,41 @@
+// Finds signals and memories by their dotted paths.
+import { TickwireError } from '../../hdl/errors.js';
+import { enumeration, sint, uint } from '../../hdl/language/types.js';
+import type { ScalarType } from '../../hdl/language/typing.js';
+import { pathOf, type FlatDesign, type Scope } from '../../hdl/netlist/flatten.js';
+import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
+
+/** The signals that a person can see: an instance's ports count once, and the bits of a split vector not at all. */
+export function visibleSignals({ module }: Scope): Signal[] {
+  return module.signals.filter(({ instance, name }) => !instance && !/\[\d+\]$/.test(name));
+}
+
+export function typeOfSignal({ width, encoding }: Signal): ScalarType {
+  if (encoding.members) return enumeration(Object.fromEntries([...encoding.members].map(([name, code]) => [name, Number(code)])), { width });
+  return encoding.signed ? sint(width) : uint(width);
+}
+
+function find<T extends { name: string }>(flat: FlatDesign, given: string, noun: string, itemsOf: (scope: Scope) => T[]): [Scope, T] {
+  const segments = given.replace(/\[(\d+)\]/g, '_$1').split('.');
+  let scope = flat.top;
+  for (let child; segments.length > 1 && (child = [...scope.children].find(([{ name }]) => name === segments[0])); segments.shift()) {
+    scope = child[1];
+  }
+  const name = segments.join('.');
+  const items = itemsOf(scope);
+  const found = items.find((item) => item.name === name);
+  if (found) return [scope, found];
+
+  const names = [...items, ...scope.module.instances].map((item) => item.name);
+  const parts = names.filter((other) => other.startsWith(`${name}.`) || new RegExp(`^_\\d`).test(other.startsWith(name) ? other.slice(name.length) : ''));
+  const similar = names.filter((other) => other.toLowerCase().includes(name.toLowerCase().slice(0, 3)));
+  const listed = [parts, similar, names].find((list) => list.length > 0) ?? [];
+  const list = listed.slice(0, 12).map((other) => pathOf(scope, other)).join(', ') + (listed.length > 12 ? ', ...' : '');
+  const hint = parts.length > 0 ? `Its parts are ${list}.` : listed.length > 0 ? `Nearby: ${list}.` : '';
+  const naming = noun === 'signal' && parts.length === 0 ? ' A computed value has a name only if it is wrapped in named().' : '';
+  throw new TickwireError(`there is no ${noun} '${given}' in ${flat.top.module.name}. ${hint}${naming}`.trimEnd());
+}
+
+export const findSignal = (flat: FlatDesign, path: string): [Scope, Signal] => find(flat, path, 'signal', visibleSignals);
+
+export const findMemory = (flat: FlatDesign, path: string): [Scope, MemoryNetlist] => find(flat, path, 'memory', ({ module }) => module.memories);

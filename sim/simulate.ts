@@ -1,0 +1,229 @@
+// Puts a module, its compiled code and an engine behind the `Simulation` interface.
+import { TickwireError } from '../hdl/errors.js';
+import type { ClockDomain } from '../hdl/language/clocks.js';
+import { elaborate, type Module, type ModulePorts } from '../hdl/language/module.js';
+import { mapPorts } from '../hdl/language/ports.js';
+import { sameType, typeName } from '../hdl/language/types.js';
+import type { Data, ScalarType, Type } from '../hdl/language/typing.js';
+import type { Design } from '../hdl/netlist/design.js';
+import { compile, type Point } from './compiler/compile.js';
+import type { Agent } from './engine/agents.js';
+import { Engine, type EngineState } from './engine/engine.js';
+import { Handle, handlesOf, readData, writeData } from './engine/handles.js';
+import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handles.js';
+import { findSignal, typeOfSignal } from './engine/lookup.js';
+import { Machine, Observer } from './engine/machine.js';
+import { memoryHandle, type MemoryHandle } from './engine/memories.js';
+import { Waiters, type Deferred } from './engine/waiters.js';
+import type { RunOptions, SimulateOptions, Simulation, Snapshot } from './simulation.js';
+import { fileSink } from './waves/sinks.js';
+import { VcdWriter } from './waves/vcd-writer.js';
+
+/** Compiles a module and starts it in its reset state. */
+export function simulate<P extends ModulePorts>(module: Module<P>, options: SimulateOptions = {}): Simulation<P> {
+  return new Simulator(module, elaborate(module), options);
+}
+
+/** Simulations whose waveform is still open. It is finished at exit, should an error skip `close()`. */
+const unclosed = new Set<{ close(): void }>();
+const closeAll = (): void => unclosed.forEach((simulator) => simulator.close());
+
+function checkCycles(cycles: number, where: string): number {
+  if (Number.isSafeInteger(cycles) && cycles >= 0) return cycles;
+  throw new TickwireError(`${where} needs a whole number of cycles from 0 up, but got ${String(cycles)}.`);
+}
+
+export class Simulator<P extends ModulePorts = ModulePorts> implements Simulation<P> {
+  readonly io: Handles<P>;
+  readonly engine: Engine;
+  readonly waiters: Waiters;
+  private readonly machine: Machine;
+  private readonly probes = new Map<string, Handle>();
+  private readonly vcd?: VcdWriter;
+  private flushPlanned = false;
+  private closed = false;
+
+  constructor(
+    readonly module: Module<P>,
+    readonly design: Design,
+    options: SimulateOptions,
+  ) {
+    const machine = (this.machine = new Machine(compile(design, { coverage: options.coverage ?? false, checks: options.checks ?? true })));
+    const engine = (this.engine = new Engine(machine, options.periods));
+    this.waiters = new Waiters(engine);
+    this.io = this.portHandles();
+    engine.onTrace = options.onTrace ?? ((line) => console.log(line));
+    if (options.randomInit !== undefined) machine.randomize(options.randomInit);
+
+    const vcd = typeof options.vcd === 'string' ? { file: options.vcd } : options.vcd;
+    if (vcd) {
+      this.vcd = new VcdWriter(machine, engine.timeline, vcd, () => fileSink(vcd.file));
+      engine.recorders.push(this.vcd);
+      if (unclosed.size === 0) process.on('exit', closeAll);
+      unclosed.add(this);
+    }
+  }
+
+  private portHandles(): Handles<P> {
+    const { machine } = this;
+    const { top } = this.design.flat;
+    const signals = new Map(top.module.ports.map((port) => [port.name, port]));
+    const outputs: Point[] = [];
+    const observer = new Observer(machine, outputs);
+    const { onDrive } = this.engine.agents;
+    return mapPorts(
+      this.module.ports,
+      ({ direction, type }, portPath) =>
+        handlesOf(type, portPath, (scalar, path) => {
+          const node = signals.get(path);
+          if (direction === 'input') return new Handle(machine, path, scalar, { offset: node && machine.layout.offsetOf(top, node), onDrive });
+          return new Handle(machine, path, scalar, node ? { observer, point: outputs.push({ scope: top, node }) - 1 } : {});
+        }),
+      Object.freeze,
+    ) as Handles<P>;
+  }
+
+  get cycle(): number {
+    return this.engine.timeline.cycles[0];
+  }
+
+  get time(): number {
+    return this.engine.timeline.time;
+  }
+
+  tick(cycles = 1, domain?: ClockDomain | string): void {
+    this.checkOpen();
+    try {
+      this.engine.tick(checkCycles(cycles, 'tick()'), this.engine.timeline.indexOf(domain));
+    } catch (error) {
+      this.fail(error);
+    }
+    if (this.vcd) this.flushSoon();
+  }
+
+  reset(cycles = 1, domain?: ClockDomain | string): void {
+    this.checkOpen();
+    try {
+      this.engine.reset(checkCycles(cycles, 'reset()'), domain === undefined ? undefined : this.engine.timeline.indexOf(domain));
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private checkOpen(): void {
+    if (this.closed) throw new TickwireError('the simulation is closed.');
+  }
+
+  private fail(error: unknown): never {
+    this.vcd?.flush();
+    throw error;
+  }
+
+  /** A test that throws never closes its simulation, and its waveform is the one that matters. */
+  private flushSoon(): void {
+    if (this.flushPlanned) return;
+    this.flushPlanned = true;
+    setImmediate(() => {
+      this.flushPlanned = false;
+      if (!this.closed) this.vcd?.flush();
+    }).unref();
+  }
+
+  probe<V extends number | string = number>(path: string): Probe<V>;
+  probe<T extends Type>(path: string, type: T): Probes<T>;
+  probe(path: string, type?: Type): unknown {
+    return type ? handlesOf(type, path, (scalar, name) => this.scalarProbe(name, scalar)) : this.scalarProbe(path);
+  }
+
+  private scalarProbe(path: string, expected?: ScalarType): Handle {
+    const { machine } = this;
+    if (expected?.width === 0) return new Handle(machine, path, expected, {});
+    let handle = this.probes.get(path);
+    if (!handle) {
+      const [scope, node] = findSignal(this.design.flat, path);
+      const offset = node.reset?.async ? undefined : machine.layout.offsetOf(scope, node);
+      const source = offset === undefined ? { observer: new Observer(machine, [{ scope, node }]) } : { offset };
+      this.probes.set(path, (handle = new Handle(machine, path, typeOfSignal(node), source)));
+    }
+    const actual = expected && typeOfSignal(findSignal(this.design.flat, path)[1]);
+    if (actual && !sameType(actual, expected)) throw new TickwireError(`'${path}' is ${typeName(actual)}, not ${typeName(expected)}.`);
+    return handle;
+  }
+
+  read<T extends Type>(handles: Readable<T>): Data<T> {
+    return readData(handles);
+  }
+
+  write<T extends Type>(handles: Drivable<T>, data: Data<T>): void {
+    writeData(handles, data);
+  }
+
+  memory<D>(path: string): MemoryHandle<D> {
+    return memoryHandle(this.machine, path, () => this.engine.history?.forget()) as MemoryHandle<D>;
+  }
+
+  snapshot(): Snapshot {
+    const saved: Saved = { program: this.machine.program, periods: this.engine.timeline.periods.join(), state: this.engine.save() };
+    const snapshot = Object.freeze({}) as Snapshot;
+    snapshots.set(snapshot, saved);
+    return snapshot;
+  }
+
+  restore(snapshot: Snapshot): void {
+    const saved = snapshots.get(snapshot);
+    if (saved?.program !== this.machine.program || saved.periods !== this.engine.timeline.periods.join()) {
+      throw new TickwireError('this is not a snapshot of the same module with the same options.');
+    }
+    this.engine.restore(saved.state);
+  }
+
+  attach<A extends Agent>(agent: A): A {
+    this.engine.agents.add(agent, this.engine.timeline.indexOf(agent.domain));
+    return agent;
+  }
+
+  detach(agent: Agent): void {
+    this.engine.agents.remove(agent);
+  }
+
+  async run<R>(test: () => Promise<R>, { maxCycles = 100_000 }: RunOptions = {}): Promise<R> {
+    this.checkOpen();
+    try {
+      return await this.waiters.run(test, checkCycles(maxCycles, 'maxCycles'));
+    } catch (error) {
+      return this.fail(error);
+    } finally {
+      if (this.vcd) this.flushSoon();
+    }
+  }
+
+  wait(cycles = 1, domain?: ClockDomain | string): Promise<void> {
+    const { timeline } = this.engine;
+    const clock = timeline.indexOf(domain);
+    const end = timeline.cycles[clock] + checkCycles(cycles, 'wait()');
+    return this.waiters.until(() => timeline.cycles[clock] >= end, `cycle ${end} of ${timeline.clocks[clock].name}`);
+  }
+
+  until(condition: () => boolean | number, what = String(condition).replace(/^\(\)\s*=>\s*/, '')): Promise<void> {
+    return this.waiters.until(() => Boolean(condition()), what);
+  }
+
+  defer<T = void>(what: string): Deferred<T> {
+    return this.waiters.defer(what);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    if (unclosed.delete(this) && unclosed.size === 0) process.off('exit', closeAll);
+    this.vcd?.close();
+  }
+}
+
+interface Saved {
+  readonly program: object;
+  readonly periods: string;
+  readonly state: EngineState;
+}
+
+const snapshots = new WeakMap<Snapshot, Saved>();

@@ -1,0 +1,203 @@
+// Streams a running design to a VCD, in bounded memory.
+import { TickwireError } from '../../hdl/errors.js';
+import { pathOf } from '../../hdl/netlist/flatten.js';
+import type { Encoding } from '../../hdl/netlist/netlist.js';
+import type { Recorder } from '../engine/engine.js';
+import { visibleSignals } from '../engine/lookup.js';
+import { Observer, type Machine } from '../engine/machine.js';
+import type { Timeline } from '../engine/timeline.js';
+import { signalFilter, type SignalPatterns } from './signal-filter.js';
+import type { Sink } from './sinks.js';
+import { identifierCode, vcdHeader, type Declared } from './vcd-header.js';
+
+export interface TraceOptions {
+  /** Defaults to every signal of the design. The clocks are always there. */
+  readonly signals?: SignalPatterns;
+  /** The first cycle of the default domain to record. Defaults to 0. */
+  readonly from?: number;
+  /** The last cycle to record. Defaults to the last one run. */
+  readonly to?: number;
+}
+
+const BUFFER_BYTES = 1 << 18;
+const [ZERO, NEWLINE] = [48, 10];
+
+/** One place in the observer's memory, under one identifier code. */
+interface Variable {
+  readonly word: number;
+  readonly width: number;
+  /** What follows the digits: the code and a line end. */
+  readonly tail: Uint8Array;
+}
+
+export class VcdWriter implements Recorder {
+  readonly from: number;
+  readonly to: number;
+  private readonly observer: Observer;
+  private readonly sink: Sink;
+  /** For each 32-bit word that the observer fills, the variables that it is part of. */
+  private readonly variablesAt: Variable[][];
+  private readonly previous: Uint32Array;
+  private readonly firstWord: number;
+  private readonly clockCodes: string[];
+  private readonly clockLevels: (number | undefined)[] = [];
+  /** Timestamps for each nanosecond. An odd period needs more than one, for its falling edge. */
+  private readonly scale: number;
+  private readonly buffer: Buffer;
+  private length = 0;
+  /** Added to the simulation's time, which a restore may turn back while the file's must go on. */
+  private shift = 0;
+  private lastTime = -1;
+  private lastStamp = -1;
+  private started = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly timeline: Timeline,
+    { signals, from = 0, to = Infinity }: TraceOptions,
+    openSink: () => Sink,
+    /** Exact paths, in place of `signals`. */
+    paths?: ReadonlySet<string>,
+  ) {
+    if (!(from >= 0 && to >= from)) throw new TickwireError(`a waveform cannot run from cycle ${from} to cycle ${to}.`);
+    [this.from, this.to] = [from, to];
+    const { flat } = machine.program.design;
+    const wanted = paths ? (path: string) => paths.has(path) : signalFilter(signals);
+    const traced = flat.scopes.flatMap((scope) =>
+      visibleSignals(scope)
+        .map((node) => ({ scope, node, path: pathOf(scope, node.name) }))
+        .filter(({ node, path }) => (!node.monitor || signals !== undefined || paths) && wanted(path)),
+    );
+    if (traced.length === 0 && signals !== undefined) throw new TickwireError(`no signal of ${flat.top.module.name} matches ${[signals].flat().join(', ')}.`);
+
+    this.observer = new Observer(machine, traced);
+    const { start, end, offsets } = this.observer.refresh();
+    this.firstWord = start / 4;
+    this.previous = new Uint32Array((end - start) / 4);
+    this.variablesAt = Array.from(this.previous, () => []);
+    this.clockCodes = timeline.clocks.map((_, i) => identifierCode(i));
+    const declared = timeline.clocks.map(({ name }, i): Declared => {
+      return { path: name, width: 1, code: this.clockCodes[i], isRegister: false, encoding: {}, isClock: true };
+    });
+    const codes = new Map<string, string>();
+    let mostBytes = 64 * (1 + timeline.clocks.length);
+    traced.forEach(({ path, node: { width, encoding, kind } }, i) => {
+      const identity = `${offsets[i]} ${encodingKey(encoding)}`;
+      let code = codes.get(identity);
+      if (code === undefined) {
+        codes.set(identity, (code = identifierCode(timeline.clocks.length + codes.size)));
+        const variable = { word: offsets[i] / 4, width, tail: Buffer.from(`${width > 1 ? ' ' : ''}${code}\n`) };
+        for (let bit = 0; bit < width; bit += 32) this.variablesAt[variable.word + bit / 32 - this.firstWord].push(variable);
+        mostBytes += width + 12;
+      }
+      declared.push({ path, width, code, isRegister: kind === 'register', encoding });
+    });
+
+    this.scale = timeline.periods.every((period) => period % 2 === 0) ? 1 : 10;
+    this.buffer = Buffer.allocUnsafe(BUFFER_BYTES + 2 * mostBytes);
+    this.sink = openSink();
+    this.sink.write(Buffer.from(vcdHeader(flat.top.module.name, this.scale === 1 ? '1ns' : '100ps', declared)));
+  }
+
+  /** Writes the settled values of the present moment, and the clocks up to the next edge. */
+  record(): void {
+    const { time, cycles, periods } = this.timeline;
+    if (cycles[0] < this.from || cycles[0] > this.to) return;
+    if (time + this.shift <= this.lastTime) this.shift = this.lastStamp / this.scale - time;
+    this.lastTime = time + this.shift;
+
+    let nextEdge = Infinity;
+    for (let i = 0; i < cycles.length; i++) nextEdge = Math.min(nextEdge, (cycles[i] + 1) * periods[i]);
+    this.stamp(time);
+    if (!this.started) this.text('$dumpvars\n');
+    this.writeClocks(time);
+    this.writeChanges();
+    if (!this.started) this.text('$end\n');
+    this.started = true;
+
+    for (let at = time; at < nextEdge; ) {
+      let fall = nextEdge;
+      for (let i = 0; i < cycles.length; i++) {
+        if (this.clockLevels[i]) fall = Math.min(fall, (cycles[i] + 0.5) * periods[i]);
+      }
+      this.stamp((at = fall));
+      if (at < nextEdge) this.writeClocks(at);
+    }
+    // The buffer is only ever written out between cycles, so the file is always whole.
+    if (this.length >= BUFFER_BYTES) this.flush();
+  }
+
+  /** Whether the present moment has been written. */
+  get isCurrent(): boolean {
+    return this.timeline.time + this.shift === this.lastTime;
+  }
+
+  private stamp(time: number): void {
+    const stamp = (time + this.shift) * this.scale;
+    if (stamp > this.lastStamp) this.text(`#${(this.lastStamp = stamp)}\n`);
+  }
+
+  private text(text: string): void {
+    for (let i = 0; i < text.length; i++) this.buffer[this.length++] = text.charCodeAt(i);
+  }
+
+  private writeClocks(time: number): void {
+    const { cycles, periods } = this.timeline;
+    for (let i = 0; i < cycles.length; i++) {
+      const level = Number(time < (cycles[i] + 0.5) * periods[i]);
+      if (level !== this.clockLevels[i]) this.text(`${(this.clockLevels[i] = level)}${this.clockCodes[i]}\n`);
+    }
+  }
+
+  private writeChanges(): void {
+    this.observer.refresh();
+    const { previous, firstWord, variablesAt, started } = this;
+    const { words } = this.machine;
+    let written: Variable | undefined;
+    for (let i = 0; i < previous.length; i++) {
+      if (previous[i] === words[firstWord + i] && started) continue;
+      previous[i] = words[firstWord + i];
+      const variables = variablesAt[i];
+      if (variables[0] === written) continue;
+      written = variables[0];
+      for (let j = 0; j < variables.length; j++) this.writeValue(variables[j], words);
+    }
+  }
+
+  private writeValue({ word, width, tail }: Variable, words: Uint32Array): void {
+    const { buffer } = this;
+    let at = this.length;
+    if (width === 1) buffer[at++] = ZERO + words[word];
+    else {
+      buffer[at++] = 98;
+      let top = word + ((width - 1) >> 5);
+      while (top > word && words[top] === 0) top--;
+      for (let bit = 31 - Math.clz32(words[top] | 1); top >= word; top--, bit = 31) {
+        for (const value = words[top]; bit >= 0; bit--) buffer[at++] = ZERO + ((value >>> bit) & 1);
+      }
+    }
+    for (let i = 0; i < tail.length - 1; i++) buffer[at++] = tail[i];
+    buffer[at++] = NEWLINE;
+    this.length = at;
+  }
+
+  flush(): void {
+    const { length } = this;
+    this.length = 0;
+    if (length > 0) this.sink.write(this.buffer.subarray(0, length));
+  }
+
+  /** Records the present moment if it is new, and ends the file. */
+  close(): void {
+    try {
+      if (!this.isCurrent) this.record();
+      this.flush();
+    } finally {
+      this.sink.close();
+    }
+  }
+}
+
+function encodingKey({ signed, members }: Encoding): string {
+  return members ? [...members].join() : String(signed);
+}
