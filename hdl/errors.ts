@@ -27,7 +27,8 @@ export class ElaborationError extends TickwireError {
   override name = 'ElaborationError';
 
   constructor(
-    problem: string,
+    /** The message without its place. */
+    readonly problem: string,
     /** The line of the design that is at fault. */
     readonly location: SourceLocation,
   ) {

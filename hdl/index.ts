@@ -2,12 +2,48 @@
 export { ElaborationError, TickwireError } from './errors.js';
 export type { SourceLocation } from './source/location.js';
 
-export { bool, enumeration, sint, struct, typeOf, uint, vec, type EnumerationOptions } from './language/types.js';
+export {
+  bool,
+  enumeration,
+  sint,
+  struct,
+  typeOf,
+  uint,
+  vec,
+  type EnumerationOptions,
+} from './language/types.js';
 export type {
-  Condition, Data, EnumType, Fields, Operand, Signal, SIntType, StructType, Type, Typed, UIntType, Value, VecType, Writable,
+  Condition,
+  Data,
+  EnumType,
+  Fields,
+  Operand,
+  Signal,
+  SIntType,
+  StructType,
+  Type,
+  Typed,
+  UIntType,
+  Value,
+  VecType,
+  Writable,
 } from './language/typing.js';
 export type {
-  Bool, Elements, Enum, EnumSignal, Integer, Scalar, Settable, SettableBits, SInt, SIntSignal, UInt, UIntSignal, Vec, VecSignal, WhenChain,
+  Bool,
+  Elements,
+  Enum,
+  EnumSignal,
+  Integer,
+  Scalar,
+  Settable,
+  SettableBits,
+  SInt,
+  SIntSignal,
+  UInt,
+  UIntSignal,
+  Vec,
+  VecSignal,
+  WhenChain,
 } from './language/values.js';
 export type { Span, Sum } from './language/widths.js';
 export { decode, encode } from './language/data.js';
@@ -18,23 +54,83 @@ export { helper } from './language/helper.js';
 export { assign } from './language/places.js';
 export { equal, fromBits, lit, mux, select, toBits, withFields, zero } from './language/aggregate.js';
 export {
-  all, any, cat, indexType, log2Ceil, log2Floor, oneHot, oneHotMux, pack, popCount, priorityEncode, priorityMux, range,
-  reduceTree, repeat, reverse, uintUpTo, type Flags, type TotalWidth,
+  all,
+  any,
+  cat,
+  indexType,
+  log2Ceil,
+  log2Floor,
+  oneHot,
+  oneHotMux,
+  pack,
+  popCount,
+  priorityEncode,
+  priorityMux,
+  range,
+  reduceTree,
+  repeat,
+  reverse,
+  uintUpTo,
+  type Flags,
+  type TotalWidth,
 } from './language/helpers.js';
 export { fsm, match, when, type Cases } from './language/control.js';
-export { memory, rom, type Memory, type MemoryOptions, type ReadOptions, type Rom } from './language/memory.js';
 export {
-  clockDomain, currentDomain, defaultDomain, inReset, withDomain, withReset, type ClockDomain, type ClockDomainOptions, type DomainOptions,
+  memory,
+  rom,
+  type Memory,
+  type MemoryOptions,
+  type ReadOptions,
+  type Rom,
+} from './language/memory.js';
+export {
+  clockDomain,
+  currentDomain,
+  defaultDomain,
+  inReset,
+  withDomain,
+  withReset,
+  type ClockDomain,
+  type ClockDomainOptions,
+  type DomainOptions,
 } from './language/clocks.js';
 
 export {
-  clockedBy, flip, input, output, portArray, type Flipped, type Input, type Interface, type Output, type Port, type Ports, type Shaped,
+  clockedBy,
+  flip,
+  input,
+  output,
+  portArray,
+  type Flipped,
+  type Input,
+  type Interface,
+  type Output,
+  type Port,
+  type Ports,
+  type Shaped,
 } from './language/ports.js';
 export { connect, link } from './language/connect.js';
 export { withProtocol, type Protocol, type ProtocolSides, type Rule } from './language/protocol.js';
-export { defineModule, instance, isModule, type InstanceOptions, type Module, type ModuleOptions, type ModulePorts } from './language/module.js';
+export {
+  defineModule,
+  instance,
+  isModule,
+  type InstanceOptions,
+  type Module,
+  type ModuleOptions,
+  type ModulePorts,
+} from './language/module.js';
 export { checkParameter, memoize } from './language/parameters.js';
 
-export { assertion, assumption, checkerLogic, cover, type Property, type PropertyOptions } from './properties/checks.js';
+export {
+  assertion,
+  assumption,
+  checkerLogic,
+  cover,
+  type Property,
+  type PropertyOptions,
+} from './properties/checks.js';
+export { expr, sva, type TemplateValue } from './properties/templates.js';
+export { trace } from './properties/trace.js';
 
 export { toVerilog } from './verilog/export.js';

@@ -14,20 +14,24 @@ export interface CounterOptions {
 }
 
 /** A register that counts from 0 to `count - 1` and round again, in each cycle in which `step` is high. */
-export const wrapCounter = helper((count: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
-  const value = reg(indexType(checkParameter('count', count, 1, 2 ** 52)), 0);
-  when(step, () => value.set(nextIndex(value, count)));
-  when(clear, () => value.set(0));
-  return value;
-});
+export const wrapCounter = helper(
+  (count: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
+    const value = reg(indexType(checkParameter('count', count, 1, 2 ** 52)), 0);
+    when(step, () => value.set(nextIndex(value, count)));
+    when(clear, () => value.set(0));
+    return value;
+  },
+);
 
 /** A register that counts from 0 to `most` in each cycle in which `step` is high, and then stays there. */
-export const saturatingCounter = helper((most: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
-  const value = reg(uintUpTo(checkParameter('most', most, 1, 2 ** 52)), 0);
-  when(value.ne(most).and(step), () => value.set(value.add(1)));
-  when(clear, () => value.set(0));
-  return value;
-});
+export const saturatingCounter = helper(
+  (most: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
+    const value = reg(uintUpTo(checkParameter('most', most, 1, 2 ** 52)), 0);
+    when(value.ne(most).and(step), () => value.set(value.add(1)));
+    when(clear, () => value.set(0));
+    return value;
+  },
+);
 
 export interface UpDownOptions {
   readonly up: Bool;

@@ -1,5 +1,16 @@
 // Brings signals into the current clock domain.
-import { assign, bool, checkParameter, helper, lit, range, reg, typeOf, withReset, zero } from '../hdl/index.js';
+import {
+  assign,
+  bool,
+  checkParameter,
+  helper,
+  lit,
+  range,
+  reg,
+  typeOf,
+  withReset,
+  zero,
+} from '../hdl/index.js';
 import type { Bool, Type, Typed, Value } from '../hdl/index.js';
 
 export interface SynchronizerOptions {
@@ -11,22 +22,33 @@ export interface SynchronizerOptions {
  * A signal from another domain, through a chain of registers that reset to 0. Its bits may arrive in different
  * cycles, so a value of several bits must change one bit at a time, as a Gray code does.
  */
-export const synchronize = helper(<T extends Type>(signal: Typed<T>, { stages = 2 }: SynchronizerOptions = {}): Value<T> => {
-  const type = typeOf(signal);
-  return range(checkParameter('stages', stages, 1, 16)).reduce<Value<T>>((previous, i) => {
-    const stage = reg(type, zero(type), { name: i === stages - 1 ? 'value' : `stage_${i}`, crossing: i === 0 });
-    assign(stage, previous);
-    return stage;
-  }, lit(type, signal));
-});
+export const synchronize = helper(
+  <T extends Type>(signal: Typed<T>, { stages = 2 }: SynchronizerOptions = {}): Value<T> => {
+    const type = typeOf(signal);
+    return range(checkParameter('stages', stages, 1, 16)).reduce<Value<T>>(
+      (previous, i) => {
+        const stage = reg(type, zero(type), {
+          name: i === stages - 1 ? 'value' : `stage_${i}`,
+          crossing: i === 0,
+        });
+        assign(stage, previous);
+        return stage;
+      },
+      lit(type, signal),
+    );
+  },
+);
 
 /** A reset for the current domain that starts as soon as `request` is high, and ends `stages` edges after it falls. */
 export const synchronizeReset = helper((request: Bool, { stages = 2 }: SynchronizerOptions = {}): Bool =>
   withReset(request, () =>
-    range(checkParameter('stages', stages, 1, 16)).reduce<Bool>((previous, i) => {
-      const stage = reg(bool, 1, { name: i === stages - 1 ? 'value' : `stage_${i}`, asyncReset: true });
-      stage.set(previous);
-      return stage;
-    }, lit(bool, 0)),
+    range(checkParameter('stages', stages, 1, 16)).reduce<Bool>(
+      (previous, i) => {
+        const stage = reg(bool, 1, { name: i === stages - 1 ? 'value' : `stage_${i}`, asyncReset: true });
+        stage.set(previous);
+        return stage;
+      },
+      lit(bool, 0),
+    ),
   ),
 );

@@ -12,6 +12,10 @@ export interface CheckFailureDetails {
   readonly location?: SourceLocation;
   /** The signals involved, by path, with their values as text. */
   readonly values?: Readonly<Record<string, string>>;
+  /** The paths of further signals to show in the waveform. */
+  readonly signals?: readonly string[];
+  /** For a hang, the last cycle in which anything moved. */
+  readonly stuckSince?: number;
   /** What kind of check it is. Defaults to `check`. */
   readonly kind?: 'assertion' | 'assumption' | 'check';
 }
@@ -37,7 +41,10 @@ export class CheckFailure extends Error {
   }
 }
 
-function describeFailure(check: string, { kind = 'check', detail, cycle, instance, location, values = {} }: CheckFailureDetails): string {
+function describeFailure(
+  check: string,
+  { kind = 'check', detail, cycle, instance, location, values = {} }: CheckFailureDetails,
+): string {
   const headline = [
     `${kind} '${check}' failed`,
     instance ? ` in ${instance}` : '',
@@ -45,5 +52,7 @@ function describeFailure(check: string, { kind = 'check', detail, cycle, instanc
     location ? ` (${formatLocation(location)})` : '',
     detail ? `: ${detail}` : '',
   ];
-  return [headline.join(''), ...Object.entries(values).map(([path, value]) => `  ${path} = ${value}`)].join('\n');
+  return [headline.join(''), ...Object.entries(values).map(([path, value]) => `  ${path} = ${value}`)].join(
+    '\n',
+  );
 }

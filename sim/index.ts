@@ -2,10 +2,54 @@
 export { simulate } from './simulate.js';
 export type { RunOptions, SimulateOptions, Simulation, Snapshot, VcdOptions } from './simulation.js';
 export type { Agent } from './engine/agents.js';
-export type { Drivable, Handles, InputHandle, InputHandles, Probe, Probes, Readable } from './engine/handles.js';
+export type {
+  Drivable,
+  Handles,
+  InputHandle,
+  InputHandles,
+  Probe,
+  Probes,
+  Readable,
+} from './engine/handles.js';
 export type { MemoryHandle } from './engine/memories.js';
 export type { Deferred } from './engine/waiters.js';
 export { CheckFailure, type CheckFailureDetails } from './failure.js';
 export { Random } from './random.js';
 export type { SignalPatterns } from './waves/signal-filter.js';
 export type { TraceOptions } from './waves/vcd-writer.js';
+
+export { formatCoverage, mergeCoverage, type Coverage, type CoveragePoint } from './coverage.js';
+export { defineBench, benchParameters, isBench } from './fuzz/bench.js';
+export type {
+  Bench,
+  BenchContext,
+  BenchDefinition,
+  BenchParameter,
+  RandomizeOptions,
+  Stalls,
+  TransactionOptions,
+} from './fuzz/bench.js';
+export type { FuzzCase, InputTable, Lane, ParameterValue, ParameterValues } from './fuzz/case.js';
+export { registerDriver, type DrivenPort, type ProtocolDriver } from './fuzz/drivers.js';
+export { fuzz, replay, type FuzzOptions, type ReplayOptions, type ReplayResult } from './fuzz/fuzz.js';
+export type { FuzzFailure, FuzzReport } from './fuzz/report.js';
+export { randomStalls } from './fuzz/stalls.js';
+export { loadCase, saveCase } from './fuzz/stored.js';
+export type { FaultKind } from './mutation/faults.js';
+export { mutate, type Mutant, type MutateOptions, type MutationReport } from './mutation/mutate.js';
+export { readTextFile, writeFileAtomically } from './files.js';
+
+export type { Recording } from './simulation.js';
+export type { Radix } from './waves/format-value.js';
+export { parseVcd, readVcd } from './waves/read-vcd.js';
+export { waveToText, type RenderOptions, type TextOptions } from './waves/text.js';
+export type { ReadOptions as VcdReadOptions } from './waves/vcd-selection.js';
+export type { WaveChange, Waveform, WaveformInfo, WaveSignal } from './waves/waveform.js';
+export {
+  waveToJson,
+  waveToSvg,
+  type DiagramOptions,
+  type WaveGroup,
+  type WaveJson,
+  type WaveLane,
+} from './waves/wavedrom.js';

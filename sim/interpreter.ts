@@ -1,6 +1,13 @@
 // The meaning of a netlist, stated as plainly as possible. It shares nothing with the compiler or the Verilog
 // writer, which are tested against it. It is far too slow for anything else.
-import type { Branch, InstanceNetlist, MemoryNetlist, ModuleNetlist, Node, Signal } from '../hdl/netlist/netlist.js';
+import type {
+  Branch,
+  InstanceNetlist,
+  MemoryNetlist,
+  ModuleNetlist,
+  Node,
+  Signal,
+} from '../hdl/netlist/netlist.js';
 import { evaluate, ones } from '../hdl/netlist/semantics.js';
 
 export class Interpreter {
@@ -14,7 +21,8 @@ export class Interpreter {
     for (const signal of module.signals) {
       if (signal.kind === 'register') this.registers.set(signal, signal.reset?.value ?? 0n);
     }
-    for (const memory of module.memories) this.memories.set(memory, new Map(memory.init.map((word, i) => [BigInt(i), word])));
+    for (const memory of module.memories)
+      this.memories.set(memory, new Map(memory.init.map((word, i) => [BigInt(i), word])));
     for (const instance of module.instances) this.children.set(instance, new Interpreter(instance.module));
     for (const reset of module.resets.values()) this.set(reset, reset.clock?.activeLowReset ? 1n : 0n);
   }
@@ -46,14 +54,23 @@ export class Interpreter {
     for (const node of this.module.nodes.slice(0, this.values.length)) {
       let value: bigint;
       if (node.op === 'read') value = this.memories.get(node.memory)?.get(this.get(node.args[0])) ?? 0n;
-      else if (node.op !== 'signal') value = evaluate(node.op, node.width, node.low, node.args.map((arg) => this.get(arg)), node.args);
+      else if (node.op !== 'signal')
+        value = evaluate(
+          node.op,
+          node.width,
+          node.low,
+          node.args.map((arg) => this.get(arg)),
+          node.args,
+        );
       else if (node.kind === 'input') continue;
       else if (node.kind === 'register') value = this.asyncResetValue(node) ?? this.registers.get(node) ?? 0n;
-      else if (node.kind === 'instanceOutput') value = this.children.get(node.instance)?.get(node.port ?? node) ?? 0n;
+      else if (node.kind === 'instanceOutput')
+        value = this.children.get(node.instance)?.get(node.port ?? node) ?? 0n;
       else value = assigned.get(node) ?? 0n;
       changed ||= value !== this.values[node.id];
       this.values[node.id] = value;
-      if (node.op === 'signal' && node.kind === 'instanceInput' && node.port) this.children.get(node.instance)?.set(node.port, value);
+      if (node.op === 'signal' && node.kind === 'instanceInput' && node.port)
+        this.children.get(node.instance)?.set(node.port, value);
     }
     for (const child of this.children.values()) changed = child.propagate() || changed;
     return changed;
@@ -83,7 +100,8 @@ export class Interpreter {
 
   private applyAsyncResets(settled = false): void {
     if (!settled) this.settle();
-    for (const [register, held] of this.registers) this.registers.set(register, this.asyncResetValue(register) ?? held);
+    for (const [register, held] of this.registers)
+      this.registers.set(register, this.asyncResetValue(register) ?? held);
     for (const child of this.children.values()) child.applyAsyncResets(true);
   }
 
@@ -92,7 +110,10 @@ export class Interpreter {
     for (const register of this.registers.keys()) {
       const { clock, reset } = register;
       if (!clocks.includes(clock?.name ?? '')) continue;
-      this.registers.set(register, reset && this.get(reset.condition) ? reset.value : (assigned.get(register) ?? 0n));
+      this.registers.set(
+        register,
+        reset && this.get(reset.condition) ? reset.value : (assigned.get(register) ?? 0n),
+      );
     }
     for (const [memory, words] of this.memories) {
       for (const write of clocks.includes(memory.clock.name) ? memory.writes : []) {
@@ -101,7 +122,8 @@ export class Interpreter {
         let mask = ones(memory.width);
         const lanes = write.mask?.width ?? 0;
         for (let lane = 0; write.mask && lane < lanes; lane++) {
-          if (!((this.get(write.mask) >> BigInt(lane)) & 1n)) mask ^= ones(memory.width / lanes) << BigInt((lane * memory.width) / lanes);
+          if (!((this.get(write.mask) >> BigInt(lane)) & 1n))
+            mask ^= ones(memory.width / lanes) << BigInt((lane * memory.width) / lanes);
         }
         words.set(address, ((words.get(address) ?? 0n) & ~mask) | (this.get(write.data) & mask));
       }

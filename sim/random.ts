@@ -26,6 +26,11 @@ export class Random {
     return this.uint32() < probability * 2 ** 32;
   }
 
+  /** From 1 to `most`, with each doubling about as likely as the next. */
+  scale(most: number): number {
+    return Math.floor((most + 1) ** (this.uint32() / 2 ** 32));
+  }
+
   pick<T>(items: readonly T[]): T {
     return items[this.below(items.length)];
   }

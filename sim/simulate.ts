@@ -7,6 +7,7 @@ import { sameType, typeName } from '../hdl/language/types.js';
 import type { Data, ScalarType, Type } from '../hdl/language/typing.js';
 import type { Design } from '../hdl/netlist/design.js';
 import { compile, type Point } from './compiler/compile.js';
+import { CoverageTotals, type Coverage } from './coverage.js';
 import type { Agent } from './engine/agents.js';
 import { Engine, type EngineState } from './engine/engine.js';
 import { Handle, handlesOf, readData, writeData } from './engine/handles.js';
@@ -14,13 +15,18 @@ import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handle
 import { findSignal, typeOfSignal } from './engine/lookup.js';
 import { Machine, Observer } from './engine/machine.js';
 import { memoryHandle, type MemoryHandle } from './engine/memories.js';
+import { CheckFailure } from './failure.js';
 import { Waiters, type Deferred } from './engine/waiters.js';
-import type { RunOptions, SimulateOptions, Simulation, Snapshot } from './simulation.js';
+import type { Recording, RunOptions, SimulateOptions, Simulation, Snapshot } from './simulation.js';
 import { fileSink } from './waves/sinks.js';
-import { VcdWriter } from './waves/vcd-writer.js';
+import { attachRecentCycles, startRecording } from './waves/live.js';
+import { VcdWriter, type TraceOptions } from './waves/vcd-writer.js';
 
 /** Compiles a module and starts it in its reset state. */
-export function simulate<P extends ModulePorts>(module: Module<P>, options: SimulateOptions = {}): Simulation<P> {
+export function simulate<P extends ModulePorts>(
+  module: Module<P>,
+  options: SimulateOptions = {},
+): Simulation<P> {
   return new Simulator(module, elaborate(module), options);
 }
 
@@ -48,7 +54,9 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     readonly design: Design,
     options: SimulateOptions,
   ) {
-    const machine = (this.machine = new Machine(compile(design, { coverage: options.coverage ?? false, checks: options.checks ?? true })));
+    const machine = (this.machine = new Machine(
+      compile(design, { coverage: options.coverage ?? false, checks: options.checks ?? true }),
+    ));
     const engine = (this.engine = new Engine(machine, options.periods));
     this.waiters = new Waiters(engine);
     this.io = this.portHandles();
@@ -76,8 +84,17 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
       ({ direction, type }, portPath) =>
         handlesOf(type, portPath, (scalar, path) => {
           const node = signals.get(path);
-          if (direction === 'input') return new Handle(machine, path, scalar, { offset: node && machine.layout.offsetOf(top, node), onDrive });
-          return new Handle(machine, path, scalar, node ? { observer, point: outputs.push({ scope: top, node }) - 1 } : {});
+          if (direction === 'input')
+            return new Handle(machine, path, scalar, {
+              offset: node && machine.layout.offsetOf(top, node),
+              onDrive,
+            });
+          return new Handle(
+            machine,
+            path,
+            scalar,
+            node ? { observer, point: outputs.push({ scope: top, node }) - 1 } : {},
+          );
         }),
       Object.freeze,
     ) as Handles<P>;
@@ -104,7 +121,10 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   reset(cycles = 1, domain?: ClockDomain | string): void {
     this.checkOpen();
     try {
-      this.engine.reset(checkCycles(cycles, 'reset()'), domain === undefined ? undefined : this.engine.timeline.indexOf(domain));
+      this.engine.reset(
+        checkCycles(cycles, 'reset()'),
+        domain === undefined ? undefined : this.engine.timeline.indexOf(domain),
+      );
     } catch (error) {
       this.fail(error);
     }
@@ -116,6 +136,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
 
   private fail(error: unknown): never {
     this.vcd?.flush();
+    if (error instanceof CheckFailure) attachRecentCycles(this.engine, error);
     throw error;
   }
 
@@ -132,7 +153,9 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   probe<V extends number | string = number>(path: string): Probe<V>;
   probe<T extends Type>(path: string, type: T): Probes<T>;
   probe(path: string, type?: Type): unknown {
-    return type ? handlesOf(type, path, (scalar, name) => this.scalarProbe(name, scalar)) : this.scalarProbe(path);
+    return type
+      ? handlesOf(type, path, (scalar, name) => this.scalarProbe(name, scalar))
+      : this.scalarProbe(path);
   }
 
   private scalarProbe(path: string, expected?: ScalarType): Handle {
@@ -142,11 +165,13 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     if (!handle) {
       const [scope, node] = findSignal(this.design.flat, path);
       const offset = node.reset?.async ? undefined : machine.layout.offsetOf(scope, node);
-      const source = offset === undefined ? { observer: new Observer(machine, [{ scope, node }]) } : { offset };
+      const source =
+        offset === undefined ? { observer: new Observer(machine, [{ scope, node }]) } : { offset };
       this.probes.set(path, (handle = new Handle(machine, path, typeOfSignal(node), source)));
     }
     const actual = expected && typeOfSignal(findSignal(this.design.flat, path)[1]);
-    if (actual && !sameType(actual, expected)) throw new TickwireError(`'${path}' is ${typeName(actual)}, not ${typeName(expected)}.`);
+    if (actual && !sameType(actual, expected))
+      throw new TickwireError(`'${path}' is ${typeName(actual)}, not ${typeName(expected)}.`);
     return handle;
   }
 
@@ -163,7 +188,11 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   }
 
   snapshot(): Snapshot {
-    const saved: Saved = { program: this.machine.program, periods: this.engine.timeline.periods.join(), state: this.engine.save() };
+    const saved: Saved = {
+      program: this.machine.program,
+      periods: this.engine.timeline.periods.join(),
+      state: this.engine.save(),
+    };
     const snapshot = Object.freeze({}) as Snapshot;
     snapshots.set(snapshot, saved);
     return snapshot;
@@ -201,15 +230,31 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     const { timeline } = this.engine;
     const clock = timeline.indexOf(domain);
     const end = timeline.cycles[clock] + checkCycles(cycles, 'wait()');
-    return this.waiters.until(() => timeline.cycles[clock] >= end, `cycle ${end} of ${timeline.clocks[clock].name}`);
+    return this.waiters.until(
+      () => timeline.cycles[clock] >= end,
+      `cycle ${end} of ${timeline.clocks[clock].name}`,
+    );
   }
 
-  until(condition: () => boolean | number, what = String(condition).replace(/^\(\)\s*=>\s*/, '')): Promise<void> {
+  until(
+    condition: () => boolean | number,
+    what = String(condition).replace(/^\(\)\s*=>\s*/, ''),
+  ): Promise<void> {
     return this.waiters.until(() => Boolean(condition()), what);
   }
 
   defer<T = void>(what: string): Deferred<T> {
     return this.waiters.defer(what);
+  }
+
+  record(options: TraceOptions = {}): Recording {
+    return startRecording(this.engine, options);
+  }
+
+  coverage(): Coverage {
+    const totals = new CoverageTotals(this.machine.program);
+    totals.add(this.machine);
+    return totals.report();
   }
 
   close(): void {

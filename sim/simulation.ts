@@ -2,10 +2,13 @@
 import type { ClockDomain } from '../hdl/language/clocks.js';
 import type { ModulePorts } from '../hdl/language/module.js';
 import type { Data, Type } from '../hdl/language/typing.js';
+import type { Coverage } from './coverage.js';
 import type { Agent } from './engine/agents.js';
 import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handles.js';
 import type { MemoryHandle } from './engine/memories.js';
 import type { Deferred } from './engine/waiters.js';
+import type { TextOptions } from './waves/text.js';
+import type { Waveform } from './waves/waveform.js';
 import type { TraceOptions } from './waves/vcd-writer.js';
 
 export interface VcdOptions extends TraceOptions {
@@ -30,6 +33,15 @@ export interface SimulateOptions {
 export interface RunOptions {
   /** The test fails after this many cycles of the default domain. Defaults to 100,000. */
   readonly maxCycles?: number;
+}
+
+/** A waveform that grows as the simulation runs. */
+export interface Recording {
+  /** The cycles run since it started. */
+  waveform(): Waveform;
+  /** The same as text, to print or to compare with an expected value. */
+  text(options?: TextOptions): string;
+  stop(): void;
 }
 
 declare const SNAPSHOT: unique symbol;
@@ -80,6 +92,10 @@ export interface Simulation<P extends ModulePorts = ModulePorts> {
   /** A promise for an agent to settle. `what` says what the test is waiting for meanwhile. */
   defer<T = void>(what: string): Deferred<T>;
 
+  /** Starts recording into memory. For a long run, write a file with the `vcd` option. */
+  record(options?: TraceOptions): Recording;
+  /** What has been reached so far: cover points and implications, and with the `coverage` option the rest. */
+  coverage(): Coverage;
   /** Finishes the waveform. The simulation cannot advance afterwards. */
   close(): void;
 }

@@ -1,5 +1,13 @@
 // The one flit that travels over SortNoC.
-import { bool, struct, uint, type Bool, type StructType, type UIntType, type Value } from '../../hdl/index.js';
+import {
+  bool,
+  struct,
+  uint,
+  type Bool,
+  type StructType,
+  type UIntType,
+  type Value,
+} from '../../hdl/index.js';
 
 export type TraceElement = StructType<{
   /** Marks the end of a timestamp period. */
@@ -10,8 +18,17 @@ export type TraceElement = StructType<{
   ts: UIntType;
 }>;
 
-export function traceElement(widths: { clusterBits: number; eventBits: number; timestampBits: number }): TraceElement {
-  return struct({ eop: bool, cluster: uint(widths.clusterBits), event: uint(widths.eventBits), ts: uint(widths.timestampBits) });
+export function traceElement(widths: {
+  clusterBits: number;
+  eventBits: number;
+  timestampBits: number;
+}): TraceElement {
+  return struct({
+    eop: bool,
+    cluster: uint(widths.clusterBits),
+    event: uint(widths.eventBits),
+    ts: uint(widths.timestampBits),
+  });
 }
 
 /** Whether `a` must leave before `b`. Timestamps wrap, so earlier means less than half a period before. */

@@ -3,7 +3,17 @@
 // Each tile must offer its elements in order: a fixed, system-wide number of cycles after their stamps or, when
 // it is backlogged, back to back. Unloaded, an element reaches a tile `h` hops from the root after
 // `diameter + 2 + h` cycles. The whole network carries one element a cycle.
-import { assign, bool, connect, defineModule, flip, instance, memoize, output, portArray } from '../../hdl/index.js';
+import {
+  assign,
+  bool,
+  connect,
+  defineModule,
+  flip,
+  instance,
+  memoize,
+  output,
+  portArray,
+} from '../../hdl/index.js';
 import type { Flipped, Module, Output, UIntType } from '../../hdl/index.js';
 import { flow, stream, type Flow, type Stream } from '../../lib/index.js';
 import type { TraceElement } from './element.js';
@@ -27,10 +37,14 @@ export function sortNoc(options: SortNocOptions = {}): Module<SortNocPorts> {
     out: portArray(flow(element), tiles.length),
     orderError: output(bool),
   };
-  const routerFor = memoize((hops: number, children: number) => router({ element, delay: diameter + 1 - hops, children, linkDepth }));
+  const routerFor = memoize((hops: number, children: number) =>
+    router({ element, delay: diameter + 1 - hops, children, linkDepth }),
+  );
 
   return defineModule('SortNoc', ports, (io) => {
-    const routers = tiles.map(({ x, y, hops, children }) => instance(routerFor(hops, children.length), { name: `router_${x}_${y}` }));
+    const routers = tiles.map(({ x, y, hops, children }) =>
+      instance(routerFor(hops, children.length), { name: `router_${x}_${y}` }),
+    );
     tiles.forEach(({ children }, tile) => {
       connect(io.in[tile], routers[tile].local);
       connect(routers[tile].broadcast, io.out[tile]);

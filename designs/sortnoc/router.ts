@@ -2,7 +2,17 @@
 //
 // The local input waits in a delay line that makes up for the router's closeness to the root. Each child's link
 // ends in a FIFO. The earliest of all those heads goes up. On the way down, the broadcast takes one register.
-import { assign, connect, defineModule, delayed, flip, instance, portArray, reg, when } from '../../hdl/index.js';
+import {
+  assign,
+  connect,
+  defineModule,
+  delayed,
+  flip,
+  instance,
+  portArray,
+  reg,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { fifo, flow, pipeline, stream, type Flow, type Stream } from '../../lib/index.js';
 import type { TraceElement } from './element.js';

@@ -22,7 +22,9 @@ export function sortingArbiter(element: TraceElement, inputs: number): Module<So
     const winner = io.in
       .map(({ valid, payload }, i): Candidate => ({ valid, payload, index: lit(indexType(inputs), i) }))
       .reduce((leader, challenger) => {
-        const takesLead = challenger.valid.and(leader.valid.not().or(precedes(challenger.payload, leader.payload)));
+        const takesLead = challenger.valid.and(
+          leader.valid.not().or(precedes(challenger.payload, leader.payload)),
+        );
         return {
           valid: leader.valid.or(challenger.valid),
           payload: mux(takesLead, challenger.payload, leader.payload),

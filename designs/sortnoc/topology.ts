@@ -62,7 +62,12 @@ export function sortNocTopology(options: SortNocOptions = {}): SortNocTopology {
   };
   const tiles = range(columns * rows).map((index): SortNocTile => {
     const [x, y] = [index % columns, Math.floor(index / columns)];
-    const children = [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]]
+    const children = [
+      [x - 1, y],
+      [x + 1, y],
+      [x, y - 1],
+      [x, y + 1],
+    ]
       .filter(([cx, cy]) => cx >= 0 && cx < columns && cy >= 0 && cy < rows && parentOf(cx, cy) === index)
       .map(([cx, cy]) => cy * columns + cx);
     return { x, y, hops: Math.abs(x - rootX) + Math.abs(y - rootY), parent: parentOf(x, y), children };
@@ -70,15 +75,27 @@ export function sortNocTopology(options: SortNocOptions = {}): SortNocTopology {
 
   const diameter = columns + rows - 2;
   const delaySlots = tiles.reduce((sum, { hops }) => sum + diameter + 1 - hops, 0);
-  const capacity = delaySlots + (tiles.length - 1) * linkDepth + checkParameter('sourceSlots', options.sourceSlots ?? 0, 0, 2 ** 24);
+  const capacity =
+    delaySlots +
+    (tiles.length - 1) * linkDepth +
+    checkParameter('sourceSlots', options.sourceSlots ?? 0, 0, 2 ** 24);
   const safeBits = log2Ceil(capacity + diameter + 4) + 1;
-  const timestampBits = checkParameter('timestampBits', options.timestampBits ?? Math.max(10, safeBits), 2, 30);
+  const timestampBits = checkParameter(
+    'timestampBits',
+    options.timestampBits ?? Math.max(10, safeBits),
+    2,
+    30,
+  );
   if (timestampBits < safeBits && !options.allowUnsafeWrap) {
     throw new TickwireError(
       `timestampBits is ${timestampBits}, but an element can be ${capacity + diameter + 3} cycles old, which must be less ` +
         `than half the period. Use at least ${safeBits}, or set allowUnsafeWrap.`,
     );
   }
-  const element = traceElement({ clusterBits: Math.max(1, log2Ceil(tiles.length)), eventBits, timestampBits });
+  const element = traceElement({
+    clusterBits: Math.max(1, log2Ceil(tiles.length)),
+    eventBits,
+    timestampBits,
+  });
   return { element, tiles, root: rootY * columns + rootX, diameter, linkDepth, capacity, timestampBits };
 }

@@ -29,8 +29,10 @@ export function clockDomain(name: string, options: ClockDomainOptions = {}): Clo
   const { period = 10, asyncReset = false, activeLowReset = false } = options;
   checkName(name, 'a clock');
   checkCount(period, `the period of '${name}'`, 1e9, 1);
-  const resetName = options.resetName ?? `${name === 'clk' ? 'rst' : `${name}_rst`}${activeLowReset ? '_n' : ''}`;
-  if (checkName(resetName, 'a reset') === name) fail(`the clock '${name}' and its reset need different names.`);
+  const resetName =
+    options.resetName ?? `${name === 'clk' ? 'rst' : `${name}_rst`}${activeLowReset ? '_n' : ''}`;
+  if (checkName(resetName, 'a reset') === name)
+    fail(`the clock '${name}' and its reset need different names.`);
   return Object.freeze({ name, period, resetName, asyncReset, activeLowReset });
 }
 
@@ -60,10 +62,16 @@ export function clockingOf(from: Builder, { domain }: DomainOptions): Clocking {
 export function useClock({ module }: Builder, clock: Clock): Clock {
   const known = module.clocks.get(clock.name);
   if (known === clock || (known && clockKey(known) === clockKey(clock))) return known;
-  if (known) fail(`two different clock domains are both named '${clock.name}'. Share one clockDomain(), or rename one.`);
+  if (known)
+    fail(
+      `two different clock domains are both named '${clock.name}'. Share one clockDomain(), or rename one.`,
+    );
   for (const other of module.clocks.values()) {
-    const clash = [clock.name, clock.resetName].find((name) => name === other.name || name === other.resetName);
-    if (clash) fail(`the domains '${other.name}' and '${clock.name}' both have a port named '${clash}'. Rename one.`);
+    const clash = [clock.name, clock.resetName].find(
+      (name) => name === other.name || name === other.resetName,
+    );
+    if (clash)
+      fail(`the domains '${other.name}' and '${clock.name}' both have a port named '${clash}'. Rename one.`);
   }
   module.clocks.set(clock.name, clock);
   return clock;
@@ -76,7 +84,15 @@ export function resetCondition(from: Builder, { clock, reset }: Clocking): Node 
   const { module } = from;
   let port = module.resets.get(clock.name);
   if (!port) {
-    port = addSignal(module, { kind: 'input', name: clock.resetName, width: 1, encoding: {}, site: callSite(), monitor: false, clock });
+    port = addSignal(module, {
+      kind: 'input',
+      name: clock.resetName,
+      width: 1,
+      encoding: {},
+      site: callSite(),
+      monitor: false,
+      clock,
+    });
     module.ports.splice(module.resets.size, 0, port);
     module.resets.set(clock.name, port);
   }
@@ -103,5 +119,9 @@ export function withDomain<R>(domain: ClockDomain, body: () => R): R {
 /** Resets what `body` declares while `reset` is high, in place of the domain's reset. To keep both, OR in `inReset()`. */
 export function withReset<R>(reset: Condition, body: () => R): R {
   const from = builder('withReset()');
-  return scoped(from, { clocking: { clock: from.clocking.clock, reset: conditionNode(reset, 'withReset()') } }, body);
+  return scoped(
+    from,
+    { clocking: { clock: from.clocking.clock, reset: conditionNode(reset, 'withReset()') } },
+    body,
+  );
 }

@@ -43,7 +43,9 @@ export function fail(problem: string, site: CallSite = callSite()): never {
 export const currentBuilder = (): Builder | undefined => state.current;
 
 export function builder(what: string): Builder {
-  return state.current ?? fail(`${what} builds hardware, so it must be used inside the body of defineModule().`);
+  return (
+    state.current ?? fail(`${what} builds hardware, so it must be used inside the body of defineModule().`)
+  );
 }
 
 export function building<R>(next: Builder, body: () => R): R {
@@ -76,7 +78,10 @@ export function watchMemory(): void {
 
 export function sidesOf(condition: Node, parent: Branch | undefined): [taken: Branch, skipped: Branch] {
   const shape = { decision: { condition, parent }, depth: (parent?.depth ?? 0) + 1 };
-  return [{ ...shape, taken: true }, { ...shape, taken: false }];
+  return [
+    { ...shape, taken: true },
+    { ...shape, taken: false },
+  ];
 }
 
 /** High when every condition around the code being built holds. */

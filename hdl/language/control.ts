@@ -17,16 +17,30 @@ export function checkSynchronous(result: unknown, where: string): void {
   fail(`the body of ${where} cannot be async. Do the waiting before the module is defined.`);
 }
 
-function buildArm(from: Builder, branch: Branch | undefined, label: string, site: CallSite, body: () => unknown): void {
-  if (typeof body !== 'function') fail(`${label} needs a function, as in () => x.set(1), but got ${describe(body)}.`);
+function buildArm(
+  from: Builder,
+  branch: Branch | undefined,
+  label: string,
+  site: CallSite,
+  body: () => unknown,
+): void {
+  if (typeof body !== 'function')
+    fail(`${label} needs a function, as in () => x.set(1), but got ${describe(body)}.`);
   scoped(from, { branch }, () => {
     const active = activeCondition(from);
-    if (!from.monitor && active.op !== 'const') from.module.arms.push({ active, clock: from.clocking.clock, site, label });
+    if (!from.monitor && active.op !== 'const')
+      from.module.arms.push({ active, clock: from.clocking.clock, site, label });
     checkSynchronous(body(), label);
   });
 }
 
-function chain(from: Builder, parent: Branch | undefined, label: string, condition: unknown, body: () => void): WhenChain {
+function chain(
+  from: Builder,
+  parent: Branch | undefined,
+  label: string,
+  condition: unknown,
+  body: () => void,
+): WhenChain {
   const [taken, skipped] = sidesOf(conditionNode(condition, label), parent);
   buildArm(from, taken, label, callSite(), body);
   return {
@@ -48,16 +62,32 @@ export type Cases<K extends string | number> = { readonly [Key in K]?: () => voi
  * Builds the case that `subject` selects, or `otherwise` for any other value. When the cases name every member
  * or number, the last one also takes any code that is no member, so no wire is left unassigned.
  */
-export function match<M extends string>(subject: Typed<EnumType<M>>, cases: Cases<NoInfer<M>>, otherwise?: () => void): void;
-export function match(subject: Typed<UIntType | SIntType>, cases: Cases<number>, otherwise?: () => void): void;
+export function match<M extends string>(
+  subject: Typed<EnumType<M>>,
+  cases: Cases<NoInfer<M>>,
+  otherwise?: () => void,
+): void;
+export function match(
+  subject: Typed<UIntType | SIntType>,
+  cases: Cases<number>,
+  otherwise?: () => void,
+): void;
 export function match(subject: Typed, cases: Cases<string>, otherwise?: () => void): void {
   const [from, site, type] = [builder('match()'), callSite(), typeOf(subject)];
   if (!isScalarType(type)) fail(`match() needs an integer or an enumeration, but got ${describe(subject)}.`);
   const node = nodeOf(subject as ScalarParts);
-  const entries = Object.entries(cases).filter((entry): entry is [string, () => void] => entry[1] !== undefined);
-  const complete = !otherwise && entries.length === (type.kind === 'enum' ? type.members.length : 2 ** type.width);
+  const entries = Object.entries(cases).filter(
+    (entry): entry is [string, () => void] => entry[1] !== undefined,
+  );
+  const complete =
+    !otherwise && entries.length === (type.kind === 'enum' ? type.members.length : 2 ** type.width);
 
-  const arm = (branch: Branch | undefined, label: string, members: readonly string[], body: () => void): void => {
+  const arm = (
+    branch: Branch | undefined,
+    label: string,
+    members: readonly string[],
+    body: () => void,
+  ): void => {
     if (node.op === 'signal') from.matching.set(node, members);
     buildArm(from, branch, label, site, body);
     if (node.op === 'signal') from.matching.delete(node);
@@ -65,7 +95,8 @@ export function match(subject: Typed, cases: Cases<string>, otherwise?: () => vo
   let rest = from.branch;
   entries.forEach(([key, body], i) => {
     const bits = scalarBits(type, type.kind !== 'enum' && /^-?\d+$/.test(key) ? BigInt(key) : key);
-    if (typeof bits === 'string') fail(`a case of match() on ${quotedName(subject) ?? 'this value'}: ${bits}.`);
+    if (typeof bits === 'string')
+      fail(`a case of match() on ${quotedName(subject) ?? 'this value'}: ${bits}.`);
     let taken = rest;
     if (!complete || i < entries.length - 1) [taken, rest] = sidesOf(equals(node, bits), rest);
     arm(taken, `case ${key}`, [key], body);
@@ -78,7 +109,10 @@ export function match(subject: Typed, cases: Cases<string>, otherwise?: () => vo
  * A state register with named states, which resets to the first. Describe it with `match` and `.set()`.
  * Coverage counts its states and transitions.
  */
-export function fsm<const M extends string>(states: readonly M[] | EnumType<M>, options: RegisterOptions = {}): Signal<EnumType<M>> {
+export function fsm<const M extends string>(
+  states: readonly M[] | EnumType<M>,
+  options: RegisterOptions = {},
+): Signal<EnumType<M>> {
   const type = 'kind' in states ? states : enumeration(states);
   const state = reg(type, type.members[0] as M, options);
   const node = nodeOf(state as Typed as ScalarParts);

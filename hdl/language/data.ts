@@ -14,12 +14,17 @@ export function scalarBits(type: ScalarType, value: unknown): bigint | string {
     return code ?? `${describe(value)} is not a member of ${typeName(type)}`;
   }
   if (typeof value === 'boolean') {
-    return type.kind === 'uint' && type.width === 1 ? BigInt(value) : `${value} is a bool, not a ${typeName(type)}`;
+    return type.kind === 'uint' && type.width === 1
+      ? BigInt(value)
+      : `${value} is a bool, not a ${typeName(type)}`;
   }
   if (typeof value === 'number' && !Number.isSafeInteger(value)) {
-    return Number.isInteger(value) ? `${value} is too large to be exact; write it as a bigint` : `${value} is not a whole number`;
+    return Number.isInteger(value)
+      ? `${value} is too large to be exact; write it as a bigint`
+      : `${value} is not a whole number`;
   }
-  if (typeof value !== 'number' && typeof value !== 'bigint') return `${describe(value)} is not a ${typeName(type)}`;
+  if (typeof value !== 'number' && typeof value !== 'bigint')
+    return `${describe(value)} is not a ${typeName(type)}`;
   const number = BigInt(value);
   const bits = BigInt.asUintN(type.width, number);
   if ((type.kind === 'sint' ? BigInt.asIntN(type.width, number) : bits) === number) return bits;
@@ -32,7 +37,9 @@ export function scalarBits(type: ScalarType, value: unknown): bigint | string {
 export function shapeProblem(type: StructType | VecType, value: unknown): string | undefined {
   if (type.kind === 'vec') {
     const fits = Array.isArray(value) && value.length === type.length;
-    return fits ? undefined : `expected an array of ${type.length} for ${typeName(type)}, but got ${describe(value)}`;
+    return fits
+      ? undefined
+      : `expected an array of ${type.length} for ${typeName(type)}, but got ${describe(value)}`;
   }
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     return `expected an object for ${typeName(type)}, but got ${describe(value)}`;
@@ -56,7 +63,10 @@ export function encode<T extends Type>(type: T, data: Data<T>, what = 'the value
   const problem = shapeProblem(aggregate, data);
   if (problem) refuse(problem);
   const parts = data as Record<string | number, never>;
-  return partsOf(aggregate).reduce((bits, part) => bits | (encode(part.type, parts[part.key], what + part.suffix) << BigInt(part.low)), 0n);
+  return partsOf(aggregate).reduce(
+    (bits, part) => bits | (encode(part.type, parts[part.key], what + part.suffix) << BigInt(part.low)),
+    0n,
+  );
 }
 
 /** The plain value of a bit pattern: numbers up to 53 bits, bigints beyond, and enumerations by name. */
@@ -67,6 +77,8 @@ export function decode<T extends Type>(type: T, bits: bigint): Data<T> {
     const name = known.kind === 'enum' ? memberName({ members: known.codes }, value) : undefined;
     return name ?? (type.width <= NUMBER_BITS ? Number(value) : value);
   }
-  const entries = partsOf(known).map((part) => [part.key, decode(part.type, bits >> BigInt(part.low))] as const);
+  const entries = partsOf(known).map(
+    (part) => [part.key, decode(part.type, bits >> BigInt(part.low))] as const,
+  );
   return known.kind === 'vec' ? entries.map(([, value]) => value) : Object.fromEntries(entries);
 }

@@ -6,7 +6,15 @@ import { fail } from './context.js';
 import { conditionNode, operandNodes, unsignedNode } from './operands.js';
 import { boolValue, unsignedValue } from './scalar.js';
 import { checkCount, describe, isTyped, leavesOf, uint } from './types.js';
-import { TYPE, type Condition, type SIntType, type Type, type Typed, type UIntType, type Value } from './typing.js';
+import {
+  TYPE,
+  type Condition,
+  type SIntType,
+  type Type,
+  type Typed,
+  type UIntType,
+  type Value,
+} from './typing.js';
 import type { Bool, UInt } from './values.js';
 import type { Sum } from './widths.js';
 import type { Node } from '../netlist/netlist.js';
@@ -24,7 +32,8 @@ export type TotalWidth<Parts, Total extends number = 0> = Parts extends readonly
 export type Flags = UInt | Iterable<Condition>;
 
 function flagNodes(flags: Flags, where: string): Node[] {
-  const list = isTyped(flags) && !Array.isArray(flags) ? (flags as UInt).bits() : listOf(flags as Iterable<Condition>, where);
+  const list =
+    isTyped(flags) && !Array.isArray(flags) ? flags.bits() : listOf(flags as Iterable<Condition>, where);
   return list.map((flag) => conditionNode(flag, where));
 }
 
@@ -34,7 +43,9 @@ export function reduceTree<E>(items: Iterable<E>, combine: (lower: E, higher: E)
   if (level.length === 0) fail('reduceTree() needs at least one item.');
   while (level.length > 1) {
     const below = level;
-    level = range(Math.ceil(below.length / 2)).map((i) => (2 * i + 1 < below.length ? combine(below[2 * i], below[2 * i + 1]) : below[2 * i]));
+    level = range(Math.ceil(below.length / 2)).map((i) =>
+      2 * i + 1 < below.length ? combine(below[2 * i], below[2 * i + 1]) : below[2 * i],
+    );
   }
   return level[0];
 }
@@ -75,17 +86,29 @@ function joined(parts: readonly unknown[], where: string): Node {
   const packed = parts.map((part) =>
     isTyped(part)
       ? packedNode(part[TYPE], part, () => where)
-      : fail(`${where} needs values with a width, but got ${describe(part)}. Write a number as lit(uint(width), value).`),
+      : fail(
+          `${where} needs values with a width, but got ${describe(part)}. Write a number as lit(uint(width), value).`,
+        ),
   );
-  checkCount(packed.reduce((sum, part) => sum + part.width, 0), `the width of ${where}`, LIMITS.width);
+  checkCount(
+    packed.reduce((sum, part) => sum + part.width, 0),
+    `the width of ${where}`,
+    LIMITS.width,
+  );
   return nodes.cat(packed);
 }
 
 /** The bits of `value`, `count` times over. */
 export function repeat(value: Typed, count: number): UInt {
   const once = joined([value], 'repeat()');
-  checkCount(checkCount(count, 'the count in repeat()', LIMITS.width) * once.width, 'the width of repeat()', LIMITS.width);
-  return unsignedValue(once.width === 1 && count > 0 ? nodes.extend(once, count, true) : nodes.cat(range(count).map(() => once)));
+  checkCount(
+    checkCount(count, 'the count in repeat()', LIMITS.width) * once.width,
+    'the width of repeat()',
+    LIMITS.width,
+  );
+  return unsignedValue(
+    once.width === 1 && count > 0 ? nodes.extend(once, count, true) : nodes.cat(range(count).map(() => once)),
+  );
 }
 
 /** The same bits in the opposite order. */
@@ -111,7 +134,9 @@ export function popCount(flags: Flags): UInt {
     const wider = Math.min(width, Math.max(a.width, b.width) + 1);
     return nodes.operation('add', wider, [nodes.extend(a, wider), nodes.extend(b, wider)]);
   };
-  return unsignedValue(bits.length === 0 ? nodes.constant(0, 0n) : nodes.extend(reduceTree(bits, add), width));
+  return unsignedValue(
+    bits.length === 0 ? nodes.constant(0, 0n) : nodes.extend(reduceTree(bits, add), width),
+  );
 }
 
 /** `width` bits of which only bit `index` is set. None is set if it is out of range. */
@@ -123,13 +148,22 @@ export function oneHot<W extends number>(index: UInt, width: W): UInt<W> {
 /** The index of the lowest flag that is set, or of the last flag if none is. */
 export function priorityEncode(flags: Flags): UInt {
   const bits = flagNodes(flags, 'priorityEncode()').map(boolValue);
-  return priorityMux(bits, bits.map((_, i) => lit(indexType(bits.length), i)));
+  return priorityMux(
+    bits,
+    bits.map((_, i) => lit(indexType(bits.length), i)),
+  );
 }
 
-function selections<T extends Type>(flags: Flags, options: Iterable<Typed<T>>, where: string): [Node[], Typed<T>[], T] {
+function selections<T extends Type>(
+  flags: Flags,
+  options: Iterable<Typed<T>>,
+  where: string,
+): [Node[], Typed<T>[], T] {
   const [bits, list] = [flagNodes(flags, where), listOf(options, where)];
   if (bits.length !== list.length || list.length === 0) {
-    fail(`${where} needs one option for each flag, and at least one, but got ${bits.length} flags and ${list.length} options.`);
+    fail(
+      `${where} needs one option for each flag, and at least one, but got ${bits.length} flags and ${list.length} options.`,
+    );
   }
   return [bits, list, commonType(list, where) as T];
 }
@@ -138,7 +172,9 @@ function selections<T extends Type>(flags: Flags, options: Iterable<Typed<T>>, w
 export function priorityMux<T extends Type>(flags: Flags, options: Iterable<Typed<T>>): Value<T> {
   const [bits, list, type] = selections(flags, options, 'priorityMux()');
   const last = lit(type, list[list.length - 1]);
-  return list.slice(0, -1).reduceRight<Value<T>>((rest, option, i) => mux(boolValue(bits[i]), option, rest), last);
+  return list
+    .slice(0, -1)
+    .reduceRight<Value<T>>((rest, option, i) => mux(boolValue(bits[i]), option, rest), last);
 }
 
 /** The option whose flag is set. It is all zeros if none is, and the OR of the options if several are. */

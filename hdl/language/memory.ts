@@ -47,32 +47,63 @@ export interface Memory<T extends Type> extends Rom<T> {
 export const WORD_TYPE = Symbol.for('tickwire.wordType');
 
 /** An array of `depth` words with any number of ports. */
-export function memory<T extends Type>(type: T, depth: number, options: MemoryOptions<NoInfer<T>> = {}): Memory<T> {
+export function memory<T extends Type>(
+  type: T,
+  depth: number,
+  options: MemoryOptions<NoInfer<T>> = {},
+): Memory<T> {
   const [owner, site] = [builder('memory()'), callSite()];
   const wanted = wantedName(owner, options, site, 'memory');
-  const width = checkCount(checkType(type, 'memory(type, depth)').width, 'the width of a memory word', LIMITS.width);
+  const width = checkCount(
+    checkType(type, 'memory(type, depth)').width,
+    'the width of a memory word',
+    LIMITS.width,
+  );
   checkCount(depth, `the depth of memory '${wanted}'`, 2 ** 30, 1);
   if (width * depth > LIMITS.memoryBits) {
-    fail(`memory '${wanted}' would hold ${Math.round((width * depth) / 2 ** 23)} MiB, and the limit is ${LIMITS.memoryBits / 2 ** 23} MiB.`);
+    fail(
+      `memory '${wanted}' would hold ${Math.round((width * depth) / 2 ** 23)} MiB, and the limit is ${LIMITS.memoryBits / 2 ** 23} MiB.`,
+    );
   }
   const init = listOf(options.init ?? [], 'init').map((word, i) => {
     const node = packedNode(type, word, () => `word ${i} of memory '${wanted}'`);
-    return node.op === 'const' ? node.value : fail(`word ${i} of memory '${wanted}' must start as a constant.`);
+    return node.op === 'const'
+      ? node.value
+      : fail(`word ${i} of memory '${wanted}' must start as a constant.`);
   });
   if (init.length > depth) fail(`memory '${wanted}' has ${depth} words, but init gives ${init.length}.`);
 
   const { clock } = clockingOf(owner, options);
   const { crossing = false } = options;
-  const words: MemoryNetlist = { name: wanted, width, depth, init, clock, crossing, monitor: owner.monitor, writes: [], site };
+  const words: MemoryNetlist = {
+    name: wanted,
+    width,
+    depth,
+    init,
+    clock,
+    crossing,
+    monitor: owner.monitor,
+    writes: [],
+    site,
+  };
   Object.assign(words, { [WORD_TYPE]: type });
   if (width > 0) owner.module.memories.push(words);
-  owner.declarations.push({ wanted, explicit: options.name !== undefined, site, suffixes: [], rename: (name) => (words.name = name) });
+  owner.declarations.push({
+    wanted,
+    explicit: options.name !== undefined,
+    site,
+    suffixes: [],
+    rename: (name) => (words.name = name),
+  });
 
   const addressNode = (address: unknown): Node => {
     if (builder(`memory '${wanted}'`) !== owner) {
-      fail(`memory '${wanted}' belongs to module ${owner.module.name}, and cannot be used outside it. Reach it through ports.`);
+      fail(
+        `memory '${wanted}' belongs to module ${owner.module.name}, and cannot be used outside it. Reach it through ports.`,
+      );
     }
-    if (typeof address === 'number' && address >= depth) fail(`address ${address} is out of range for '${wanted}', which has ${depth} words.`);
+    if (typeof address === 'number' && address >= depth)
+      fail(`address ${address} is out of range for '${wanted}', which has ${depth} words.`);
     return unsignedNode(address, `an address of '${wanted}'`);
   };
 
@@ -80,7 +111,10 @@ export function memory<T extends Type>(type: T, depth: number, options: MemoryOp
     depth,
     read: (address) => unpack(type, nodes.readMemory(owner.module, words, addressNode(address))),
     readSync: (address, enable = true, readOptions = {}) =>
-      unpack(type, registeredRead(owner, words, addressNode(address), conditionNode(enable, 'readSync()'), readOptions)),
+      unpack(
+        type,
+        registeredRead(owner, words, addressNode(address), conditionNode(enable, 'readSync()'), readOptions),
+      ),
     write(address, data, mask) {
       const write = {
         address: addressNode(address),
@@ -91,7 +125,9 @@ export function memory<T extends Type>(type: T, depth: number, options: MemoryOp
       };
       if (width === 0) return;
       if (write.mask && (!isTyped(mask) || width % write.mask.width !== 0)) {
-        fail(`the mask of '${wanted}' must be a uint whose width divides the word's ${width} bits into equal parts.`);
+        fail(
+          `the mask of '${wanted}' must be a uint whose width divides the word's ${width} bits into equal parts.`,
+        );
       }
       useClock(owner, clock);
       words.writes.push(write);
@@ -99,10 +135,18 @@ export function memory<T extends Type>(type: T, depth: number, options: MemoryOp
   };
 }
 
-function registeredRead(from: Builder, words: MemoryNetlist, address: Node, enable: Node, options: ReadOptions): Node {
+function registeredRead(
+  from: Builder,
+  words: MemoryNetlist,
+  address: Node,
+  enable: Node,
+  options: ReadOptions,
+): Node {
   const site = callSite();
   const name = options.name ?? site.name ?? `${words.name.slice(from.prefix.length)}_data`;
-  const target = nodeOf(reg(uint(words.width), undefined, { name, domain: options.domain }) as Typed as ScalarParts);
+  const target = nodeOf(
+    reg(uint(words.width), undefined, { name, domain: options.domain }) as Typed as ScalarParts,
+  );
   if (target.op !== 'signal') return target;
   Object.assign(target, { startsAtZero: true });
   const [branch] = sidesOf(enable, from.branch);
@@ -111,14 +155,21 @@ function registeredRead(from: Builder, words: MemoryNetlist, address: Node, enab
     let value = nodes.readMemory(from.module, words, address);
     for (const write of options.writeFirst ? words.writes : []) {
       const width = Math.max(address.width, write.address.width);
-      const sameWord = nodes.operation('eq', 1, [nodes.extend(address, width), nodes.extend(write.address, width)]);
+      const sameWord = nodes.operation('eq', 1, [
+        nodes.extend(address, width),
+        nodes.extend(write.address, width),
+      ]);
       const collides = nodes.and(write.enable, nodes.and(sameWord, nodes.below(address, words.depth)));
       const lanes = write.mask?.width ?? 1;
       const laneWidth = words.width / lanes;
       const old = value;
       const lane = (_: unknown, i: number): Node => {
         const written = write.mask ? nodes.and(collides, nodes.slice(write.mask, i, 1)) : collides;
-        return nodes.mux(written, nodes.slice(write.data, i * laneWidth, laneWidth), nodes.slice(old, i * laneWidth, laneWidth));
+        return nodes.mux(
+          written,
+          nodes.slice(write.data, i * laneWidth, laneWidth),
+          nodes.slice(old, i * laneWidth, laneWidth),
+        );
       };
       value = nodes.cat(Array.from({ length: lanes }, lane).reverse());
     }
@@ -128,8 +179,16 @@ function registeredRead(from: Builder, words: MemoryNetlist, address: Node, enab
 }
 
 /** A table of constant words. */
-export function rom<T extends Type>(type: T, contents: Iterable<NoInfer<Operand<T>>>, options: NameOptions = {}): Rom<T> {
+export function rom<T extends Type>(
+  type: T,
+  contents: Iterable<NoInfer<Operand<T>>>,
+  options: NameOptions = {},
+): Rom<T> {
   const init = listOf(contents, 'rom()');
   const words = memory(type, init.length, { ...options, init });
-  return { depth: words.depth, read: (address) => words.read(address), readSync: (...args) => words.readSync(...args) };
+  return {
+    depth: words.depth,
+    read: (address) => words.read(address),
+    readSync: (...args) => words.readSync(...args),
+  };
 }

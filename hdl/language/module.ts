@@ -1,10 +1,25 @@
 // Modules, their elaboration, and instances.
 import { LIMITS } from '../limits.js';
 import { checkDesign, driversOf, type Design } from '../netlist/design.js';
-import { emptyModule, type Clock, type InstanceNetlist, type ModuleNetlist, type Signal } from '../netlist/netlist.js';
+import {
+  emptyModule,
+  type Clock,
+  type InstanceNetlist,
+  type ModuleNetlist,
+  type Signal,
+} from '../netlist/netlist.js';
 import { addSignal, not } from '../netlist/nodes.js';
 import { callSite, type CallSite } from '../source/call-site.js';
-import { checkDomain, clockingOf, clockKey, defaultDomain, resetCondition, useClock, type ClockDomain, type DomainOptions } from './clocks.js';
+import {
+  checkDomain,
+  clockingOf,
+  clockKey,
+  defaultDomain,
+  resetCondition,
+  useClock,
+  type ClockDomain,
+  type DomainOptions,
+} from './clocks.js';
 import { bundleOf } from './connect.js';
 import { builder, building, currentBuilder, fail, type Builder } from './context.js';
 import { checkSynchronous } from './control.js';
@@ -40,23 +55,35 @@ interface Definition {
 }
 
 /** Defines a module. `body` runs once, when the module is first used, however many instances there are. */
-export function defineModule<P extends ModulePorts>(name: string, ports: P, body: (io: Ports<P>) => void, options: ModuleOptions = {}): Module<P> {
+export function defineModule<P extends ModulePorts>(
+  name: string,
+  ports: P,
+  body: (io: Ports<P>) => void,
+  options: ModuleOptions = {},
+): Module<P> {
   checkName(name, 'a module');
   if (isPort(ports) || Array.isArray(ports)) fail(`the ports of ${name} need names: put them in an object.`);
   portList(ports);
-  if (typeof body !== 'function') fail(`defineModule() needs a function as its third argument, but got ${describe(body)}.`);
+  if (typeof body !== 'function')
+    fail(`defineModule() needs a function as its third argument, but got ${describe(body)}.`);
   const domain = options.domain && checkDomain(options.domain);
   const definition: Definition = { body, site: callSite(), domain, netlists: new Map() };
   return Object.freeze(Object.defineProperty({ name, ports }, DEFINITION, { value: definition }));
 }
 
 /** Whether something was made by `defineModule`. */
-export const isModule = (value: unknown): value is Module => typeof value === 'object' && value !== null && DEFINITION in value;
+export const isModule = (value: unknown): value is Module =>
+  typeof value === 'object' && value !== null && DEFINITION in value;
 
 function definitionOf(module: Module): Definition {
   const given: unknown = module;
   if (isModule(given)) return (module as Module & { [DEFINITION]: Definition })[DEFINITION];
-  const hint = typeof given === 'function' ? ' Call it to get the module.' : given instanceof Promise ? ' Await it first.' : '';
+  const hint =
+    typeof given === 'function'
+      ? ' Call it to get the module.'
+      : given instanceof Promise
+        ? ' Await it first.'
+        : '';
   return fail(`expected a module made by defineModule(), but got ${describe(given)}.${hint}`);
 }
 
@@ -73,16 +100,29 @@ function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
 
   const depth = (currentBuilder()?.depth ?? 0) + 1;
   if (depth > LIMITS.hierarchyDepth) {
-    fail(`instances are nested more than ${LIMITS.hierarchyDepth} deep at ${module.name}. Does a module contain itself without end?`);
+    fail(
+      `instances are nested more than ${LIMITS.hierarchyDepth} deep at ${module.name}. Does a module contain itself without end?`,
+    );
   }
   const netlist = emptyModule(module.name, clock);
   const from: Builder = {
-    module: netlist, depth, declarations: [], deferred: [], finally: [], conditions: new Map(), matching: new Map(),
-    clocking: { clock }, monitor: false, prefix: '',
+    module: netlist,
+    depth,
+    declarations: [],
+    deferred: [],
+    finally: [],
+    conditions: new Map(),
+    matching: new Map(),
+    clocking: { clock },
+    monitor: false,
+    prefix: '',
   };
   building(from, () => {
     const io = bundleOf(module.ports, ({ direction: kind, type, domain }, path) => {
-      const { value, signals } = addSignals(from, type, path, site, () => ({ kind, clock: domain && useClock(from, domain) }));
+      const { value, signals } = addSignals(from, type, path, site, () => ({
+        kind,
+        clock: domain && useClock(from, domain),
+      }));
       for (const signal of signals) netlist.ports.push(signal);
       return value;
     });
@@ -103,7 +143,9 @@ function reservedNames({ name: moduleName, ports, clocks }: ModuleNetlist, site:
     if (!names.has(name)) names.add(name);
     else {
       const ofClock = [...clocks.values()].some((clock) => clock.name === name || clock.resetName === name);
-      const remedy = ofClock ? 'Clock and reset ports are added for you; read the reset with inReset().' : 'Rename one.';
+      const remedy = ofClock
+        ? 'Clock and reset ports are added for you; read the reset with inReset().'
+        : 'Rename one.';
       fail(`module ${moduleName} has two ports named '${name}'. ${remedy}`, site);
     }
   }
@@ -113,14 +155,23 @@ function reservedNames({ name: moduleName, ports, clocks }: ModuleNetlist, site:
 export interface InstanceOptions extends NameOptions, DomainOptions {}
 
 /** Places a module inside the one being built, and gives its ports as seen from outside. */
-export function instance<P extends ModulePorts>(module: Module<P>, options: InstanceOptions = {}): Ports<Flipped<P>> {
+export function instance<P extends ModulePorts>(
+  module: Module<P>,
+  options: InstanceOptions = {},
+): Ports<Flipped<P>> {
   const [from, site] = [builder('instance()'), callSite()];
   const clocking = clockingOf(from, options);
   const inner = netlistOf(module, clocking.clock);
   const wanted = wantedName(from, options, site, module.name[0].toLowerCase() + module.name.slice(1));
   const placed: InstanceNetlist = { name: wanted, module: inner, ports: [], monitor: from.monitor, site };
   from.module.instances.push(placed);
-  from.declarations.push({ wanted, explicit: options.name !== undefined, site, suffixes: [], rename: (name) => (placed.name = name) });
+  from.declarations.push({
+    wanted,
+    explicit: options.name !== undefined,
+    site,
+    suffixes: [],
+    rename: (name) => (placed.name = name),
+  });
   for (const clock of inner.clocks.values()) useClock(from, clock);
 
   const outerSide = (port: Signal): Pick<Signal, 'kind' | 'instance' | 'port'> => ({
@@ -132,15 +183,24 @@ export function instance<P extends ModulePorts>(module: Module<P>, options: Inst
     const clock = port.clock as Clock;
     const active = resetCondition(from, clock.name === clocking.clock.name ? clocking : { clock });
     const target = addSignal(from.module, { ...port, ...outerSide(port), site, monitor: from.monitor });
-    from.module.assignments.push({ target, low: 0, value: clock.activeLowReset ? not(active) : active, site });
+    from.module.assignments.push({
+      target,
+      low: 0,
+      value: clock.activeLowReset ? not(active) : active,
+      site,
+    });
     placed.ports.push(target);
   }
   let next = inner.resets.size;
   const outside = flip(module.ports as Interface) as Interface;
-  const io = bundleOf(outside, ({ type }, path) => {
-    const { value, signals } = addSignals(from, type, path, site, () => outerSide(inner.ports[next++]));
-    for (const signal of signals) placed.ports.push(signal);
-    return value;
-  }, wanted);
+  const io = bundleOf(
+    outside,
+    ({ type }, path) => {
+      const { value, signals } = addSignals(from, type, path, site, () => outerSide(inner.ports[next++]));
+      for (const signal of signals) placed.ports.push(signal);
+      return value;
+    },
+    wanted,
+  );
   return io as Ports<Flipped<P>>;
 }

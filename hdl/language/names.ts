@@ -25,7 +25,10 @@ export function checkName(name: unknown, what: string): string {
 
 /** The name that a declaration asks for. `declare` makes it unique. */
 export function wantedName(from: Builder, { name }: NameOptions, site: CallSite, fallback: string): string {
-  return prefixed(from.prefix, name === undefined ? (site.name ?? fallback) : checkName(name, 'a signal or instance'));
+  return prefixed(
+    from.prefix,
+    name === undefined ? (site.name ?? fallback) : checkName(name, 'a signal or instance'),
+  );
 }
 
 export function settleNames(declarations: readonly Declaration[], reserved: Iterable<string>): void {

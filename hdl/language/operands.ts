@@ -5,7 +5,15 @@ import type { CallSite } from '../source/call-site.js';
 import { currentBuilder, fail } from './context.js';
 import { scalarBits, shapeProblem } from './data.js';
 import { bool, describe, isScalarType, isTyped, partsOf, sameType, typeName } from './types.js';
-import { TYPE, type AnyType, type ScalarType, type StructType, type Type, type Typed, type VecType } from './typing.js';
+import {
+  TYPE,
+  type AnyType,
+  type ScalarType,
+  type StructType,
+  type Type,
+  type Typed,
+  type VecType,
+} from './typing.js';
 
 /** Assigns `value` to the bits from `low` up. */
 export type Place = (low: number, value: Node, site: CallSite) => void;
@@ -29,7 +37,9 @@ export function scalarsOf(value: Typed, found: ScalarParts[] = []): ScalarParts[
 export function nodeOf({ node }: ScalarParts): Node {
   if (node.op === 'const' || node.owner === currentBuilder()?.module) return node;
   const name = node.op === 'signal' ? `'${localName(node)}'` : 'this value';
-  return fail(`${name} belongs to module ${node.owner.name}, and cannot be read outside it. Pass it through a port.`);
+  return fail(
+    `${name} belongs to module ${node.owner.name}, and cannot be read outside it. Pass it through a port.`,
+  );
 }
 
 /** The name of a signal or aggregate in quotes, or nothing for a computed value. */
@@ -65,14 +75,16 @@ export function operandNodes(type: Type, operand: unknown, purpose: Purpose, fou
     const problem = shapeProblem(aggregate, operand);
     if (problem) fail(`${purpose()}: ${problem}.`);
     for (const part of partsOf(aggregate)) {
-      const inner: Purpose = () => `${purpose()}, ${aggregate.kind === 'vec' ? 'element' : 'field'} ${part.key}`;
+      const inner: Purpose = () =>
+        `${purpose()}, ${aggregate.kind === 'vec' ? 'element' : 'field'} ${part.key}`;
       operandNodes(part.type, (operand as Record<string | number, unknown>)[part.key], inner, found);
     }
   }
   return found;
 }
 
-export const operandNode = (type: ScalarType, operand: unknown, purpose: Purpose): Node => operandNodes(type, operand, purpose)[0];
+export const operandNode = (type: ScalarType, operand: unknown, purpose: Purpose): Node =>
+  operandNodes(type, operand, purpose)[0];
 
 export function conditionNode(condition: unknown, where: string): Node {
   if (isTyped(condition) && !sameType(bool, condition[TYPE])) {
@@ -96,13 +108,26 @@ export function unsignedNode(value: unknown, what: string): Node {
 function mismatch(expected: Type, operand: Typed, purpose: string): string {
   const actual = operand[TYPE];
   const isInteger = (type: Type): boolean => type.kind === 'uint' || type.kind === 'sint';
-  let [kind, remedy] = ['type', 'Equal width is not enough; to reinterpret the bits, use toBits() and fromBits().'];
+  let [kind, remedy] = [
+    'type',
+    'Equal width is not enough; to reinterpret the bits, use toBits() and fromBits().',
+  ];
   if (isInteger(expected) && isInteger(actual)) {
     if (expected.kind !== actual.kind) {
-      [kind, remedy] = ['signedness', `Convert it with ${expected.kind === 'sint' ? '.asSigned()' : '.asUnsigned()'}.`];
+      [kind, remedy] = [
+        'signedness',
+        `Convert it with ${expected.kind === 'sint' ? '.asSigned()' : '.asUnsigned()'}.`,
+      ];
     } else if (actual.width < expected.width) {
-      [kind, remedy] = ['width', `Widen it with .${actual.kind === 'sint' ? 'sext' : 'zext'}(${expected.width}).`];
-    } else [kind, remedy] = ['width', `Narrow it with .trunc(${expected.width}) or .slice(), or widen the other side.`];
+      [kind, remedy] = [
+        'width',
+        `Widen it with .${actual.kind === 'sint' ? 'sext' : 'zext'}(${expected.width}).`,
+      ];
+    } else
+      [kind, remedy] = [
+        'width',
+        `Narrow it with .trunc(${expected.width}) or .slice(), or widen the other side.`,
+      ];
   }
   const subject = quotedName(operand) ?? 'the value';
   return `${kind} mismatch in ${purpose}: expected ${typeName(expected)}, but ${subject} is ${typeName(actual)}. ${remedy}`;

@@ -8,7 +8,9 @@ export function checkParameter(name: string, value: number, min: number, max: nu
 }
 
 /** Wraps a function that makes modules, so that the same arguments give the same module, which is elaborated once. */
-export function memoize<Args extends (number | string | boolean | undefined)[], Result>(make: (...args: Args) => Result): (...args: Args) => Result {
+export function memoize<Args extends (number | string | boolean | undefined)[], Result>(
+  make: (...args: Args) => Result,
+): (...args: Args) => Result {
   const made = new Map<string, Result>();
   return (...args) => {
     const key = JSON.stringify(args);

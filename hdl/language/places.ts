@@ -13,13 +13,19 @@ export function signalPlace(target: Signal): Place {
     const name = localName(target);
     const { module, branch, matching } = builder(`assigning to '${name}'`);
     if (target.owner !== module) {
-      fail(`'${name}' belongs to module ${target.owner.name}, so ${module.name} cannot drive it. Pass it through a port.`);
+      fail(
+        `'${name}' belongs to module ${target.owner.name}, so ${module.name} cannot drive it. Pass it through a port.`,
+      );
     }
     if (target.kind === 'input') {
-      fail(`'${name}' is an input of ${module.name}, so it cannot be driven from inside. Declare it with output(), or set a wire.`);
+      fail(
+        `'${name}' is an input of ${module.name}, so it cannot be driven from inside. Declare it with output(), or set a wire.`,
+      );
     }
     if (target.kind === 'instanceOutput') {
-      fail(`'${name}' is an output of the instance, which drives it. Read it here, and drive only the instance's inputs.`);
+      fail(
+        `'${name}' is an output of the instance, which drives it. Read it here, and drive only the instance's inputs.`,
+      );
     }
     if (value.width === 0) return;
     module.assignments.push({ target, low, value, branch, site });
@@ -27,7 +33,8 @@ export function signalPlace(target: Signal): Place {
     const to = value.op === 'const' ? memberName(target.encoding, value.value) : undefined;
     if (to === undefined) return;
     const machine = module.machines.find(({ state }) => state === target);
-    for (const from of matching.get(target) ?? []) if (from !== to) machine?.transitions.push({ from, to, site });
+    for (const from of matching.get(target) ?? [])
+      if (from !== to) machine?.transitions.push({ from, to, site });
   };
 }
 
@@ -39,7 +46,11 @@ export function offsetPlace(place: Place | undefined, offset: number): Place | u
 }
 
 /** Whichever of the places `index` selects. */
-export function indexedPlace(index: Node, count: number, placeAt: (index: number) => Place | undefined): Place | undefined {
+export function indexedPlace(
+  index: Node,
+  count: number,
+  placeAt: (index: number) => Place | undefined,
+): Place | undefined {
   if (count > 0 && !placeAt(0)) return undefined;
   return (low, value, site) => {
     const from = builder('assigning');
@@ -53,13 +64,21 @@ export function indexedPlace(index: Node, count: number, placeAt: (index: number
 /** Assigns a whole value of any type. The last assignment that applies wins. */
 export function assign<T extends Type>(target: Writable<T>, value: NoInfer<Operand<T>>): void {
   if (!isTyped(target)) {
-    fail(`assign() needs a wire, register or port, but got ${describe(target)}. To join two interfaces, use connect().`);
+    fail(
+      `assign() needs a wire, register or port, but got ${describe(target)}. To join two interfaces, use connect().`,
+    );
   }
   const site = callSite();
   const scalars = scalarsOf(target);
   if (scalars.some(({ place }) => !place)) {
-    fail('this is a computed value, so it cannot be assigned to. Declare a wire() or reg() to hold the result.');
+    fail(
+      'this is a computed value, so it cannot be assigned to. Declare a wire() or reg() to hold the result.',
+    );
   }
-  const nodes = operandNodes(target[TYPE], value, () => `the assignment to ${quotedName(target) ?? 'this signal'}`);
+  const nodes = operandNodes(
+    target[TYPE],
+    value,
+    () => `the assignment to ${quotedName(target) ?? 'this signal'}`,
+  );
   scalars.forEach(({ place }, i) => place?.(0, nodes[i], site));
 }

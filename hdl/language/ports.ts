@@ -35,8 +35,8 @@ export type Flipped<P> =
       : P extends undefined
         ? undefined
         : readonly Interface[] extends P
- ? P
- : { readonly [K in keyof P]: Flipped<P[K]> };
+          ? P
+          : { readonly [K in keyof P]: Flipped<P[K]> };
 
 /** Remembers the ports behind a bundle of signals, for `connect`. */
 export interface Shaped<P> {
@@ -52,10 +52,14 @@ export type Ports<P> =
       : P extends undefined
         ? undefined
         : readonly Interface[] extends P
- ? readonly unknown[]
- : { readonly [K in keyof P]: Ports<P[K]> } & Shaped<P>;
+          ? readonly unknown[]
+          : { readonly [K in keyof P]: Ports<P[K]> } & Shaped<P>;
 
-function port<D extends 'input' | 'output', T extends Type>(direction: D, type: T, domain?: Clock): Port<D, T> {
+function port<D extends 'input' | 'output', T extends Type>(
+  direction: D,
+  type: T,
+  domain?: Clock,
+): Port<D, T> {
   return Object.freeze(Object.defineProperty({ direction, type, domain }, IS_PORT, { value: true }));
 }
 
@@ -71,17 +75,26 @@ export function output<T extends Type>(type: T): Output<T> {
   return port('output', type);
 }
 
-export const isPort = (ports: unknown): ports is Port => typeof ports === 'object' && ports !== null && IS_PORT in ports;
+export const isPort = (ports: unknown): ports is Port =>
+  typeof ports === 'object' && ports !== null && IS_PORT in ports;
 
 /** The members of an object or array of ports, each with what it adds to a name. */
-export function membersOf(ports: Interface, path = ''): { key: string | number; path: string; ports: Interface }[] {
+export function membersOf(
+  ports: Interface,
+  path = '',
+): { key: string | number; path: string; ports: Interface }[] {
   const given: unknown = ports;
   if (typeof given !== 'object' || given === null || isType(given)) {
-    fail(`${path ? `the port '${path}'` : 'a port'} is ${describe(given)}. Give it a direction with input(type) or output(type).`);
+    fail(
+      `${path ? `the port '${path}'` : 'a port'} is ${describe(given)}. Give it a direction with input(type) or output(type).`,
+    );
   }
-  if (Array.isArray(given)) return given.map((member: Interface, key) => ({ key, path: `${path}_${key}`, ports: member }));
+  if (Array.isArray(given))
+    return given.map((member: Interface, key) => ({ key, path: `${path}_${key}`, ports: member }));
   return Object.entries(given as Record<string, Interface | undefined>).flatMap(([key, member]) =>
-    member === undefined ? [] : [{ key: checkName(key, 'a port'), path: path ? `${path}.${key}` : key, ports: member }],
+    member === undefined
+      ? []
+      : [{ key: checkName(key, 'a port'), path: path ? `${path}.${key}` : key, ports: member }],
   );
 }
 
@@ -93,7 +106,9 @@ export function mapPorts<Leaf>(
   path = '',
 ): Leaf | object {
   if (isPort(ports)) return leaf(ports, path);
-  const entries = membersOf(ports, path).map((member) => [member.key, mapPorts(member.ports, leaf, finish, member.path)] as const);
+  const entries = membersOf(ports, path).map(
+    (member) => [member.key, mapPorts(member.ports, leaf, finish, member.path)] as const,
+  );
   const made = Array.isArray(ports) ? entries.map(([, member]) => member) : Object.fromEntries(entries);
   finish(made, ports, path);
   return made;
@@ -102,7 +117,11 @@ export function mapPorts<Leaf>(
 /** Every port of an interface, with its dotted name. */
 export function portList(ports: Interface): { path: string; port: Port }[] {
   const found: { path: string; port: Port }[] = [];
-  mapPorts(ports, (port, path) => found.push({ path, port }), () => undefined);
+  mapPorts(
+    ports,
+    (port, path) => found.push({ path, port }),
+    () => undefined,
+  );
   return found;
 }
 
@@ -112,7 +131,8 @@ export interface ProtocolTag {
   readonly flipped: boolean;
 }
 
-export const protocolTagOf = (ports: object): ProtocolTag | undefined => (ports as { [PROTOCOL]?: ProtocolTag })[PROTOCOL];
+export const protocolTagOf = (ports: object): ProtocolTag | undefined =>
+  (ports as { [PROTOCOL]?: ProtocolTag })[PROTOCOL];
 
 export function setProtocolTag(ports: object, tag: ProtocolTag | undefined): void {
   if (tag) Object.defineProperty(ports, PROTOCOL, { value: tag });

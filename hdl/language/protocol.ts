@@ -2,12 +2,25 @@
 import { withDomain } from './clocks.js';
 import { builder, scoped } from './context.js';
 import { checkName } from './names.js';
-import { isPort, mapPorts, membersOf, portList, protocolTagOf, setProtocolTag, type Interface, type Ports } from './ports.js';
+import {
+  isPort,
+  mapPorts,
+  membersOf,
+  portList,
+  protocolTagOf,
+  setProtocolTag,
+  type Interface,
+  type Ports,
+} from './ports.js';
 import { addCheck, type Property } from '../properties/checks.js';
 import type { Condition } from './typing.js';
 
 /** States a rule that one side of an interface must keep. */
-export type Rule = (name: string, property: Condition | Property, options?: { readonly duringReset?: boolean }) => void;
+export type Rule = (
+  name: string,
+  property: Condition | Property,
+  options?: { readonly duringReset?: boolean },
+) => void;
 
 /** The two sides of an interface. The initiator drives its outputs, as it was defined before any `flip`. */
 export interface ProtocolSides {
@@ -18,6 +31,8 @@ export interface ProtocolSides {
 /** A tag on an interface. The fuzzer finds a driver by its name, and its rules are checked on every port that has it. */
 export interface Protocol<P = never> {
   readonly name: string;
+  /** The URL of a file that registers its driver. The fuzzer loads it when needed, so that RTL need not import it. */
+  readonly driverFile?: string;
   /** Builds the checker of one port. */
   rules?(port: Ports<P>, sides: ProtocolSides): void;
 }
@@ -28,7 +43,11 @@ export function withProtocol<Shape, P extends Shape & Interface>(protocol: Proto
   const tagged = mapPorts(
     ports,
     (port) => port,
-    (made, from, path) => setProtocolTag(made, path === '' ? { protocol: protocol as object as Protocol, flipped: false } : protocolTagOf(from)),
+    (made, from, path) =>
+      setProtocolTag(
+        made,
+        path === '' ? { protocol: protocol as object as Protocol, flipped: false } : protocolTagOf(from),
+      ),
   );
   return tagged as P;
 }
@@ -39,12 +58,22 @@ export function addProtocolRules(ports: Interface, signals: unknown, path = ''):
   const tag = protocolTagOf(ports);
   if (tag?.protocol.rules) {
     const from = builder('a protocol');
-    const rule = (ours: boolean): Rule => (name, property, options = {}) =>
-      addCheck(ours ? 'assertion' : 'assumption', path ? `${path}: ${name}` : name, property, options, true);
+    const rule =
+      (ours: boolean): Rule =>
+      (name, property, options = {}) =>
+        addCheck(
+          ours ? 'assertion' : 'assumption',
+          path ? `${path}: ${name}` : name,
+          property,
+          options,
+          tag.protocol,
+        );
     const sides = { initiator: rule(!tag.flipped), target: rule(tag.flipped) };
     const domain = portList(ports).at(0)?.port.domain ?? from.clocking.clock;
     const prefix = `${path.replaceAll('.', '_')}_${tag.protocol.name}_`;
-    scoped(from, { monitor: true, prefix }, () => withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)));
+    scoped(from, { monitor: true, prefix }, () =>
+      withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)),
+    );
   }
   for (const member of membersOf(ports, path)) {
     addProtocolRules(member.ports, (signals as Record<string | number, unknown>)[member.key], member.path);

@@ -39,36 +39,87 @@ export class ScalarValue implements ScalarParts {
   }
 
   ne(other: unknown): ScalarValue {
-    return new ScalarValue(bool, nodes.not(nodes.operation('eq', 1, [nodeOf(this), this.operand('ne', other)])));
+    return new ScalarValue(
+      bool,
+      nodes.not(nodes.operation('eq', 1, [nodeOf(this), this.operand('ne', other)])),
+    );
   }
 
   is(...members: unknown[]): ScalarValue {
-    const matches = members.map((member) => nodes.operation('eq', 1, [nodeOf(this), this.operand('is', member)]));
+    const matches = members.map((member) =>
+      nodes.operation('eq', 1, [nodeOf(this), this.operand('is', member)]),
+    );
     return new ScalarValue(bool, matches.reduce(nodes.or, nodes.FALSE));
   }
 
-  add(other: unknown): ScalarValue { return this.binary('add', 'add', other); }
-  sub(other: unknown): ScalarValue { return this.binary('sub', 'sub', other); }
-  and(other: unknown): ScalarValue { return this.binary('and', 'and', other); }
-  or(other: unknown): ScalarValue { return this.binary('or', 'or', other); }
-  xor(other: unknown): ScalarValue { return this.binary('xor', 'xor', other); }
-  div(other: unknown): ScalarValue { return this.binary('div', this.signed ? 'divs' : 'divu', other); }
-  rem(other: unknown): ScalarValue { return this.binary('rem', this.signed ? 'rems' : 'remu', other); }
-  not(): ScalarValue { return this.like(nodes.not(this.integer('not'))); }
-  neg(): ScalarValue { return this.like(nodes.operation('sub', this.width, [nodes.constant(this.width, 0n), this.integer('neg')])); }
-  shl(amount: unknown): ScalarValue { return this.shift('shl', amount); }
-  shr(amount: unknown): ScalarValue { return this.shift(this.signed ? 'sra' : 'shr', amount); }
-  lt(other: unknown): ScalarValue { return this.less(this.integer('lt'), this.operand('lt', other)); }
-  gt(other: unknown): ScalarValue { return this.less(this.operand('gt', other), this.integer('gt')); }
-  le(other: unknown): ScalarValue { return this.less(this.operand('le', other), this.integer('le')).not(); }
-  ge(other: unknown): ScalarValue { return this.less(this.integer('ge'), this.operand('ge', other)).not(); }
-  orR(): ScalarValue { return this.reduce('orR'); }
-  andR(): ScalarValue { return this.reduce('andR'); }
-  xorR(): ScalarValue { return this.reduce('xorR'); }
-  zext(width: number): ScalarValue { return this.widen('zext', width); }
-  sext(width: number): ScalarValue { return this.widen('sext', width); }
-  asSigned(): ScalarValue { return new ScalarValue(sint(this.width), this.integer('asSigned')); }
-  asUnsigned(): ScalarValue { return new ScalarValue(uint(this.width), this.integer('asUnsigned')); }
+  add(other: unknown): ScalarValue {
+    return this.binary('add', 'add', other);
+  }
+  sub(other: unknown): ScalarValue {
+    return this.binary('sub', 'sub', other);
+  }
+  and(other: unknown): ScalarValue {
+    return this.binary('and', 'and', other);
+  }
+  or(other: unknown): ScalarValue {
+    return this.binary('or', 'or', other);
+  }
+  xor(other: unknown): ScalarValue {
+    return this.binary('xor', 'xor', other);
+  }
+  div(other: unknown): ScalarValue {
+    return this.binary('div', this.signed ? 'divs' : 'divu', other);
+  }
+  rem(other: unknown): ScalarValue {
+    return this.binary('rem', this.signed ? 'rems' : 'remu', other);
+  }
+  not(): ScalarValue {
+    return this.like(nodes.not(this.integer('not')));
+  }
+  neg(): ScalarValue {
+    return this.like(
+      nodes.operation('sub', this.width, [nodes.constant(this.width, 0n), this.integer('neg')]),
+    );
+  }
+  shl(amount: unknown): ScalarValue {
+    return this.shift('shl', amount);
+  }
+  shr(amount: unknown): ScalarValue {
+    return this.shift(this.signed ? 'sra' : 'shr', amount);
+  }
+  lt(other: unknown): ScalarValue {
+    return this.less(this.integer('lt'), this.operand('lt', other));
+  }
+  gt(other: unknown): ScalarValue {
+    return this.less(this.operand('gt', other), this.integer('gt'));
+  }
+  le(other: unknown): ScalarValue {
+    return this.less(this.operand('le', other), this.integer('le')).not();
+  }
+  ge(other: unknown): ScalarValue {
+    return this.less(this.integer('ge'), this.operand('ge', other)).not();
+  }
+  orR(): ScalarValue {
+    return this.reduce('orR');
+  }
+  andR(): ScalarValue {
+    return this.reduce('andR');
+  }
+  xorR(): ScalarValue {
+    return this.reduce('xorR');
+  }
+  zext(width: number): ScalarValue {
+    return this.widen('zext', width);
+  }
+  sext(width: number): ScalarValue {
+    return this.widen('sext', width);
+  }
+  asSigned(): ScalarValue {
+    return new ScalarValue(sint(this.width), this.integer('asSigned'));
+  }
+  asUnsigned(): ScalarValue {
+    return new ScalarValue(uint(this.width), this.integer('asUnsigned'));
+  }
 
   addWide(other: unknown): ScalarValue {
     return this.widened('add', this.width + 1, this.integer('addWide'), this.operand('addWide', other));
@@ -88,12 +139,22 @@ export class ScalarValue implements ScalarParts {
   }
 
   slice(high: number, low: number): ScalarValue {
-    if (!Number.isInteger(high) || !Number.isInteger(low) || low < 0 || high < low - 1 || high >= this.width) {
+    if (
+      !Number.isInteger(high) ||
+      !Number.isInteger(low) ||
+      low < 0 ||
+      high < low - 1 ||
+      high >= this.width
+    ) {
       const hint = high < low ? 'The high bit comes first.' : `Its bits are ${this.width - 1} down to 0.`;
       fail(`slice(${describe(high)}, ${describe(low)}) is out of range for ${this.label()}. ${hint}`);
     }
     const width = high - low + 1;
-    return new ScalarValue(uint(width), nodes.slice(this.integer('slice'), low, width), offsetPlace(this.place, low));
+    return new ScalarValue(
+      uint(width),
+      nodes.slice(this.integer('slice'), low, width),
+      offsetPlace(this.place, low),
+    );
   }
 
   bit(index: unknown): ScalarValue {
@@ -103,7 +164,8 @@ export class ScalarValue implements ScalarParts {
       return this.slice(index, index);
     }
     const place = indexedPlace(at, this.width, (i) => offsetPlace(this.place, i));
-    const read = this.width === 0 ? nodes.FALSE : nodes.slice(nodes.operation('shr', this.width, [whole, at]), 0, 1);
+    const read =
+      this.width === 0 ? nodes.FALSE : nodes.slice(nodes.operation('shr', this.width, [whole, at]), 0, 1);
     return new ScalarValue(bool, read, place);
   }
 
@@ -114,7 +176,9 @@ export class ScalarValue implements ScalarParts {
   /** `a + b` and `a < b` would quietly compute nonsense. */
   [Symbol.toPrimitive](hint: string): string {
     if (hint === 'string') return this.label();
-    return fail(`JavaScript's operators do not work on ${this.label()}. Use methods such as .add(), .lt() and .and(), or expr\`...\`.`);
+    return fail(
+      `JavaScript's operators do not work on ${this.label()}. Use methods such as .add(), .lt() and .and(), or expr\`...\`.`,
+    );
   }
 
   private get signed(): boolean {
@@ -135,7 +199,8 @@ export class ScalarValue implements ScalarParts {
   }
 
   private integer(method: string): Node {
-    if (this[TYPE].kind === 'enum') fail(`${this.purpose(method)}: an enumeration is not a number. Use toBits() to get its code.`);
+    if (this[TYPE].kind === 'enum')
+      fail(`${this.purpose(method)}: an enumeration is not a number. Use toBits() to get its code.`);
     return nodeOf(this);
   }
 
@@ -149,16 +214,25 @@ export class ScalarValue implements ScalarParts {
 
   private binary(method: string, operator: Operator, other: unknown): ScalarValue {
     const [a, b] = [this.integer(method), this.operand(method, other)];
-    if (this.width === 1 && (operator === 'and' || operator === 'or')) return this.like(nodes[operator](a, b));
+    if (this.width === 1 && (operator === 'and' || operator === 'or'))
+      return this.like(nodes[operator](a, b));
     return this.like(nodes.operation(operator, this.width, [a, b]));
   }
 
   private widened(operator: Operator, width: number, a: Node, b: Node): ScalarValue {
-    return this.like(nodes.operation(operator, width, [a, b].map((node) => nodes.extend(node, width, this.signed))));
+    return this.like(
+      nodes.operation(
+        operator,
+        width,
+        [a, b].map((node) => nodes.extend(node, width, this.signed)),
+      ),
+    );
   }
 
   private shift(operator: Operator, amount: unknown): ScalarValue {
-    return this.like(nodes.operation(operator, this.width, [this.integer(operator), unsignedNode(amount, 'a shift amount')]));
+    return this.like(
+      nodes.operation(operator, this.width, [this.integer(operator), unsignedNode(amount, 'a shift amount')]),
+    );
   }
 
   private less(a: Node, b: Node): ScalarValue {
@@ -179,6 +253,7 @@ export class ScalarValue implements ScalarParts {
 }
 
 /** A node as an unsigned value. The interfaces in values.ts narrow the class's methods by type, hence the cast. */
-export const unsignedValue = <W extends number>(node: Node): UInt<W> => new ScalarValue(uint(node.width), node) as unknown as UInt<W>;
+export const unsignedValue = <W extends number>(node: Node): UInt<W> =>
+  new ScalarValue(uint(node.width), node) as unknown as UInt<W>;
 
 export const boolValue = (node: Node): Bool => unsignedValue(node);

@@ -24,23 +24,40 @@ export function addSignals<T extends Type>(
   const scalars = leavesOf(type).map(({ type: leaf, suffix }, i): Node => {
     if (leaf.width === 0) return constant(0, 0n);
     const shape = { name: name + suffix, width: leaf.width, encoding: encodingOf(leaf), site };
-    return addSignal(from.module, { ...shape, scope: from.branch, monitor: from.monitor, ...fields(i, shape.name) });
+    return addSignal(from.module, {
+      ...shape,
+      scope: from.branch,
+      monitor: from.monitor,
+      ...fields(i, shape.name),
+    });
   });
   const places = scalars.map((node) => (node.op === 'signal' ? signalPlace(node) : NOWHERE));
   return { value: assemble(type, scalars, places), signals: scalars.filter((node) => node.op === 'signal') };
 }
 
-export function declareNames(from: Builder, wanted: string, options: NameOptions, site: CallSite, signals: SignalNode[]): void {
+export function declareNames(
+  from: Builder,
+  wanted: string,
+  options: NameOptions,
+  site: CallSite,
+  signals: SignalNode[],
+): void {
   const suffixes = signals.map(({ name }) => name.slice(wanted.length));
   const rename = (name: string): void => signals.forEach((signal, i) => (signal.name = name + suffixes[i]));
   from.declarations.push({ wanted, explicit: options.name !== undefined, site, suffixes, rename });
 }
 
 /** A combinational signal. It must be assigned on every path, which a default value ensures. */
-export function wire<T extends Type>(type: T, defaultValue?: NoInfer<Operand<T>>, options: NameOptions = {}): Signal<T> {
+export function wire<T extends Type>(
+  type: T,
+  defaultValue?: NoInfer<Operand<T>>,
+  options: NameOptions = {},
+): Signal<T> {
   const [from, site] = [builder('wire()'), callSite()];
   const name = wantedName(from, options, site, 'net');
-  const { value, signals } = addSignals(from, checkType(type, 'wire()') as Type as T, name, site, () => ({ kind: 'wire' }));
+  const { value, signals } = addSignals(from, checkType(type, 'wire()') as Type as T, name, site, () => ({
+    kind: 'wire',
+  }));
   declareNames(from, name, options, site, signals);
   if (defaultValue !== undefined) assign(value, defaultValue);
   return value;
@@ -59,7 +76,11 @@ export interface RegisterOptions extends NameOptions, DomainOptions {
 }
 
 /** A register. It keeps its value unless it is set. Without a reset value it starts at 0 and ignores reset. */
-export function reg<T extends Type>(type: T, resetValue?: NoInfer<Operand<T>>, options: RegisterOptions = {}): Signal<T> {
+export function reg<T extends Type>(
+  type: T,
+  resetValue?: NoInfer<Operand<T>>,
+  options: RegisterOptions = {},
+): Signal<T> {
   const [from, site] = [builder('reg()'), callSite()];
   const name = wantedName(from, options, site, 'register');
   const clocking = clockingOf(from, options);
@@ -70,7 +91,8 @@ export function reg<T extends Type>(type: T, resetValue?: NoInfer<Operand<T>>, o
   if (resetValue !== undefined) {
     const condition = resetCondition(from, clocking);
     resets = operandNodes(type, resetValue, () => `the reset value of '${name}'`).map((node) => {
-      if (node.op === 'const') return { condition, value: node.value, async: options.asyncReset ?? clock.asyncReset };
+      if (node.op === 'const')
+        return { condition, value: node.value, async: options.asyncReset ?? clock.asyncReset };
       return fail(
         `the reset value of '${name}' must be a constant. To give it its next value, use .set(); ` +
           'to load a signal during reset, set it under when(inReset(), ...).',
@@ -78,13 +100,22 @@ export function reg<T extends Type>(type: T, resetValue?: NoInfer<Operand<T>>, o
     });
   }
   const { crossing } = options;
-  const { value, signals } = addSignals(from, type, name, site, (i) => ({ kind: 'register', clock, reset: resets[i], crossing }));
+  const { value, signals } = addSignals(from, type, name, site, (i) => ({
+    kind: 'register',
+    clock,
+    reset: resets[i],
+    crossing,
+  }));
   declareNames(from, name, options, site, signals);
   return value;
 }
 
 /** A register that holds last cycle's `value`. */
-export function delayed<T extends Type>(value: Typed<T>, resetValue?: NoInfer<Operand<T>>, options: RegisterOptions = {}): Value<T> {
+export function delayed<T extends Type>(
+  value: Typed<T>,
+  resetValue?: NoInfer<Operand<T>>,
+  options: RegisterOptions = {},
+): Value<T> {
   const register = reg(typeOf(value), resetValue, options);
   scoped(builder('delayed()'), { branch: undefined }, () => assign(register, value));
   return register;

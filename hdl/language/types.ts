@@ -4,21 +4,35 @@ import type { Encoding } from '../netlist/netlist.js';
 import { fail } from './context.js';
 import { checkName } from './names.js';
 import { TYPE } from './typing.js';
-import type { AnyType, EnumType, Fields, ScalarType, SIntType, StructType, Type, Typed, UIntType, VecType } from './typing.js';
+import type {
+  AnyType,
+  EnumType,
+  Fields,
+  ScalarType,
+  SIntType,
+  StructType,
+  Type,
+  Typed,
+  UIntType,
+  VecType,
+} from './typing.js';
 
 const IS_TYPE = Symbol.for('tickwire.isType');
 
 // The `$` members of a type exist only for the checker, hence the cast.
 function makeType<T extends Type>(members: Partial<T>, scalars: number): T {
   if (scalars > LIMITS.scalarsPerType) {
-    fail(`this type has ${scalars} fields and elements, and the limit is ${LIMITS.scalarsPerType}. Use a memory().`);
+    fail(
+      `this type has ${scalars} fields and elements, and the limit is ${LIMITS.scalarsPerType}. Use a memory().`,
+    );
   }
   return Object.freeze(Object.defineProperty(members, IS_TYPE, { value: scalars })) as T;
 }
 
 const scalarCount = (type: Type): number => (type as Type & { [IS_TYPE]: number })[IS_TYPE];
 
-export const isType = (type: unknown): type is AnyType => typeof type === 'object' && type !== null && IS_TYPE in type;
+export const isType = (type: unknown): type is AnyType =>
+  typeof type === 'object' && type !== null && IS_TYPE in type;
 
 export const isTyped = (value: unknown): value is Typed<AnyType> =>
   typeof value === 'object' && value !== null && TYPE in value;
@@ -78,7 +92,8 @@ export function enumeration<const M extends string>(
   for (const [name, code] of entries) {
     checkName(name, 'a member');
     checkCount(code, `the code of '${name}'`, Number.MAX_SAFE_INTEGER);
-    if (codes.has(name) || used.has(code)) fail(`the member '${name}' repeats a name or a code of its enumeration.`);
+    if (codes.has(name) || used.has(code))
+      fail(`the member '${name}' repeats a name or a code of its enumeration.`);
     codes.set(name, BigInt(code));
     used.add(code);
     needed = Math.max(needed, code.toString(2).length);
@@ -92,7 +107,8 @@ export function struct<F extends Fields>(fields: F): StructType<F> {
   let [width, scalars] = [0, 0];
   for (const [name, type] of Object.entries(fields)) {
     // JavaScript would move such a key to the front, and with it the field's bits.
-    if (/^\d+$/.test(checkName(name, 'a field'))) fail(`a field cannot be named ${name}. Use vec() for numbered parts.`);
+    if (/^\d+$/.test(checkName(name, 'a field')))
+      fail(`a field cannot be named ${name}. Use vec() for numbered parts.`);
     width += checkType(type, `the field '${name}'`).width;
     scalars += scalarCount(type);
   }
@@ -115,13 +131,25 @@ export function typeOf<T extends Type>(value: Typed<T>): T {
 export const isScalarType = (type: Type): type is ScalarType => type.kind !== 'struct' && type.kind !== 'vec';
 
 /** The fields or elements of an aggregate type, each with what it adds to a name and its lowest bit. */
-export function partsOf(type: StructType | VecType): { key: string | number; suffix: string; type: AnyType; low: number }[] {
+export function partsOf(
+  type: StructType | VecType,
+): { key: string | number; suffix: string; type: AnyType; low: number }[] {
   if (type.kind === 'vec') {
     const element = type.element as AnyType;
-    return Array.from({ length: type.length }, (_, i) => ({ key: i, suffix: `_${i}`, type: element, low: i * element.width }));
+    return Array.from({ length: type.length }, (_, i) => ({
+      key: i,
+      suffix: `_${i}`,
+      type: element,
+      low: i * element.width,
+    }));
   }
   let low = type.width;
-  return Object.entries(type.fields).map(([key, field]) => ({ key, suffix: `.${key}`, type: field as AnyType, low: (low -= field.width) }));
+  return Object.entries(type.fields).map(([key, field]) => ({
+    key,
+    suffix: `.${key}`,
+    type: field as AnyType,
+    low: (low -= field.width),
+  }));
 }
 
 export interface Leaf {
@@ -139,7 +167,11 @@ export function leavesOf(type: Type): readonly Leaf[] {
   found = isScalarType(type)
     ? [{ suffix: '', type, low: 0 }]
     : partsOf(type as StructType | VecType).flatMap((part) =>
-        leavesOf(part.type).map((leaf) => ({ suffix: part.suffix + leaf.suffix, type: leaf.type, low: part.low + leaf.low })),
+        leavesOf(part.type).map((leaf) => ({
+          suffix: part.suffix + leaf.suffix,
+          type: leaf.type,
+          low: part.low + leaf.low,
+        })),
       );
   leaves.set(type, found);
   return found;
@@ -161,9 +193,13 @@ export function typeName(given: Type): string {
   if (name) return name;
   if (type.kind === 'vec') name = `vec(${typeName(type.element)}, ${type.length})`;
   else if (type.kind === 'struct') {
-    name = `struct({ ${Object.entries(type.fields).map(([key, field]) => `${key}: ${typeName(field)}`).join(', ')} })`;
+    name = `struct({ ${Object.entries(type.fields)
+      .map(([key, field]) => `${key}: ${typeName(field)}`)
+      .join(', ')} })`;
   } else if (type.kind === 'enum') {
-    const members = [...type.codes].map(([member, code], i) => (code === BigInt(i) ? member : `${member} = ${code}`));
+    const members = [...type.codes].map(([member, code], i) =>
+      code === BigInt(i) ? member : `${member} = ${code}`,
+    );
     name = `enumeration(${members.join(', ')}; ${type.width} bit${type.width === 1 ? '' : 's'})`;
   } else name = type.kind === 'uint' && type.width === 1 ? 'bool' : `${type.kind}(${type.width})`;
   names.set(type, name);

@@ -35,7 +35,6 @@ export type Operand<T extends Type> = Typed<T> | T['$literal'];
 /** A value of type `T` as plain JavaScript, as the simulator reads and writes it. */
 export type Data<T extends Type> = T['$data'];
 
-
 // The widths below are method parameters, which TypeScript compares both ways. So 8 and 4 do not mix, while a
 // width computed at run time, `number`, mixes with both.
 

@@ -1,5 +1,16 @@
 // What can be done with each kind of hardware value. scalar.ts and aggregate.ts implement these.
-import type { Condition, EnumType, Operand, Signal, SIntType, Type, Typed, UIntType, Value, Writable } from './typing.js';
+import type {
+  Condition,
+  EnumType,
+  Operand,
+  Signal,
+  SIntType,
+  Type,
+  Typed,
+  UIntType,
+  Value,
+  Writable,
+} from './typing.js';
 import type { Span, Sum } from './widths.js';
 
 /** One bit. */
@@ -58,7 +69,10 @@ export interface UInt<W extends number = number> extends Integer<UIntType<W>, UI
   /** The sum with its carry: one bit wider. */
   addWide<A extends number>(this: Typed<UIntType<A>>, other: Operand<UIntType<W>>): UInt<Sum<A, 1>>;
   /** The whole product: as wide as both operands together. */
-  mul<A extends number, B extends number = A>(this: Typed<UIntType<A>>, other: Operand<UIntType<B>>): UInt<Sum<A, B>>;
+  mul<A extends number, B extends number = A>(
+    this: Typed<UIntType<A>>,
+    other: Operand<UIntType<B>>,
+  ): UInt<Sum<A, B>>;
   /** Widens with zeros. */
   zext<N extends number>(width: N): UInt<N>;
   /** Widens with copies of the top bit. */
@@ -75,7 +89,10 @@ export interface SInt<W extends number = number> extends Integer<SIntType<W>, SI
   /** The sum without overflow: one bit wider. */
   addWide<A extends number>(this: Typed<SIntType<A>>, other: Operand<SIntType<W>>): SInt<Sum<A, 1>>;
   /** The whole product: as wide as both operands together. */
-  mul<A extends number, B extends number = A>(this: Typed<SIntType<A>>, other: Operand<SIntType<B>>): SInt<Sum<A, B>>;
+  mul<A extends number, B extends number = A>(
+    this: Typed<SIntType<A>>,
+    other: Operand<SIntType<B>>,
+  ): SInt<Sum<A, B>>;
   /** Widens with zeros, so a negative value turns positive. */
   zext<N extends number>(width: N): SInt<N>;
   /** Widens with copies of the sign, which keeps the value. */

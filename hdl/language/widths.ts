@@ -19,7 +19,8 @@ export type Sum<A extends number, B extends number> = A extends unknown
   : never;
 
 /** The width of bits `High` down to `Low`. */
-export type Span<High extends number, Low extends number> = number extends Count<Tally<High>> | Count<Tally<Low>>
+export type Span<High extends number, Low extends number> = number extends
+  Count<Tally<High>> | Count<Tally<Low>>
   ? number
   : Tally<High> extends [...Tally<Low>, ...infer Rest]
     ? Count<[...Rest, unknown]>

@@ -1,6 +1,15 @@
 // Copies a hierarchy, so that a pass can change it while the elaborated modules stay shared and untouched.
 import { emptyModule, modulesOf } from './netlist.js';
-import type { Branch, Decision, InstanceNetlist, MemoryNetlist, ModuleNetlist, Node, OwnedNode, Signal } from './netlist.js';
+import type {
+  Branch,
+  Decision,
+  InstanceNetlist,
+  MemoryNetlist,
+  ModuleNetlist,
+  Node,
+  OwnedNode,
+  Signal,
+} from './netlist.js';
 
 /** Changes made while copying. */
 export interface Edits {
@@ -36,9 +45,14 @@ export class HierarchyCopy {
     const node = (original: Node): Node => (original.op === 'const' ? original : nodes[original.id]);
     const optional = (original?: Node): Node | undefined => original && node(original);
     const branch = this.branchCopier(node);
-    const memories = new Map(from.memories.map((old): [MemoryNetlist, MemoryNetlist] => [old, { ...old, writes: [] }]));
+    const memories = new Map(
+      from.memories.map((old): [MemoryNetlist, MemoryNetlist] => [old, { ...old, writes: [] }]),
+    );
     const instances = new Map(
-      from.instances.map((old): [InstanceNetlist, InstanceNetlist] => [old, { ...old, module: this.module(old.module), ports: [] }]),
+      from.instances.map((old): [InstanceNetlist, InstanceNetlist] => [
+        old,
+        { ...old, module: this.module(old.module), ports: [] },
+      ]),
     );
 
     for (const old of from.nodes) {
@@ -56,7 +70,12 @@ export class HierarchyCopy {
         this.signals.set(old, copy);
         to.signals.push(copy);
       } else if (old.op === 'read') {
-        copy = { ...old, ...place, args: [node(old.args[0])], memory: memories.get(old.memory) as MemoryNetlist };
+        copy = {
+          ...old,
+          ...place,
+          args: [node(old.args[0])],
+          memory: memories.get(old.memory) as MemoryNetlist,
+        };
       } else copy = { ...old, ...place, args: old.args.map(node) };
       to.nodes.push(copy);
       nodes.push(this.edits.node?.(old, copy) ?? copy);
@@ -66,11 +85,22 @@ export class HierarchyCopy {
     for (const [name, clock] of from.clocks) to.clocks.set(name, clock);
     for (const [name, reset] of from.resets) to.resets.set(name, this.signal(reset));
     for (const old of from.assignments) {
-      to.assignments.push({ ...old, target: this.signal(old.target), value: node(old.value), branch: branch(old.branch) });
+      to.assignments.push({
+        ...old,
+        target: this.signal(old.target),
+        value: node(old.value),
+        branch: branch(old.branch),
+      });
     }
     for (const [old, copy] of memories) {
       for (const { address, data, mask, enable, site } of old.writes) {
-        copy.writes.push({ address: node(address), data: node(data), mask: optional(mask), enable: node(enable), site });
+        copy.writes.push({
+          address: node(address),
+          data: node(data),
+          mask: optional(mask),
+          enable: node(enable),
+          site,
+        });
       }
       to.memories.push(copy);
     }
@@ -85,7 +115,9 @@ export class HierarchyCopy {
       to.checks.push({ ...old, fires: node(old.fires), triggered: optional(old.triggered), values });
     }
     for (const old of from.prints) {
-      const parts = old.parts.map((part) => (typeof part === 'string' ? part : { ...part, node: node(part.node) }));
+      const parts = old.parts.map((part) =>
+        typeof part === 'string' ? part : { ...part, node: node(part.node) },
+      );
       to.prints.push({ ...old, enable: node(old.enable), parts });
     }
     return to;

@@ -19,7 +19,9 @@ export function checkCrossings(flat: FlatDesign, order: Int32Array): void {
     const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
     let found: readonly Origin[] = [];
     if (node.op === 'signal' && (node.kind === 'register' || (node.kind === 'input' && !scope.parent))) {
-      origins[id] = [{ clock: (node.clock ?? home).name, description: `${node.kind} '${pathOf(scope, node.name)}'` }];
+      origins[id] = [
+        { clock: (node.clock ?? home).name, description: `${node.kind} '${pathOf(scope, node.name)}'` },
+      ];
       continue;
     }
     if (node.op === 'read' && !node.memory.crossing && node.memory.writes.length > 0) {
@@ -34,7 +36,13 @@ export function checkCrossings(flat: FlatDesign, order: Int32Array): void {
     origins[id] = found;
   }
 
-  const check = (scope: Scope, what: string, clock: Clock, site: CallSite, inputs: (Node | undefined)[]): void => {
+  const check = (
+    scope: Scope,
+    what: string,
+    clock: Clock,
+    site: CallSite,
+    inputs: (Node | undefined)[],
+  ): void => {
     for (const input of inputs) {
       if (!input || input.op === 'const') continue;
       const foreign = origins[scope.base + input.id].find((origin) => origin.clock !== clock.name);

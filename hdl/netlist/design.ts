@@ -35,7 +35,9 @@ export function checkDesign(source: ModuleNetlist, lenient = false): Design {
 
   if (loops.length > 0) {
     const copy = new FlatDesign(new HierarchyCopy(source).top, drivers);
-    const looping = new Set<OwnedNode>(copy.sort().loops.flatMap((loop) => loop.map((id) => copy.nodeOf(id))));
+    const looping = new Set<OwnedNode>(
+      copy.sort().loops.flatMap((loop) => loop.map((id) => copy.nodeOf(id))),
+    );
     splitLoops([...modulesOf(copy.top.module)], drivers, looping);
     flat = new FlatDesign(copy.top.module, drivers);
     ({ order, loops } = flat.sort());
@@ -49,7 +51,10 @@ function checkSize(top: ModuleNetlist, drivers: (module: ModuleNetlist) => Drive
   const sizes = new Map<ModuleNetlist, number>();
   for (const module of modulesOf(top)) {
     drivers(module);
-    const size = module.instances.reduce((sum, child) => sum + (sizes.get(child.module) ?? 0), module.nodes.length + 10);
+    const size = module.instances.reduce(
+      (sum, child) => sum + (sizes.get(child.module) ?? 0),
+      module.nodes.length + 10,
+    );
     sizes.set(module, size);
     if (size <= LIMITS.flatNodes) continue;
     throw new TickwireError(
@@ -70,15 +75,20 @@ function loopError(flat: FlatDesign, component: number[]): ElaborationError {
     while (!members.has(next)) next = flat.dependency(at, nth++) ?? at;
     at = next;
   }
-  const hops = [...walked.keys()].slice(walked.get(at)).reverse().flatMap((id) => {
-    const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
-    // A port appears on both sides of a module's edge. Keep the side that is assigned.
-    if (node.op !== 'signal' || node.kind === 'input' || node.kind === 'instanceOutput') return [];
-    const whole = node.name.replace(/\[\d+\]$/, '');
-    const assignment = scope.module.assignments.findLast(({ target }) => target === node || (target.name === whole && target.site === node.site));
-    const name = pathOf(scope, node.instance ? `${node.instance.name}.${node.name}` : node.name);
-    return [{ name, location: (assignment ?? node).site.location }];
-  });
+  const hops = [...walked.keys()]
+    .slice(walked.get(at))
+    .reverse()
+    .flatMap((id) => {
+      const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
+      // A port appears on both sides of a module's edge. Keep the side that is assigned.
+      if (node.op !== 'signal' || node.kind === 'input' || node.kind === 'instanceOutput') return [];
+      const whole = node.name.replace(/\[\d+\]$/, '');
+      const assignment = scope.module.assignments.findLast(
+        ({ target }) => target === node || (target.name === whole && target.site === node.site),
+      );
+      const name = pathOf(scope, node.instance ? `${node.instance.name}.${node.name}` : node.name);
+      return [{ name, location: (assignment ?? node).site.location }];
+    });
   const path = hops.map(({ name, location }) => `  ${name} (${formatLocation(location)}) feeds`);
   return new ElaborationError(
     `combinational loop:\n${path.join('\n')}\n  ${hops[0].name} again.\nBreak it with a register.`,

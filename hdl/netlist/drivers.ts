@@ -1,7 +1,15 @@
 // Turns each signal's assignments into one expression, and finds the signals that would be latches.
 import { ElaborationError } from '../errors.js';
 import { formatLocation } from '../source/location.js';
-import { localName, type Assignment, type Branch, type Decision, type ModuleNetlist, type Node, type Signal } from './netlist.js';
+import {
+  localName,
+  type Assignment,
+  type Branch,
+  type Decision,
+  type ModuleNetlist,
+  type Node,
+  type Signal,
+} from './netlist.js';
 import { cat, constant, mux, slice } from './nodes.js';
 
 /** The value of each wire, output and instance input, and the next value of each register before reset. */
@@ -43,10 +51,13 @@ function segmentsOf(signal: Signal, assignments: Assignment[]): Segment[] {
   const edges = assignments.flatMap(({ low, value }) => [low, low + value.width]);
   const cuts = [...new Set([0, signal.width, ...edges])].sort((a, b) => a - b);
   const position = new Map(cuts.map((cut, i) => [cut, i]));
-  const segments = cuts.slice(1).map((end, i): Segment => ({ low: cuts[i], width: end - cuts[i], assignments: [] }));
+  const segments = cuts
+    .slice(1)
+    .map((end, i): Segment => ({ low: cuts[i], width: end - cuts[i], assignments: [] }));
   for (const assignment of assignments) {
     const end = assignment.low + assignment.value.width;
-    for (let i = position.get(assignment.low) ?? 0; cuts[i] < end; i++) segments[i].assignments.push(assignment);
+    for (let i = position.get(assignment.low) ?? 0; cuts[i] < end; i++)
+      segments[i].assignments.push(assignment);
   }
   return segments;
 }
@@ -103,8 +114,13 @@ function fold({ low, width, assignments }: Segment, start: Partial, scope: Branc
     }
     for (const entered of toEnter.reverse()) {
       const { decision } = entered;
-      const sameTest = value?.op === 'incomplete' && value.condition === decision.condition ? value : undefined;
-      const frame: Frame = { decision, branch: entered, sides: sameTest ? [...sameTest.sides] : [value, value] };
+      const sameTest =
+        value?.op === 'incomplete' && value.condition === decision.condition ? value : undefined;
+      const frame: Frame = {
+        decision,
+        branch: entered,
+        sides: sameTest ? [...sameTest.sides] : [value, value],
+      };
       value = frame.sides[Number(entered.taken)];
       frames.set(decision, frame);
       open.push(frame);

@@ -29,7 +29,16 @@ export class FlatDesign {
       const path = parent && instance ? pathOf(parent, instance.name) : '';
       const drivers = driversOf(module);
       const index = this.scopes.length;
-      const scope: Scope = { index, path, module, drivers, base: this.size, parent, instance, children: new Map() };
+      const scope: Scope = {
+        index,
+        path,
+        module,
+        drivers,
+        base: this.size,
+        parent,
+        instance,
+        children: new Map(),
+      };
       this.scopes.push(scope);
       this.size += module.nodes.length;
       for (const child of module.instances) scope.children.set(child, add(child.module, scope, child));
@@ -37,7 +46,8 @@ export class FlatDesign {
     };
     add(top);
     this.scopeIndex = new Int32Array(this.size);
-    for (const { index, base, module } of this.scopes) this.scopeIndex.fill(index, base, base + module.nodes.length);
+    for (const { index, base, module } of this.scopes)
+      this.scopeIndex.fill(index, base, base + module.nodes.length);
   }
 
   get top(): Scope {
@@ -67,7 +77,8 @@ export class FlatDesign {
   private outerPort(instance: InstanceNetlist | undefined, port: Signal): Signal | undefined {
     if (!instance) return undefined;
     let ports = this.outerPorts.get(instance);
-    if (!ports) this.outerPorts.set(instance, (ports = new Map(instance.ports.map((outer) => [outer.port, outer]))));
+    if (!ports)
+      this.outerPorts.set(instance, (ports = new Map(instance.ports.map((outer) => [outer.port, outer]))));
     return ports.get(port);
   }
 
@@ -133,7 +144,8 @@ export class FlatDesign {
   cone(roots: Iterable<number>): Set<number> {
     const found = new Set(roots);
     for (const id of found) {
-      for (let nth = 0, next; (next = this.dependency(id, nth)) !== undefined; nth++) if (next >= 0) found.add(next);
+      for (let nth = 0, next; (next = this.dependency(id, nth)) !== undefined; nth++)
+        if (next >= 0) found.add(next);
     }
     return found;
   }

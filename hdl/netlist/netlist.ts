@@ -4,11 +4,26 @@ import type { CallSite } from '../source/call-site.js';
 
 /** Operands have the result's width, except for comparisons, reductions, shift amounts and selectors. */
 export type Operator =
-  | 'not' | 'and' | 'or' | 'xor'
-  | 'add' | 'sub' | 'mul' | 'divu' | 'divs' | 'remu' | 'rems'
-  | 'shl' | 'shr' | 'sra'
-  | 'eq' | 'ltu' | 'lts'
-  | 'orR' | 'andR' | 'xorR'
+  | 'not'
+  | 'and'
+  | 'or'
+  | 'xor'
+  | 'add'
+  | 'sub'
+  | 'mul'
+  | 'divu'
+  | 'divs'
+  | 'remu'
+  | 'rems'
+  | 'shl'
+  | 'shr'
+  | 'sra'
+  | 'eq'
+  | 'ltu'
+  | 'lts'
+  | 'orR'
+  | 'andR'
+  | 'xorR'
   | 'slice' // from bit `low` up
   | 'cat' // most significant first
   | 'sext'
@@ -164,8 +179,8 @@ export interface Check {
   /** For an implication, high when its antecedent matches. */
   readonly triggered?: Node;
   readonly values: readonly Shown[];
-  /** Comes from a port's protocol, not from a line that the designer wrote. */
-  readonly fromProtocol: boolean;
+  /** The protocol of the port that it comes with, if the designer did not write it. */
+  readonly protocol?: { readonly name: string; readonly driverFile?: string };
   readonly clock: Clock;
   readonly site: CallSite;
 }
@@ -200,8 +215,20 @@ export interface ModuleNetlist {
 
 export function emptyModule(name: string, home: Clock): ModuleNetlist {
   return {
-    name, home, nodes: [], signals: [], ports: [], clocks: new Map(), resets: new Map(), assignments: [],
-    memories: [], instances: [], arms: [], machines: [], checks: [], prints: [],
+    name,
+    home,
+    nodes: [],
+    signals: [],
+    ports: [],
+    clocks: new Map(),
+    resets: new Map(),
+    assignments: [],
+    memories: [],
+    instances: [],
+    arms: [],
+    machines: [],
+    checks: [],
+    prints: [],
   };
 }
 

@@ -24,7 +24,14 @@ export function splitLoops(
       if (!innerBits && (!looping.has(signal) || signal.width === 1 || signal.kind === 'register')) continue;
       const bits = Array.from({ length: signal.width }, (_, i) => {
         const kind = isTop && signal.kind === 'output' ? 'wire' : signal.kind;
-        return addSignal(module, { ...signal, kind, width: 1, name: `${signal.name}[${i}]`, encoding: {}, port: innerBits?.[i] });
+        return addSignal(module, {
+          ...signal,
+          kind,
+          width: 1,
+          name: `${signal.name}[${i}]`,
+          encoding: {},
+          port: innerBits?.[i],
+        });
       });
       split.set(signal, bits);
       bitsOf.set(signal, bits);
@@ -35,11 +42,17 @@ export function splitLoops(
     for (const node of nodes) {
       if (node.op === 'signal' || !looping.has(node)) continue;
       const whole = (arg: Node): Node => (bitsOf.has(arg) ? join(bits(arg)) : arg);
-      bitsOf.set(node, node.op === 'read' ? bits(readMemory(module, node.memory, whole(node.args[0]))) : blast(node, bits, whole));
+      bitsOf.set(
+        node,
+        node.op === 'read'
+          ? bits(readMemory(module, node.memory, whole(node.args[0])))
+          : blast(node, bits, whole),
+      );
     }
 
     for (const [signal, driver] of drivers) {
-      if (signal.kind !== 'register' && !split.has(signal) && looping.has(signal)) drivers.set(signal, bits(driver)[0]);
+      if (signal.kind !== 'register' && !split.has(signal) && looping.has(signal))
+        drivers.set(signal, bits(driver)[0]);
     }
     for (const [signal, parts] of split) {
       const driver = drivers.get(signal);
@@ -69,13 +82,21 @@ function blast(node: Operation, bits: (node: Node) => Node[], whole: (node: Node
   switch (op) {
     case 'not':
     case 'xor':
-      return each((i) => operation(op, 1, operands.map((operand) => operand[i])));
+      return each((i) =>
+        operation(
+          op,
+          1,
+          operands.map((operand) => operand[i]),
+        ),
+      );
     case 'and':
     case 'or': {
       // A masked-off bit depends on nothing.
       const decisive = op === 'or' ? 1n : 0n;
       const decides = (bit: Node): boolean => bit.op === 'const' && bit.value === decisive;
-      return each((i) => (decides(a[i]) || decides(b[i]) ? constant(1, decisive) : operation(op, 1, [a[i], b[i]])));
+      return each((i) =>
+        decides(a[i]) || decides(b[i]) ? constant(1, decisive) : operation(op, 1, [a[i], b[i]]),
+      );
     }
     case 'slice':
       return a.slice(node.low, node.low + width);
@@ -87,18 +108,28 @@ function blast(node: Operation, bits: (node: Node) => Node[], whole: (node: Node
       return each((i) => mux(a[0], b[i], operands[2][i]));
     case 'select': {
       const index = whole(args[0]);
-      return each((i) => select(index, operands.slice(1).map((option) => option[i]), 1));
+      return each((i) =>
+        select(
+          index,
+          operands.slice(1).map((option) => option[i]),
+          1,
+        ),
+      );
     }
     case 'add':
     case 'sub':
     case 'mul':
-      return each((i) => slice(operation(op, i + 1, [join(a.slice(0, i + 1)), join(b.slice(0, i + 1))]), i, 1));
+      return each((i) =>
+        slice(operation(op, i + 1, [join(a.slice(0, i + 1)), join(b.slice(0, i + 1))]), i, 1),
+      );
     case 'shl':
     case 'shr':
     case 'sra': {
       const amount = whole(args[1]);
-      if (amount.op === 'const') return each((i) => a[i + (op === 'shl' ? -1 : 1) * Number(amount.value)] ?? fill);
-      if (op === 'shl') return each((i) => slice(operation(op, i + 1, [join(a.slice(0, i + 1)), amount]), i, 1));
+      if (amount.op === 'const')
+        return each((i) => a[i + (op === 'shl' ? -1 : 1) * Number(amount.value)] ?? fill);
+      if (op === 'shl')
+        return each((i) => slice(operation(op, i + 1, [join(a.slice(0, i + 1)), amount]), i, 1));
       return each((i) => slice(operation(op, width - i, [join(a.slice(i)), amount]), 0, 1));
     }
     default:

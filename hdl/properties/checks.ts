@@ -4,7 +4,7 @@ import { activeCondition, builder, fail, scoped } from '../language/context.js';
 import { conditionNode } from '../language/operands.js';
 import { describe } from '../language/types.js';
 import type { Condition } from '../language/typing.js';
-import { localName, type Check, type Node, type Shown } from '../netlist/netlist.js';
+import { localName, type Check, type ModuleNetlist, type Node, type Shown } from '../netlist/netlist.js';
 import { and, FALSE, mux, not, operandsOf } from '../netlist/nodes.js';
 import { callSite } from '../source/call-site.js';
 
@@ -38,9 +38,16 @@ export interface PropertyOptions {
 
 const MOST_VALUES_SHOWN = 16;
 
-export function addCheck(kind: Check['kind'], name: string, property: Condition | Property, options: PropertyOptions, fromProtocol = false): void {
+export function addCheck(
+  kind: Check['kind'],
+  name: string,
+  property: Condition | Property,
+  options: PropertyOptions,
+  protocol?: Check['protocol'],
+): void {
   const [from, site] = [builder(`${kind}()`), callSite()];
-  if (typeof name !== 'string' || name === '') fail(`${kind}() takes a name first, but got ${describe(name)}.`);
+  if (typeof name !== 'string' || name === '')
+    fail(`${kind}() takes a name first, but got ${describe(name)}.`);
   const clock = useClock(from, from.clocking.clock);
   const start = activeCondition(from);
   const disable = options.duringReset ? FALSE : resetCondition(from, from.clocking);
@@ -49,7 +56,9 @@ export function addCheck(kind: Check['kind'], name: string, property: Condition 
   let monitor: Monitor;
   if (typeof property === 'object' && property !== null && MONITOR in property) {
     const prefix = `${name.replace(/\W+/g, '_').replace(/^_|_$/g, '').slice(0, 40)}_`;
-    monitor = scoped(from, { monitor: true, branch: undefined, prefix }, () => property[MONITOR]({ start, disable, cover }));
+    monitor = scoped(from, { monitor: true, branch: undefined, prefix }, () =>
+      property[MONITOR]({ start, disable, cover }),
+    );
   } else {
     const holds = conditionNode(property, `${kind}()`);
     const attempted = and(not(disable), start);
@@ -61,19 +70,27 @@ export function addCheck(kind: Check['kind'], name: string, property: Condition 
   const { fires, triggered, reads } = monitor;
   // Signals have their final names only once the module is complete.
   const values: Shown[] = [];
-  from.finally.push(() => values.push(...signalsBehind([...reads, start])));
-  from.module.checks.push({ kind, name, fires, triggered, values, fromProtocol, clock, site });
+  from.finally.push(() => values.push(...signalsBehind(from.module, [...reads, start])));
+  from.module.checks.push({ kind, name, fires, triggered, values, protocol, clock, site });
 }
 
 /** The nearest named signals that some values are computed from. */
-function signalsBehind(roots: readonly Node[]): Shown[] {
+function signalsBehind(module: ModuleNetlist, roots: readonly Node[]): Shown[] {
   const seen = new Set<Node>();
   const found: Shown[] = [];
   const pending = [...roots].reverse();
-  for (let node; found.length < MOST_VALUES_SHOWN && (node = pending.pop()); ) {
+  for (let node; found.length < MOST_VALUES_SHOWN && (node = pending.pop());) {
     if (seen.has(node)) continue;
     seen.add(node);
-    if (node.op === 'signal') found.push({ label: localName(node), node, encoding: node.encoding });
+    // Behind a `$past` register stands the signal that the user named.
+    const sampled =
+      node.op === 'signal' &&
+      node.monitor &&
+      node.kind === 'register' &&
+      /past(_\d+)?([._]|$)/.test(node.name);
+    if (sampled)
+      pending.push(...module.assignments.filter(({ target }) => target === node).map(({ value }) => value));
+    else if (node.op === 'signal') found.push({ label: localName(node), node, encoding: node.encoding });
     else for (const operand of [...operandsOf(node)].reverse()) pending.push(operand);
   }
   return found;
@@ -85,7 +102,11 @@ export function assertion(name: string, property: Condition | Property, options:
 }
 
 /** Something that this module relies on. The fuzzer honours it at the top; below the top it is an assertion on the parent. */
-export function assumption(name: string, property: Condition | Property, options: PropertyOptions = {}): void {
+export function assumption(
+  name: string,
+  property: Condition | Property,
+  options: PropertyOptions = {},
+): void {
   addCheck('assumption', name, property, options);
 }
 

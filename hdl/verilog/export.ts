@@ -13,7 +13,8 @@ export function writeDesign(top: ModuleNetlist): VerilogDesign {
   const moduleNames = new Identifiers();
   const topName = moduleNames.claim(top.name);
   const written = new Map<ModuleNetlist, VerilogDesign['top']>();
-  const children = (module: ModuleNetlist): VerilogDesign['top'] => written.get(module) as VerilogDesign['top'];
+  const children = (module: ModuleNetlist): VerilogDesign['top'] =>
+    written.get(module) as VerilogDesign['top'];
   const nameByText = new Map<string, string>();
   const texts: string[] = [];
 

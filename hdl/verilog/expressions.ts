@@ -49,37 +49,65 @@ export function namedOperands(node: Operation | MemoryRead): readonly Node[] {
   }
 }
 
-export const needsAddressCheck = (memory: MemoryNetlist, address: Node): boolean => 2 ** address.width > memory.depth;
+export const needsAddressCheck = (memory: MemoryNetlist, address: Node): boolean =>
+  2 ** address.width > memory.depth;
 
-export const grouped = ({ text, top }: Text): string => (top === undefined || top === '~' ? text : `(${text})`);
+export const grouped = ({ text, top }: Text): string =>
+  top === undefined || top === '~' ? text : `(${text})`;
 const atom = ({ text, top }: Text): string => (top === undefined ? text : `(${text})`);
 
 /** A memory word, and the test that its address is in range if it might not be. */
-export function memoryWord(memory: MemoryNetlist, address: Node, names: Names): { word: string; inRange?: string } {
+export function memoryWord(
+  memory: MemoryNetlist,
+  address: Node,
+  names: Names,
+): { word: string; inRange?: string } {
   const width = addressWidth(memory);
   const at = (index: string): string => `${names.memory(memory)}[${index}]`;
   if (address.op === 'const') {
-    return address.value < memory.depth ? { word: at(literal(width, address.value)) } : { word: at(literal(width, 0n)), inRange: "1'b0" };
+    return address.value < memory.depth
+      ? { word: at(literal(width, address.value)) }
+      : { word: at(literal(width, 0n)), inRange: "1'b0" };
   }
   const { text } = names.of(address);
-  const index = address.width < width ? `{${literal(width - address.width, 0n)}, ${text}}` : partSelect(text, address.width, 0, width);
-  const inRange = needsAddressCheck(memory, address) ? `${text} < ${literal(address.width, BigInt(memory.depth))}` : undefined;
+  const index =
+    address.width < width
+      ? `{${literal(width - address.width, 0n)}, ${text}}`
+      : partSelect(text, address.width, 0, width);
+  const inRange = needsAddressCheck(memory, address)
+    ? `${text} < ${literal(address.width, BigInt(memory.depth))}`
+    : undefined;
   // Inside an index, an operator would be free to carry into further bits.
-  return { word: at(names.of(address).top !== undefined && address.width === width ? `{${index}}` : index), inRange };
+  return {
+    word: at(names.of(address).top !== undefined && address.width === width ? `{${index}}` : index),
+    inRange,
+  };
 }
 
 /** A value that is compared with or assigned to `peer`, whose member names it borrows. */
 export function valueFor(peer: Node, value: Node, names: Names): Text {
-  const member = peer.op === 'signal' && value.op === 'const' && value.width === peer.width && memberName(peer.encoding, value.value);
-  return member ? { text: names.member(peer, member) } : names.of(value);
+  const member =
+    peer.op === 'signal' &&
+    value.op === 'const' &&
+    value.width === peer.width &&
+    memberName(peer.encoding, value.value);
+  return typeof member === 'string' && peer.op === 'signal'
+    ? { text: names.member(peer, member) }
+    : names.of(value);
 }
 
 export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text {
   const { op, width, args } = node;
   const [a, b] = args.map((arg) => names.of(arg));
   const zero = literal(width, 0n);
-  const infix = (symbol: string, left: string, right: string): Text => ({ text: `${left} ${symbol} ${right}`, top: symbol });
-  const choice = (test: string, yes: string, no: string): Text => ({ text: `${test} ? ${yes} : ${no}`, top: '?' });
+  const infix = (symbol: string, left: string, right: string): Text => ({
+    text: `${left} ${symbol} ${right}`,
+    top: symbol,
+  });
+  const choice = (test: string, yes: string, no: string): Text => ({
+    text: `${test} ? ${yes} : ${no}`,
+    top: '?',
+  });
   const signed = (symbol: string): string => `$unsigned($signed(${a.text}) ${symbol} $signed(${b.text}))`;
   const allOnes = (): string => literal(width, ones(width));
 
@@ -111,14 +139,20 @@ export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text
       return choice(`${b.text} == ${zero}`, a.text, `${a.text} % ${b.text}`);
     // Dividing the most negative value by -1 overflows in simulators that use the host's division.
     case 'divs':
-      return choice(`${b.text} == ${zero}`, allOnes(), `${b.text} == ${allOnes()} ? ${zero} - ${a.text} : ${signed('/')}`);
+      return choice(
+        `${b.text} == ${zero}`,
+        allOnes(),
+        `${b.text} == ${allOnes()} ? ${zero} - ${a.text} : ${signed('/')}`,
+      );
     case 'rems':
       return choice(`${b.text} == ${zero}`, a.text, `${b.text} == ${allOnes()} ? ${zero} : ${signed('%')}`);
     case 'shl':
     case 'shr':
     case 'sra': {
       const amount = shiftAmount(args[1], b, width);
-      return op === 'sra' ? { text: `$unsigned($signed(${a.text}) >>> ${amount})` } : infix(op === 'shl' ? '<<' : '>>', grouped(a), amount);
+      return op === 'sra'
+        ? { text: `$unsigned($signed(${a.text}) >>> ${amount})` }
+        : infix(op === 'shl' ? '<<' : '>>', grouped(a), amount);
     }
     case 'slice':
       return { text: partSelect(a.text, args[0].width, node.low, width) };
@@ -131,7 +165,15 @@ export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text
       return choice(grouped(a), grouped(b), otherwise.top === '?' ? otherwise.text : grouped(otherwise));
     }
     case 'select':
-      return { text: selection(a.text, args[0].width, args.slice(1).map((arg) => grouped(names.of(arg))), zero), top: '?' };
+      return {
+        text: selection(
+          a.text,
+          args[0].width,
+          args.slice(1).map((arg) => grouped(names.of(arg))),
+          zero,
+        ),
+        top: '?',
+      };
     case 'read': {
       const { word, inRange } = memoryWord(node.memory, args[0], names);
       return inRange ? choice(inRange, word, zero) : { text: word };
@@ -150,8 +192,11 @@ function signExtension(name: string, from: number, to: number): string {
   const sign = partSelect(name, from, from - 1, 1);
   const copies: string[] = [];
   // Verilator takes a longer replication for a mistake.
-  for (let left = from === 1 ? to : to - from; left > 0; left -= 8192) copies.push(`{${Math.min(left, 8192)}{${sign}}}`);
-  return from === 1 && copies.length === 1 ? copies[0] : concatenation(from === 1 ? copies : [...copies, name]);
+  for (let left = from === 1 ? to : to - from; left > 0; left -= 8192)
+    copies.push(`{${Math.min(left, 8192)}{${sign}}}`);
+  return from === 1 && copies.length === 1
+    ? copies[0]
+    : concatenation(from === 1 ? copies : [...copies, name]);
 }
 
 /** A chain of tests for a few options, and a tree over the index's ranges for many. */

@@ -42,7 +42,10 @@ export class Identifiers {
 
   /** A legal name close to `wanted`, which neither this namespace nor `avoid` has yet. */
   claim(wanted: string, avoid?: ReadonlySet<string>): string {
-    let base = wanted.replace(/\[(\d+)\]/g, '_$1').replace(/[^A-Za-z0-9_]/g, '_').slice(0, 200);
+    let base = wanted
+      .replace(/\[(\d+)\]/g, '_$1')
+      .replace(/[^A-Za-z0-9_]/g, '_')
+      .slice(0, 200);
     if (!/^[A-Za-z_]/.test(base)) base = `_${base}`;
     if (RESERVED.has(base)) base += '_';
     let name = base;

@@ -18,7 +18,12 @@ export function memoryUses(memory: MemoryNetlist): Use[] {
   ]);
 }
 
-export function writeMemory(memory: MemoryNetlist, clockName: string, names: Names, identifiers: Identifiers): string[] {
+export function writeMemory(
+  memory: MemoryNetlist,
+  clockName: string,
+  names: Names,
+  identifiers: Identifiers,
+): string[] {
   const { width, depth, init } = memory;
   const name = names.memory(memory);
   const lines: string[] = [];
@@ -27,7 +32,9 @@ export function writeMemory(memory: MemoryNetlist, clockName: string, names: Nam
   if (init.length < depth) {
     const i = identifiers.claim(`${name}_index`);
     lines.push(`integer ${i};`);
-    clear = [`for (${i} = ${init.length}; ${i} < ${depth}; ${i} = ${i} + 1) ${name}[${i}] = ${literal(width, 0n)};`];
+    clear = [
+      `for (${i} = ${init.length}; ${i} < ${depth}; ${i} = ${i} + 1) ${name}[${i}] = ${literal(width, 0n)};`,
+    ];
     if (depth - init.length > DEEPEST_CLEARED) clear = ['`ifndef SYNTHESIS', ...clear, '`endif'];
   }
   const contents = init.map((word, i) => `${name}[${i}] = ${literal(width, word)};`);
@@ -37,7 +44,9 @@ export function writeMemory(memory: MemoryNetlist, clockName: string, names: Nam
     const lanes = mask?.width ?? 1;
     const size = width / lanes;
     const part = (node: typeof data, low: number, bits: number): string =>
-      node.op === 'const' ? literal(bits, BigInt.asUintN(bits, node.value >> BigInt(low))) : partSelect(names.of(node).text, node.width, low, bits);
+      node.op === 'const'
+        ? literal(bits, BigInt.asUintN(bits, node.value >> BigInt(low)))
+        : partSelect(names.of(node).text, node.width, low, bits);
     const stores = Array.from({ length: lanes }, (_, lane) => {
       const store = `${partSelect(word, width, lane * size, size)} <= ${part(data, lane * size, size)};`;
       return mask ? `if (${part(mask, lane, 1)}) ${store}` : store;
@@ -45,6 +54,7 @@ export function writeMemory(memory: MemoryNetlist, clockName: string, names: Nam
     const test = inRange ? `${grouped(names.of(enable))} && ${inRange}` : names.of(enable).text;
     return test === "1'b1" ? stores : [`if (${test}) begin`, ...indent(stores), 'end'];
   });
-  const always = writes.length > 0 ? ['', `always @(posedge ${clockName}) begin`, ...indent(writes), 'end'] : [];
+  const always =
+    writes.length > 0 ? ['', `always @(posedge ${clockName}) begin`, ...indent(writes), 'end'] : [];
   return [...lines, 'initial begin', ...indent(contents), ...indent(clear), 'end', ...always];
 }

@@ -10,22 +10,43 @@ export function monitorUses({ checks, prints }: ModuleNetlist): Use[] {
   return [
     ...checks.map(({ fires, kind }) => ({ node: fires, purpose: kind, monitor: true, named: true })),
     ...prints
-      .flatMap(({ enable, parts }) => [enable, ...parts.flatMap((part) => (typeof part === 'string' ? [] : [part.node]))])
+      .flatMap(({ enable, parts }) => [
+        enable,
+        ...parts.flatMap((part) => (typeof part === 'string' ? [] : [part.node])),
+      ])
       .map((node) => ({ node, purpose: 'trace', monitor: true })),
   ];
 }
 
-export function writeMonitors(module: ModuleNetlist, isTop: boolean, clockName: (clock: Clock) => string, names: Names): string[] {
+export function writeMonitors(
+  module: ModuleNetlist,
+  isTop: boolean,
+  clockName: (clock: Clock) => string,
+  names: Names,
+): string[] {
   return [...module.clocks.values()].flatMap((clock) => {
     const checks = module.checks.filter((check) => check.clock.name === clock.name);
     const prints = module.prints.filter((print) => print.clock.name === clock.name);
     if (checks.length + prints.length === 0) return [];
     const formal = checks.map(({ kind, fires }) => {
       const text = grouped(names.of(fires));
-      return kind === 'cover' ? `cover (${text});` : `${kind === 'assumption' && isTop ? 'assume' : 'assert'} (!(${text}));`;
+      return kind === 'cover'
+        ? `cover (${text});`
+        : `${kind === 'assumption' && isTop ? 'assume' : 'assert'} (!(${text}));`;
     });
-    const simulated = [...prints.map((print) => writePrint(print, names)), ...checks.flatMap((check) => writeCheck(check, names))];
-    return [`always @(posedge ${clockName(clock)}) begin`, '`ifdef FORMAL', ...indent(formal), '`else', ...indent(simulated), '`endif', 'end'];
+    const simulated = [
+      ...prints.map((print) => writePrint(print, names)),
+      ...checks.flatMap((check) => writeCheck(check, names)),
+    ];
+    return [
+      `always @(posedge ${clockName(clock)}) begin`,
+      '`ifdef FORMAL',
+      ...indent(formal),
+      '`else',
+      ...indent(simulated),
+      '`endif',
+      'end',
+    ];
   });
 }
 
@@ -36,7 +57,9 @@ function writeCheck({ kind, name, fires }: Check, names: Names): string[] {
 }
 
 function writePrint({ enable, parts }: Print, names: Names): string {
-  const format = parts.map((part) => (typeof part === 'string' ? displayText(part) : FORMATS[part.radix])).join('');
+  const format = parts
+    .map((part) => (typeof part === 'string' ? displayText(part) : FORMATS[part.radix]))
+    .join('');
   const values = parts.flatMap((part) => {
     if (typeof part === 'string') return [];
     const { text } = names.of(part.node);

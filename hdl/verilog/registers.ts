@@ -43,7 +43,9 @@ export function registerBlocks(module: ModuleNetlist, drivers: Drivers): Registe
     blockOf.set(register, block);
   }
 
-  const tooDeep = new Set(module.assignments.filter(({ branch }) => (branch?.depth ?? 0) > DEEPEST_IF).map(({ target }) => target));
+  const tooDeep = new Set(
+    module.assignments.filter(({ branch }) => (branch?.depth ?? 0) > DEEPEST_IF).map(({ target }) => target),
+  );
   for (const assignment of module.assignments) {
     const block = blockOf.get(assignment.target);
     if (block && !tooDeep.has(assignment.target)) place(block, assignment);
@@ -59,7 +61,9 @@ function resetOf({ reset }: Signal): RegisterBlock['reset'] {
   if (!reset) return undefined;
   const { condition } = reset;
   const async = reset.async && condition.op !== 'const';
-  return condition.op === 'not' ? { signal: condition.args[0], activeLow: true, async } : { signal: condition, activeLow: false, async };
+  return condition.op === 'not'
+    ? { signal: condition.args[0], activeLow: true, async }
+    : { signal: condition, activeLow: false, async };
 }
 
 function place({ statements, uses, monitor }: RegisterBlock, assignment: Assignment): void {
@@ -81,7 +85,8 @@ function place({ statements, uses, monitor }: RegisterBlock, assignment: Assignm
 
 export function writeRegisterBlock(block: RegisterBlock, clockName: string, names: Names): string[] {
   const { reset, registers } = block;
-  const start = (register: Signal): string => valueFor(register, constant(register.width, register.reset?.value ?? 0n), names).text;
+  const start = (register: Signal): string =>
+    valueFor(register, constant(register.width, register.reset?.value ?? 0n), names).text;
   const name = (register: Signal): string => names.of(register).text;
 
   let body = writeStatements(block.statements, names);
@@ -91,9 +96,18 @@ export function writeRegisterBlock(block: RegisterBlock, clockName: string, name
     if (reset.async) events += ` or ${reset.activeLow ? 'negedge' : 'posedge'} ${signal.text}`;
     const resets = registers.map((register) => `${name(register)} <= ${start(register)};`);
     const otherwise = body.length > 0 ? ['end else begin', ...indent(body)] : [];
-    body = [`if (${reset.activeLow ? `!${grouped(signal)}` : signal.text}) begin`, ...indent(resets), ...otherwise, 'end'];
+    body = [
+      `if (${reset.activeLow ? `!${grouped(signal)}` : signal.text}) begin`,
+      ...indent(resets),
+      ...otherwise,
+      'end',
+    ];
   }
-  const initial = ['initial begin', ...indent(registers.map((register) => `${name(register)} = ${start(register)};`)), 'end'];
+  const initial = [
+    'initial begin',
+    ...indent(registers.map((register) => `${name(register)} = ${start(register)};`)),
+    'end',
+  ];
   if (body.length === 0) body = registers.map((register) => `${name(register)} <= ${name(register)};`);
   return [...initial, '', `always @(${events}) begin`, ...indent(body), 'end'];
 }
@@ -102,7 +116,9 @@ function writeStatements(statements: readonly Statement[], names: Names): string
   return statements.flatMap((statement) => {
     if (!('decision' in statement)) {
       const { target, low, value } = statement;
-      return [`${partSelect(names.of(target).text, target.width, low, value.width)} <= ${valueFor(target, value, names).text};`];
+      return [
+        `${partSelect(names.of(target).text, target.width, low, value.width)} <= ${valueFor(target, value, names).text};`,
+      ];
     }
     const condition = names.of(statement.decision.condition);
     const [otherwise, then] = statement.sides.map((side) => writeStatements(side, names));
@@ -110,6 +126,8 @@ function writeStatements(statements: readonly Statement[], names: Names): string
     const head = [`if (${condition.text}) begin`, ...indent(then)];
     if (otherwise.length === 0) return [...head, 'end'];
     const isChain = statement.sides[0].length === 1 && 'decision' in statement.sides[0][0];
-    return isChain ? [...head, `end else ${otherwise[0]}`, ...otherwise.slice(1)] : [...head, 'end else begin', ...indent(otherwise), 'end'];
+    return isChain
+      ? [...head, `end else ${otherwise[0]}`, ...otherwise.slice(1)]
+      : [...head, 'end else begin', ...indent(otherwise), 'end'];
   });
 }

@@ -2,7 +2,16 @@
 //
 // Latency 0 at full rate; nothing is stored. A choice stands until its transfer happens, so the output keeps
 // the stream rules.
-import { assign, checkParameter, defineModule, flip, indexType, output, portArray, select } from '../../hdl/index.js';
+import {
+  assign,
+  checkParameter,
+  defineModule,
+  flip,
+  indexType,
+  output,
+  portArray,
+  select,
+} from '../../hdl/index.js';
 import type { Flipped, Module, Output, Type, UIntType } from '../../hdl/index.js';
 import { fixedPriority, roundRobin, type ArbitrationPolicy } from '../arbitration.js';
 import { stream, type Stream } from './stream.js';
@@ -19,24 +28,48 @@ export type ArbiterPorts<T extends Type> = {
   readonly chosen: Output<UIntType>;
 };
 
-function arbiter<T extends Type>(name: string, policy: ArbitrationPolicy, payload: T, { inputs = 2 }: ArbiterOptions): Module<ArbiterPorts<T>> {
+function arbiter<T extends Type>(
+  name: string,
+  policy: ArbitrationPolicy,
+  payload: T,
+  { inputs = 2 }: ArbiterOptions,
+): Module<ArbiterPorts<T>> {
   checkParameter('inputs', inputs, 1, 4096);
-  const ports: ArbiterPorts<T> = { in: portArray(flip(stream(payload)), inputs), out: stream(payload), chosen: output(indexType(inputs)) };
+  const ports: ArbiterPorts<T> = {
+    in: portArray(flip(stream(payload)), inputs),
+    out: stream(payload),
+    chosen: output(indexType(inputs)),
+  };
   return defineModule(name, ports, (io) => {
-    const grant = policy(io.in.map(({ valid }) => valid), io.out.ready);
+    const grant = policy(
+      io.in.map(({ valid }) => valid),
+      io.out.ready,
+    );
     io.out.valid.set(grant.valid);
-    assign(io.out.payload, select(grant.index, io.in.map((source) => source.payload)));
+    assign(
+      io.out.payload,
+      select(
+        grant.index,
+        io.in.map((source) => source.payload),
+      ),
+    );
     io.chosen.set(grant.index);
     io.in.forEach((source, i) => source.ready.set(io.out.ready.and(grant.index.eq(i))));
   });
 }
 
 /** Merges streams in turn: a waiting input is passed over at most once by each other input. */
-export function roundRobinArbiter<T extends Type>(payload: T, options: ArbiterOptions = {}): Module<ArbiterPorts<T>> {
+export function roundRobinArbiter<T extends Type>(
+  payload: T,
+  options: ArbiterOptions = {},
+): Module<ArbiterPorts<T>> {
   return arbiter('RoundRobinArbiter', roundRobin, payload, options);
 }
 
 /** Merges streams with the lowest input first. */
-export function priorityArbiter<T extends Type>(payload: T, options: ArbiterOptions = {}): Module<ArbiterPorts<T>> {
+export function priorityArbiter<T extends Type>(
+  payload: T,
+  options: ArbiterOptions = {},
+): Module<ArbiterPorts<T>> {
   return arbiter('PriorityArbiter', fixedPriority, payload, options);
 }

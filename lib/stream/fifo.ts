@@ -22,7 +22,10 @@ export type FifoPorts<T extends Type> = {
 };
 
 /** A queue of `depth` entries, with one cycle of latency and no combinational path through it. */
-export function fifo<T extends Type>(payload: T, { depth = 2, revocable }: FifoOptions = {}): Module<FifoPorts<T>> {
+export function fifo<T extends Type>(
+  payload: T,
+  { depth = 2, revocable }: FifoOptions = {},
+): Module<FifoPorts<T>> {
   checkParameter('depth', depth, 1, 2 ** 24);
   const ports: FifoPorts<T> = { ...streamStage(payload, { revocable }), count: output(uintUpTo(depth)) };
   return defineModule('Fifo', ports, (io) => {

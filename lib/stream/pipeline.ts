@@ -2,7 +2,17 @@
 //
 // Latency `stages` at full rate. A stage loads whenever it is empty or its content moves on, so gaps close up
 // behind a stalled head. `valid` and `payload` come from registers; `ready` runs back through every stage.
-import { assign, bool, checkParameter, connect, defineModule, named, range, reg, when } from '../../hdl/index.js';
+import {
+  assign,
+  bool,
+  checkParameter,
+  connect,
+  defineModule,
+  named,
+  range,
+  reg,
+  when,
+} from '../../hdl/index.js';
 import type { Bool, Module, Type } from '../../hdl/index.js';
 import { streamStage, type StreamStage } from './stream.js';
 
@@ -12,7 +22,10 @@ export interface PipelineOptions {
 }
 
 /** Delays a stream by `stages` cycles, and closes up gaps behind a stall. */
-export function pipeline<T extends Type>(payload: T, { stages = 1 }: PipelineOptions = {}): Module<StreamStage<T>> {
+export function pipeline<T extends Type>(
+  payload: T,
+  { stages = 1 }: PipelineOptions = {},
+): Module<StreamStage<T>> {
   checkParameter('stages', stages, 0, 2 ** 16);
   return defineModule('Pipeline', streamStage(payload), (io) => {
     if (stages === 0) return connect(io.in, io.out);

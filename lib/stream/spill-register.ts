@@ -6,7 +6,10 @@ import { assign, bool, defineModule, mux, reg, when, type Module, type Type } fr
 import { fires, streamStage, type StreamOptions, type StreamStage } from './stream.js';
 
 /** Cuts every combinational path of a stream, at one cycle of latency and full rate. `revocable` applies to the input. */
-export function spillRegister<T extends Type>(payload: T, options: StreamOptions = {}): Module<StreamStage<T>> {
+export function spillRegister<T extends Type>(
+  payload: T,
+  options: StreamOptions = {},
+): Module<StreamStage<T>> {
   return defineModule('SpillRegister', streamStage(payload, options), (io) => {
     const frontValid = reg(bool, 0);
     const front = reg(payload);

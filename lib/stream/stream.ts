@@ -1,6 +1,18 @@
 // Valid/ready streams. A payload moves in each cycle in which both are high. Once `valid` is high, it and the
 // payload hold until then; `ready` may come and go, and may depend on `valid`, but never the reverse.
-import { bool, delayed, equal, flip, input, output, reg, typeOf, assign, when, withProtocol } from '../../hdl/index.js';
+import {
+  bool,
+  delayed,
+  equal,
+  flip,
+  input,
+  output,
+  reg,
+  typeOf,
+  assign,
+  when,
+  withProtocol,
+} from '../../hdl/index.js';
 import type { Bool, Flipped, Input, Output, Ports, Protocol, Type, UIntType } from '../../hdl/index.js';
 
 /** The ports of a stream, as its sender sees them. */

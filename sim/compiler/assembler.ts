@@ -91,23 +91,45 @@ export class Code extends Bytes {
     return this.byte(Number(value & 0x7fn));
   }
 
-  op(name: keyof typeof OPCODE): this { return this.byte(OPCODE[name]); }
-  int(name: keyof typeof INTEGER, wide = false): this { return this.byte(INTEGER[name][Number(wide)]); }
-  vector(name: 'andNot' | 'or' | 'xor' | 'anyTrue'): this { return this.byte(0xfd).byte(VECTOR[name]); }
-  get(local: number): this { return this.op('get').unsigned(local); }
-  set(local: number): this { return this.op('set').unsigned(local); }
-  tee(local: number): this { return this.op('tee').unsigned(local); }
-  call(index: number): this { return this.op('call').unsigned(index); }
-  open(kind: 'block' | 'loop' | 'if'): this { return this.op(kind).byte(NO_RESULT); }
-  branchIf(depth: number): this { return this.op('brIf').unsigned(depth); }
+  op(name: keyof typeof OPCODE): this {
+    return this.byte(OPCODE[name]);
+  }
+  int(name: keyof typeof INTEGER, wide = false): this {
+    return this.byte(INTEGER[name][Number(wide)]);
+  }
+  vector(name: 'andNot' | 'or' | 'xor' | 'anyTrue'): this {
+    return this.byte(0xfd).byte(VECTOR[name]);
+  }
+  get(local: number): this {
+    return this.op('get').unsigned(local);
+  }
+  set(local: number): this {
+    return this.op('set').unsigned(local);
+  }
+  tee(local: number): this {
+    return this.op('tee').unsigned(local);
+  }
+  call(index: number): this {
+    return this.op('call').unsigned(index);
+  }
+  open(kind: 'block' | 'loop' | 'if'): this {
+    return this.op(kind).byte(NO_RESULT);
+  }
+  branchIf(depth: number): this {
+    return this.op('brIf').unsigned(depth);
+  }
 
   /** From the address on the stack plus `offset`. Up to 4 bytes give an i32, 8 an i64 and 16 a vector. */
   load(bytes: number, offset: number): this {
-    return (bytes === 16 ? this.byte(0xfd).byte(VECTOR.load) : this.byte(LOADS[bytes])).byte(0).unsigned(offset);
+    return (bytes === 16 ? this.byte(0xfd).byte(VECTOR.load) : this.byte(LOADS[bytes]))
+      .byte(0)
+      .unsigned(offset);
   }
 
   store(bytes: number, offset: number): this {
-    return (bytes === 16 ? this.byte(0xfd).byte(VECTOR.store) : this.byte(STORES[bytes])).byte(0).unsigned(offset);
+    return (bytes === 16 ? this.byte(0xfd).byte(VECTOR.store) : this.byte(STORES[bytes]))
+      .byte(0)
+      .unsigned(offset);
   }
 
   /** With the destination, the source or fill byte, and the length on the stack. */
@@ -137,7 +159,8 @@ export class ModuleBuilder {
   private readonly exports = new Map<string, number>();
 
   add(code: Code, exportAs?: string): number {
-    const index = this.functions.push({ signature: 2 * code.parameters + code.results, body: code.finish() }) - 1;
+    const index =
+      this.functions.push({ signature: 2 * code.parameters + code.results, body: code.finish() }) - 1;
     if (exportAs) this.exports.set(exportAs, index);
     return index;
   }
@@ -151,8 +174,15 @@ export class ModuleBuilder {
     };
     const integers = (count: number): Uint8Array => new Uint8Array(count).fill(I32);
     const signatures = Array.from({ length: 8 }, (_, i) => i);
-    section(1, signatures, (to, signature) => to.byte(0x60).sized(integers(signature >> 1)).sized(integers(signature & 1)));
-    section(2, ['memory'], (to, name) => to.sized(Buffer.from('env')).sized(Buffer.from(name)).byte(2).byte(0).byte(0));
+    section(1, signatures, (to, signature) =>
+      to
+        .byte(0x60)
+        .sized(integers(signature >> 1))
+        .sized(integers(signature & 1)),
+    );
+    section(2, ['memory'], (to, name) =>
+      to.sized(Buffer.from('env')).sized(Buffer.from(name)).byte(2).byte(0).byte(0),
+    );
     section(3, this.functions, (to, { signature }) => to.unsigned(signature));
     section(7, [...this.exports], (to, [name, index]) => to.sized(Buffer.from(name)).byte(0).unsigned(index));
     section(10, this.functions, (to, { body }) => to.sized(body));

@@ -50,7 +50,11 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
   const resets = new Lowering(flat, layout);
   const resetEffects = asyncResetEffects(resets);
   const hasAsyncResets = resetEffects.length > 0;
-  const applyResets = exportCalls(module, 'applyAsyncResets', hasAsyncResets ? emitEffects(module, resets.graph, layout, resetEffects) : []);
+  const applyResets = exportCalls(
+    module,
+    'applyAsyncResets',
+    hasAsyncResets ? emitEffects(module, resets.graph, layout, resetEffects) : [],
+  );
 
   const [first] = layout.banks.map((bank, i) => {
     const lowering = new Lowering(flat, layout);
@@ -63,11 +67,22 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
     };
   });
   module.add(runLoop(first.evaluate, [...first.commit, ...applyResets]), 'run');
-  return { design, layout, code: new WebAssembly.Module(module.bytes()), counters, hasAsyncResets, pendingFlags, observers: new Map() };
+  return {
+    design,
+    layout,
+    code: new WebAssembly.Module(module.bytes()),
+    counters,
+    hasAsyncResets,
+    pendingFlags,
+    observers: new Map(),
+  };
 }
 
 function exportCalls(module: ModuleBuilder, name: string, functions: number[]): number[] {
-  module.add(functions.reduce((code, index) => code.call(index), new Code()), name);
+  module.add(
+    functions.reduce((code, index) => code.call(index), new Code()),
+    name,
+  );
   return functions;
 }
 
@@ -93,8 +108,13 @@ export interface ObserverProgram extends Span {
   readonly offsets: readonly number[];
 }
 
-export function compileObserver({ design, layout, observers }: Program, points: readonly Point[]): ObserverProgram {
-  const key = points.map(({ scope, node }) => (node.op === 'const' ? `${node.width}'${node.value}` : scope.base + node.id)).join();
+export function compileObserver(
+  { design, layout, observers }: Program,
+  points: readonly Point[],
+): ObserverProgram {
+  const key = points
+    .map(({ scope, node }) => (node.op === 'const' ? `${node.width}'${node.value}` : scope.base + node.id))
+    .join();
   const known = observers.get(key);
   if (known) return known;
 
@@ -109,7 +129,9 @@ export function compileObserver({ design, layout, observers }: Program, points: 
     let offset = places.get(identity);
     if (offset === undefined) {
       const at = (offset = layout.allocate(width <= 32 ? 4 : 8 * limbs.length));
-      limbs.forEach((limb, nth) => effects.push(lowering.graph.store(at + 8 * nth, width <= 32 ? 32 : 64, limb)));
+      limbs.forEach((limb, nth) =>
+        effects.push(lowering.graph.store(at + 8 * nth, width <= 32 ? 32 : 64, limb)),
+      );
       places.set(identity, at);
     }
     return offset;

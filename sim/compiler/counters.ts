@@ -12,7 +12,11 @@ export type Counter = { readonly scope: Scope; readonly clock: Clock } & (
   | { readonly kind: 'cover' | 'trigger'; readonly check: Check }
   | { readonly kind: 'branch'; readonly arm: Arm }
   | { readonly kind: 'state'; readonly machine: StateMachine; readonly state: string }
-  | { readonly kind: 'transition'; readonly machine: StateMachine; readonly transition: StateMachine['transitions'][number] }
+  | {
+      readonly kind: 'transition';
+      readonly machine: StateMachine;
+      readonly transition: StateMachine['transitions'][number];
+    }
   | { readonly kind: 'values'; readonly register: Signal }
 );
 
@@ -30,19 +34,24 @@ export function planCounters(flat: FlatDesign, layout: Layout, full: boolean, wi
     for (const check of withChecks ? checks : []) {
       const { clock } = check;
       if (check.kind === 'cover') list.push({ kind: 'cover', scope, clock, check });
-      else if (check.triggered && !check.fromProtocol) list.push({ kind: 'trigger', scope, clock, check });
+      else if (check.triggered && !check.protocol) list.push({ kind: 'trigger', scope, clock, check });
     }
     if (!full) continue;
     for (const arm of arms) list.push({ kind: 'branch', scope, clock: arm.clock, arm });
     for (const machine of machines) {
       const shared = { scope, clock: machine.state.clock as Clock, machine };
-      for (const state of machine.state.encoding.members?.keys() ?? []) list.push({ kind: 'state', ...shared, state });
-      const distinct = new Map(machine.transitions.map((transition) => [`${transition.from} ${transition.to}`, transition]));
+      for (const state of machine.state.encoding.members?.keys() ?? [])
+        list.push({ kind: 'state', ...shared, state });
+      const distinct = new Map(
+        machine.transitions.map((transition) => [`${transition.from} ${transition.to}`, transition]),
+      );
       for (const transition of distinct.values()) list.push({ kind: 'transition', ...shared, transition });
     }
     for (const register of signals) {
-      const isSmallControl = register.reset && !register.monitor && register.width >= 2 && register.width <= 5;
-      if (isSmallControl && register.clock) list.push({ kind: 'values', scope, clock: register.clock, register });
+      const isSmallControl =
+        register.reset && !register.monitor && register.width >= 2 && register.width <= 5;
+      if (isSmallControl && register.clock)
+        list.push({ kind: 'values', scope, clock: register.clock, register });
     }
   }
   const start = layout.allocate(4 * list.length, 16);
@@ -57,7 +66,9 @@ export function counterEffects(lowering: Lowering, { list, start }: Counters, cl
   return list.flatMap((counter, i) => {
     if (counter.clock.name !== clock.name) return [];
     const amount = amountOf(lowering, counter);
-    return amount === graph.zero ? [] : graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, 0, 0, start + 4 * i);
+    return amount === graph.zero
+      ? []
+      : graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, 0, 0, start + 4 * i);
   });
 }
 
@@ -80,7 +91,10 @@ function amountOf(lowering: Lowering, counter: Counter): Word {
     case 'transition': {
       const { state } = counter.machine;
       const running = state.reset ? graph.not(lowering.bit(scope, state.reset.condition)) : graph.one;
-      return graph.and(running, graph.and(is(state, counter.transition.from), is(state, counter.transition.to, true)));
+      return graph.and(
+        running,
+        graph.and(is(state, counter.transition.from), is(state, counter.transition.to, true)),
+      );
     }
     case 'values':
       return graph.shlBy(graph.one, lowering.bit(scope, counter.register), 32);

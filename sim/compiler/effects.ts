@@ -29,11 +29,14 @@ export class EdgeEffects {
     withChecks: boolean,
   ) {
     const { graph } = lowering;
-    const onClock = (item: { clock?: Clock; monitor?: boolean }): boolean => item.clock?.name === clock.name && (withChecks || !item.monitor);
+    const onClock = (item: { clock?: Clock; monitor?: boolean }): boolean =>
+      item.clock?.name === clock.name && (withChecks || !item.monitor);
     for (const scope of lowering.flat.scopes) {
       const { signals, memories, checks, prints } = scope.module;
-      for (const signal of signals) if (signal.kind === 'register' && onClock(signal)) this.updateRegister(scope, signal);
-      for (const memory of memories.filter(onClock)) for (const write of memory.writes) this.writeMemory(scope, memory, write);
+      for (const signal of signals)
+        if (signal.kind === 'register' && onClock(signal)) this.updateRegister(scope, signal);
+      for (const memory of memories.filter(onClock))
+        for (const write of memory.writes) this.writeMemory(scope, memory, write);
       if (!withChecks) continue;
       const alarms = [
         ...checks.filter((check) => check.kind !== 'cover' && onClock(check)).map(({ fires }) => fires),
@@ -54,7 +57,8 @@ export class EdgeEffects {
 
     const [stored, visible] = [lowering.stored(offset, width), lowering.limbs(scope, register)];
     next.forEach((limb, i) => {
-      const store = (value: Word): Word => graph.store(offset + layout.nextDistance + 8 * i, limbWidth(width, i), value);
+      const store = (value: Word): Word =>
+        graph.store(offset + layout.nextDistance + 8 * i, limbWidth(width, i), value);
       const seen = new Set<Word>();
       // The effect that stores `value` except where the register would keep what it has, or nothing if it never would.
       const unlessHeld = (value: Word, depth: number): Word | undefined => {
@@ -63,7 +67,12 @@ export class EdgeEffects {
         seen.add(value);
         const [yes, no] = [unlessHeld(graph.b(value), depth + 1), unlessHeld(graph.c(value), depth + 1)];
         if (yes === undefined && no === undefined) return undefined;
-        return graph.when(graph.a(value), yes ?? store(graph.b(value)), no ?? store(graph.c(value)), scope.index);
+        return graph.when(
+          graph.a(value),
+          yes ?? store(graph.b(value)),
+          no ?? store(graph.c(value)),
+          scope.index,
+        );
       };
       this.add(unlessHeld(limb, 0) ?? store(limb));
     });
@@ -77,7 +86,11 @@ export class EdgeEffects {
     const { index, inRange } = lowering.address(scope, memory, write.address);
     const enable = graph.and(lowering.bit(scope, write.enable), inRange);
     const store = (offset: number, size: number, limbs: Limbs, at: Word = 0): void =>
-      limbs.forEach((limb, i) => this.add(graph.when(enable, graph.store(offset + 8 * i, limbWidth(size, i), limb, at), 0, scope.index)));
+      limbs.forEach((limb, i) =>
+        this.add(
+          graph.when(enable, graph.store(offset + 8 * i, limbWidth(size, i), limb, at), 0, scope.index),
+        ),
+      );
     const data = lowering.limbs(scope, write.data);
     const mask = write.mask && this.bitMask(lowering.limbs(scope, write.mask), write.mask.width, width);
 
@@ -89,7 +102,14 @@ export class EdgeEffects {
       return store(place.offset + layout.nextDistance, width, math.each(width, merge), index);
     }
     const word = (): number => layout.allocate(place.stride);
-    const pending = { memory, place, flag: layout.allocate(1), index: layout.allocate(4), data: word(), mask: mask && word() };
+    const pending = {
+      memory,
+      place,
+      flag: layout.allocate(1),
+      index: layout.allocate(4),
+      data: word(),
+      mask: mask && word(),
+    };
     this.pending.push(pending);
     store(pending.flag, 1, [graph.one]);
     store(pending.index, 32, [index]);
@@ -103,11 +123,14 @@ export class EdgeEffects {
     const laneWidth = width / laneCount;
     const mask = new Array<Word>(limbCount(width)).fill(graph.zero);
     if (laneWidth === 1) return lanes;
-    for (let at = 0; at < width; ) {
+    for (let at = 0; at < width;) {
       const lane = Math.floor(at / laneWidth);
       const size = Math.min((lane + 1) * laneWidth - at, 64 - (at & 63));
       const enabled = graph.truncate(graph.shr(lanes[lane >> 6], lane & 63), 1);
-      mask[at >> 6] = graph.or(mask[at >> 6], graph.mul(enabled, graph.shl(graph.ones(size), at & 63, 64), 64));
+      mask[at >> 6] = graph.or(
+        mask[at >> 6],
+        graph.mul(enabled, graph.shl(graph.ones(size), at & 63, 64), 64),
+      );
       at += size;
     }
     return mask;
@@ -128,9 +151,13 @@ export function asyncResetEffects(lowering: Lowering): Word[] {
       if (!reset?.async || !layout.isBanked(offset)) return [];
       const active = lowering.bit(scope, reset.condition);
       // Writing the bank itself is safe here: while the reset is active, logic sees the reset value anyway.
-      return math.constant(reset.value, width).flatMap((limb, i) =>
-        [0, layout.nextDistance].map((copy) => graph.when(active, graph.store(offset + copy + 8 * i, limbWidth(width, i), limb), 0, scope.index)),
-      );
+      return math
+        .constant(reset.value, width)
+        .flatMap((limb, i) =>
+          [0, layout.nextDistance].map((copy) =>
+            graph.when(active, graph.store(offset + copy + 8 * i, limbWidth(width, i), limb), 0, scope.index),
+          ),
+        );
     }),
   );
 }

@@ -7,12 +7,29 @@ import { split, type Split } from './split.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
 const INSTRUCTIONS: Partial<Record<Op, keyof typeof INTEGER>> = {
-  [Op.And]: 'and', [Op.Or]: 'or', [Op.Xor]: 'xor', [Op.Add]: 'add', [Op.Sub]: 'sub', [Op.Mul]: 'mul', [Op.Shl]: 'shl',
-  [Op.Shr]: 'shr', [Op.Div]: 'div', [Op.Rem]: 'rem', [Op.Eq]: 'eq', [Op.Less]: 'less', [Op.Count]: 'add', [Op.Mark]: 'or',
+  [Op.And]: 'and',
+  [Op.Or]: 'or',
+  [Op.Xor]: 'xor',
+  [Op.Add]: 'add',
+  [Op.Sub]: 'sub',
+  [Op.Mul]: 'mul',
+  [Op.Shl]: 'shl',
+  [Op.Shr]: 'shr',
+  [Op.Div]: 'div',
+  [Op.Rem]: 'rem',
+  [Op.Eq]: 'eq',
+  [Op.Less]: 'less',
+  [Op.Count]: 'add',
+  [Op.Mark]: 'or',
 };
 
 /** Adds functions that perform `effects`, and returns their indices in the order to call them. */
-export function emitEffects(module: ModuleBuilder, graph: WordGraph, layout: Layout, effects: readonly Word[]): number[] {
+export function emitEffects(
+  module: ModuleBuilder,
+  graph: WordGraph,
+  layout: Layout,
+  effects: readonly Word[],
+): number[] {
   const ordered = schedule(graph, effects, place(graph, effects));
   const parts = split(graph, ordered);
   const spills = new Map<Word, number>();
@@ -21,7 +38,9 @@ export function emitEffects(module: ModuleBuilder, graph: WordGraph, layout: Lay
     if (offset === undefined) spills.set(word, (offset = layout.allocate(bytesFor(graph.width(word)))));
     return offset;
   };
-  return parts.functions.map((_, index) => module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf).write()));
+  return parts.functions.map((_, index) =>
+    module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf).write()),
+  );
 }
 
 class FunctionWriter {
@@ -135,7 +154,13 @@ class FunctionWriter {
         this.push(b, wide);
         code.int(INSTRUCTIONS[op] ?? 'and', wide);
         if (op === Op.Eq || op === Op.Less) wide = false;
-        if (op >= Op.Add && op <= Op.Shl && width !== 32 && width !== 64 && graph.naturalWidth(op, a, b) > width) {
+        if (
+          op >= Op.Add &&
+          op <= Op.Shl &&
+          width !== 32 &&
+          width !== 64 &&
+          graph.naturalWidth(op, a, b) > width
+        ) {
           this.constant((1n << BigInt(width)) - 1n, wide);
           code.int('and', wide);
         }

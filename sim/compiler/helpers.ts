@@ -31,21 +31,38 @@ function begin(): [Code, number[]] {
 }
 
 const address = (code: Code, value: number, at: number): Code => code.get(value).get(at).int('add');
-const digit = (code: Code, value: number, at: number): Code => address(code, value, at).load(4, 0).op('extend');
+const digit = (code: Code, value: number, at: number): Code =>
+  address(code, value, at).load(4, 0).op('extend');
 
 function multiply(): Code {
   const [code, [a, b, product]] = begin();
   const [i, j, target, carry] = [code.local(I32), code.local(I32), code.local(I32), code.local(I64)];
-  return code.count(i, 4, () => code.get(BYTES), () => {
-    address(code, product, i).set(target).i64(0n).set(carry);
-    code.count(j, 4, () => code.get(BYTES).get(i).int('sub'), () => {
-      address(code, target, j);
-      digit(code, a, i);
-      digit(code, b, j).int('mul', true);
-      digit(code, target, j).int('add', true).get(carry).int('add', true).tee(carry).op('wrap').store(4, 0);
-      code.get(carry).i64(32n).int('shr', true).set(carry);
-    });
-  });
+  return code.count(
+    i,
+    4,
+    () => code.get(BYTES),
+    () => {
+      address(code, product, i).set(target).i64(0n).set(carry);
+      code.count(
+        j,
+        4,
+        () => code.get(BYTES).get(i).int('sub'),
+        () => {
+          address(code, target, j);
+          digit(code, a, i);
+          digit(code, b, j).int('mul', true);
+          digit(code, target, j)
+            .int('add', true)
+            .get(carry)
+            .int('add', true)
+            .tee(carry)
+            .op('wrap')
+            .store(4, 0);
+          code.get(carry).i64(32n).int('shr', true).set(carry);
+        },
+      );
+    },
+  );
 }
 
 /** Restoring division, a bit at a time. */
@@ -65,20 +82,32 @@ function divide(): Code {
     });
   };
 
-  return code.count(step, 1, () => code.get(BYTES).i32(8).int('mul'), () => {
-    code.get(BYTES).i32(8).int('mul').i32(1).int('sub').get(step).int('sub').set(bit);
-    byteOf(a).load(1, 0).get(bit).i32(7).int('and').int('shr').i32(1).int('and').op('extend').set(carry);
-    eachDigit(() => {
-      address(code, remainder, i);
-      digit(code, remainder, i).i64(1n).int('shl', true).get(carry).int('or', true).tee(carry).op('wrap').store(4, 0);
-      code.get(carry).i64(32n).int('shr', true).set(carry);
-    });
-    code.get(carry).op('wrap').set(overflow);
-    subtract(false);
-    code.get(carry).int('eqz', true).get(overflow).int('or').open('if');
-    subtract(true);
-    byteOf(quotient);
-    byteOf(quotient).load(1, 0).i32(1).get(bit).i32(7).int('and').int('shl').int('or').store(1, 0);
-    code.op('end');
-  });
+  return code.count(
+    step,
+    1,
+    () => code.get(BYTES).i32(8).int('mul'),
+    () => {
+      code.get(BYTES).i32(8).int('mul').i32(1).int('sub').get(step).int('sub').set(bit);
+      byteOf(a).load(1, 0).get(bit).i32(7).int('and').int('shr').i32(1).int('and').op('extend').set(carry);
+      eachDigit(() => {
+        address(code, remainder, i);
+        digit(code, remainder, i)
+          .i64(1n)
+          .int('shl', true)
+          .get(carry)
+          .int('or', true)
+          .tee(carry)
+          .op('wrap')
+          .store(4, 0);
+        code.get(carry).i64(32n).int('shr', true).set(carry);
+      });
+      code.get(carry).op('wrap').set(overflow);
+      subtract(false);
+      code.get(carry).int('eqz', true).get(overflow).int('or').open('if');
+      subtract(true);
+      byteOf(quotient);
+      byteOf(quotient).load(1, 0).i32(1).get(bit).i32(7).int('and').int('shl').int('or').store(1, 0);
+      code.op('end');
+    },
+  );
 }

@@ -62,9 +62,14 @@ export class Layout {
         if (kindOf(memory) !== kind || (clock && memory.clock.name !== clock.name)) continue;
         const stride = bytesFor(memory.width);
         if (this.size + stride * memory.depth > MOST_BYTES) {
-          throw new TickwireError(`with '${pathOf(scope, memory.name)}', the design's memories take more than the limit of ${MOST_BYTES / 2 ** 30} GiB.`);
+          throw new TickwireError(
+            `with '${pathOf(scope, memory.name)}', the design's memories take more than the limit of ${MOST_BYTES / 2 ** 30} GiB.`,
+          );
         }
-        const offset = this.allocate(stride * memory.depth, kind === 'paged' ? PAGE_BYTES : Math.min(stride, 8));
+        const offset = this.allocate(
+          stride * memory.depth,
+          kind === 'paged' ? PAGE_BYTES : Math.min(stride, 8),
+        );
         this.memories[scope.index].set(memory, { offset, stride, kind });
       }
     };
@@ -83,7 +88,8 @@ export class Layout {
           for (const scope of flat.scopes) {
             for (const signal of scope.module.signals) {
               const runs = withMonitors || !signal.monitor;
- if (signal.kind === 'register' && signal.clock?.name === clock.name && runs) placeSignal(scope, signal);
+              if (signal.kind === 'register' && signal.clock?.name === clock.name && runs)
+                placeSignal(scope, signal);
             }
             placeMemories(scope, 'banked', clock);
           }
@@ -94,7 +100,8 @@ export class Layout {
     for (const scope of flat.scopes) {
       placeMemories(scope, 'small');
       // Monitors that do not run keep their first values, outside the banks that each edge copies.
-      for (const signal of withMonitors ? [] : scope.module.signals) if (signal.kind === 'register' && signal.monitor) placeSignal(scope, signal);
+      for (const signal of withMonitors ? [] : scope.module.signals)
+        if (signal.kind === 'register' && signal.monitor) placeSignal(scope, signal);
     }
     this.nextDistance = this.allocate(banked.end - banked.start, 16) - banked.start;
     this.smallEnd = this.size;

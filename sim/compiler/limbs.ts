@@ -94,7 +94,9 @@ export class LimbMath {
     let total = this.constant(0n, width);
     a.forEach((factor, shift) => {
       const low = this.each(width, (i, size) => (i < shift ? g.zero : g.mul(factor, b[i - shift], size)));
-      const high = this.each(width, (i, size) => (i <= shift ? g.zero : g.truncate(this.highProduct(factor, b[i - shift - 1]), size)));
+      const high = this.each(width, (i, size) =>
+        i <= shift ? g.zero : g.truncate(this.highProduct(factor, b[i - shift - 1]), size),
+      );
       total = this.add(this.add(total, low, width), high, width);
     });
     return total;
@@ -114,7 +116,8 @@ export class LimbMath {
     const { g } = this;
     const [aSign, bSign] = [a, b].map((value) => (signed ? this.sign(value, width) : g.zero));
     const [x, y] = [this.negateIf(aSign, a, width), this.negateIf(bSign, b, width)];
-    const [quotient, remainder] = width <= 64 ? g.divide(x[0], y[0]).map((word) => [word]) : this.call(Helper.Divide, x, y, width);
+    const [quotient, remainder] =
+      width <= 64 ? g.divide(x[0], y[0]).map((word) => [word]) : this.call(Helper.Divide, x, y, width);
     const byZero = this.isZero(b);
     return [
       this.mux(byZero, this.fill(g.one, width), this.negateIf(g.xor(aSign, bSign), quotient, width)),
@@ -126,9 +129,16 @@ export class LimbMath {
     const { g } = this;
     const bytes = 8 * a.length;
     const area = this.allocate(4 * bytes + 8);
-    const last = [...a, ...b].reduce((previous, limb, i) => g.make(Op.Argument, 1, limb, previous, 0, area + 8 * i), 0);
+    const last = [...a, ...b].reduce(
+      (previous, limb, i) => g.make(Op.Argument, 1, limb, previous, 0, area + 8 * i),
+      0,
+    );
     const call = g.make(Op.Call, 1, last, g.number(area), g.number(bytes), helper);
-    return [2, 3].map((part) => this.each(width, (i, size) => g.truncate(g.make(Op.Result, 64, call, 0, 0, area + part * bytes + 8 * i), size)));
+    return [2, 3].map((part) =>
+      this.each(width, (i, size) =>
+        g.truncate(g.make(Op.Result, 64, call, 0, 0, area + part * bytes + 8 * i), size),
+      ),
+    );
   }
 
   /** A value as one word: itself if it is below `bound`, and otherwise something that is not. */

@@ -103,7 +103,9 @@ export class Lowering {
   /** Least significant first. */
   private join(parts: readonly Pieces[], width: number): Pieces {
     const pieces = parts.flat();
-    return pieces.length > 2 * (MOST_LOOSE_PIECES + limbCount(width)) ? fromLimbs(this.pack(pieces, width), width) : pieces;
+    return pieces.length > 2 * (MOST_LOOSE_PIECES + limbCount(width))
+      ? fromLimbs(this.pack(pieces, width), width)
+      : pieces;
   }
 
   private lower(id: number): Pieces {
@@ -114,21 +116,35 @@ export class Lowering {
     if (node.op === 'read') {
       const { offset, stride } = this.layout.memoryOf(scope, node.memory);
       const { index, inRange } = this.index(this.limbsOf(scope, node.args[0]), node.memory.depth, stride);
-      return fromLimbs(math.each(width, (i, size) => g.mux(inRange, g.loadAt(offset + 8 * i, index, size), g.zero)), width);
+      return fromLimbs(
+        math.each(width, (i, size) => g.mux(inRange, g.loadAt(offset + 8 * i, index, size), g.zero)),
+        width,
+      );
     }
 
     const first = this.piecesOf(scope, node.args[0]);
     const filled = (bit: Word, size: number): Pieces => fromLimbs(math.fill(bit, size), size);
     const sign = (): Word => this.slice(first, node.args[0].width - 1, 1)[0];
     if (node.op === 'slice') return this.slice(first, node.low, width);
-    if (node.op === 'cat') return this.join(node.args.map((arg) => this.piecesOf(scope, arg)).reverse(), width);
+    if (node.op === 'cat')
+      return this.join(node.args.map((arg) => this.piecesOf(scope, arg)).reverse(), width);
     if (node.op === 'sext') return this.join([first, filled(sign(), width - node.args[0].width)], width);
     if ((node.op === 'shl' || node.op === 'shr' || node.op === 'sra') && node.args[1].op === 'const') {
       const amount = Math.min(width, Number(node.args[1].value));
-      if (node.op === 'shl') return this.join([filled(g.zero, amount), this.slice(first, 0, width - amount)], width);
-      return this.join([this.slice(first, amount, width - amount), filled(node.op === 'sra' ? sign() : g.zero, amount)], width);
+      if (node.op === 'shl')
+        return this.join([filled(g.zero, amount), this.slice(first, 0, width - amount)], width);
+      return this.join(
+        [this.slice(first, amount, width - amount), filled(node.op === 'sra' ? sign() : g.zero, amount)],
+        width,
+      );
     }
-    return fromLimbs(this.compute(node, node.args.map((arg) => this.limbsOf(scope, arg))), width);
+    return fromLimbs(
+      this.compute(
+        node,
+        node.args.map((arg) => this.limbsOf(scope, arg)),
+      ),
+      width,
+    );
   }
 
   private lowerSignal(scope: Scope, signal: Signal): Pieces {
@@ -137,7 +153,11 @@ export class Lowering {
     if (offset === undefined && source) return this.piecesOf(source.scope, source.node);
     let limbs = this.stored(offset ?? 0, signal.width);
     if (source && signal.reset) {
-      limbs = this.math.mux(this.limbsOf(scope, source.node)[0], this.math.constant(signal.reset.value, signal.width), limbs);
+      limbs = this.math.mux(
+        this.limbsOf(scope, source.node)[0],
+        this.math.constant(signal.reset.value, signal.width),
+        limbs,
+      );
     }
     return fromLimbs(limbs, signal.width);
   }
@@ -178,7 +198,12 @@ export class Lowering {
     // Registers at even distances are a table, which one load reads.
     const [start, size] = [g.imm(options[0]), g.width(options[0])];
     const stride = options.length > 2 ? g.imm(options[1]) - start : 0;
-    if (stride > 0 && options.every((word, i) => g.op(word) === Op.Load && g.width(word) === size && g.imm(word) === start + i * stride)) {
+    if (
+      stride > 0 &&
+      options.every(
+        (word, i) => g.op(word) === Op.Load && g.width(word) === size && g.imm(word) === start + i * stride,
+      )
+    ) {
       const { index, inRange } = this.index(address, options.length, stride);
       return g.mux(inRange, g.loadAt(start, index, size), g.zero);
     }
@@ -186,7 +211,9 @@ export class Lowering {
     let level = options;
     for (let bit = 0; level.length > 1; bit++) {
       const [below, odd] = [level, g.truncate(g.shr(index, bit), 1)];
-      level = Array.from({ length: Math.ceil(below.length / 2) }, (_, i) => g.mux(odd, below[2 * i + 1] ?? below[2 * i], below[2 * i]));
+      level = Array.from({ length: Math.ceil(below.length / 2) }, (_, i) =>
+        g.mux(odd, below[2 * i + 1] ?? below[2 * i], below[2 * i]),
+      );
     }
     return g.mux(g.less(index, g.number(options.length)), level[0], g.zero);
   }

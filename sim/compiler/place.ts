@@ -30,7 +30,7 @@ export interface Placement {
 
 const DEEPEST_FORK = 40;
 /** A mispredicted branch costs more than computing this many words for nothing. */
-const LIGHTEST_FORK = Number(process.env.LF ?? 12);
+const LIGHTEST_FORK = 12;
 
 export function place(graph: WordGraph, effects: readonly Word[]): Placement {
   const ranks = muxRanks(graph);
@@ -45,12 +45,19 @@ export function place(graph: WordGraph, effects: readonly Word[]): Placement {
 function muxRanks(graph: WordGraph): Int32Array {
   const ranks = new Int32Array(graph.size);
   for (let word = 1; word < graph.size; word++) {
-    ranks[word] = Math.max(ranks[graph.a(word)], ranks[graph.b(word)], ranks[graph.c(word)]) + Number(graph.op(word) === Op.Mux);
+    ranks[word] =
+      Math.max(ranks[graph.a(word)], ranks[graph.b(word)], ranks[graph.c(word)]) +
+      Number(graph.op(word) === Op.Mux);
   }
   return ranks;
 }
 
-function sink(graph: WordGraph, effects: readonly Word[], ranks: Int32Array, worthBranching: (mux: Word) => boolean): Placement {
+function sink(
+  graph: WordGraph,
+  effects: readonly Word[],
+  ranks: Int32Array,
+  worthBranching: (mux: Word) => boolean,
+): Placement {
   const root: Region = { depth: 0 };
   const regions = new Array<Region | undefined>(graph.size);
   const forks = new Array<Fork | undefined>(graph.size);

@@ -2,7 +2,7 @@
 import { Step, type Schedule } from './schedule.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
-const FUNCTION_WORDS = Number(process.env.FW ?? 1500);
+const FUNCTION_WORDS = 1500;
 
 export interface Split {
   /** The steps of each function. A branch that a cut goes through is closed, and opened again after it. */
@@ -57,7 +57,8 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
       read(source);
       if (step === Step.If) open.push({ condition: source, inElse: false });
     }
-    if (word) home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
+    if (word)
+      home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
   }
   return { functions, home, spilled };
 }

@@ -8,18 +8,31 @@ export enum Op {
   Load,
   /** Reads state at `imm + a`. */
   LoadAt,
-  And, Or, Xor,
+  And,
+  Or,
+  Xor,
   /** These four wrap to the word's width. */
-  Add, Sub, Mul, Shl,
+  Add,
+  Sub,
+  Mul,
+  Shl,
   /** Shift amounts are below the machine width, and divisors are never 0. */
-  Shr, Div, Rem,
-  Eq, Less, PopCount,
+  Shr,
+  Div,
+  Rem,
+  Eq,
+  Less,
+  PopCount,
   /** `a ? b : c` */
   Mux,
   /** A helper call: each `Argument` stores `a` at `imm` after argument `b`; `Result` reads `imm` after call `a`. */
-  Argument, Call, Result,
+  Argument,
+  Call,
+  Result,
   /** Effects. `Store` writes `a` at `imm + b`; `Count` adds to and `Mark` ORs into 32 bits at `imm`. */
-  Store, Count, Mark,
+  Store,
+  Count,
+  Mark,
   /** Effect `b` if `a`, else effect `c`. Those with one condition and one `imm` share a branch. */
   If,
 }
@@ -41,13 +54,25 @@ export class WordGraph {
   readonly zero = this.constant(0n);
   readonly one = this.constant(1n);
 
-  op(word: Word): Op { return this.fields[word * FIELDS]; }
+  op(word: Word): Op {
+    return this.fields[word * FIELDS];
+  }
   /** Bits above this many are 0. */
-  width(word: Word): number { return this.fields[word * FIELDS + 1]; }
-  a(word: Word): Word { return this.fields[word * FIELDS + 2]; }
-  b(word: Word): Word { return this.fields[word * FIELDS + 3]; }
-  c(word: Word): Word { return this.fields[word * FIELDS + 4]; }
-  imm(word: Word): number { return this.fields[word * FIELDS + 5] >>> 0; }
+  width(word: Word): number {
+    return this.fields[word * FIELDS + 1];
+  }
+  a(word: Word): Word {
+    return this.fields[word * FIELDS + 2];
+  }
+  b(word: Word): Word {
+    return this.fields[word * FIELDS + 3];
+  }
+  c(word: Word): Word {
+    return this.fields[word * FIELDS + 4];
+  }
+  imm(word: Word): number {
+    return this.fields[word * FIELDS + 5] >>> 0;
+  }
 
   /** The value of a constant, and nothing for any other word. */
   value(word: Word): bigint | undefined {
@@ -79,14 +104,20 @@ export class WordGraph {
 
   private find(op: number, width: number, a: Word, b: Word, c: Word, imm: number): number {
     const { fields, table } = this;
-    let hash = Math.imul(a, 0x9e3779b1) ^ Math.imul(b, 0x85ebca6b) ^ Math.imul(c, 0xc2b2ae35) ^ Math.imul(imm, 0x27d4eb2f) ^ (op * 131 + width);
+    let hash =
+      Math.imul(a, 0x9e3779b1) ^
+      Math.imul(b, 0x85ebca6b) ^
+      Math.imul(c, 0xc2b2ae35) ^
+      Math.imul(imm, 0x27d4eb2f) ^
+      (op * 131 + width);
     hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
     for (let slot = hash ^ (hash >>> 13); ; slot++) {
       slot &= table.length - 1;
       const at = table[slot] * FIELDS;
       if (at === 0) return slot;
       const sameOperands = fields[at + 2] === a && fields[at + 3] === b && fields[at + 4] === c;
-      if (sameOperands && fields[at] === op && fields[at + 1] === width && fields[at + 5] === imm) return slot;
+      if (sameOperands && fields[at] === op && fields[at + 1] === width && fields[at + 5] === imm)
+        return slot;
     }
   }
 
@@ -96,7 +127,9 @@ export class WordGraph {
     this.fields = fields;
     this.table = new Int32Array(this.table.length * 2);
     for (let word = 1, at = FIELDS; word < this.size; word++, at += FIELDS) {
-      this.table[this.find(fields[at], fields[at + 1], fields[at + 2], fields[at + 3], fields[at + 4], fields[at + 5])] = word;
+      this.table[
+        this.find(fields[at], fields[at + 1], fields[at + 2], fields[at + 3], fields[at + 4], fields[at + 5])
+      ] = word;
     }
   }
 
@@ -109,13 +142,21 @@ export class WordGraph {
     return word;
   }
 
-  number(value: number): Word { return this.constant(BigInt(value)); }
-  ones(width: number): Word { return this.constant(MASKS[width]); }
-  load(offset: number, width: number): Word { return this.make(Op.Load, width, 0, 0, 0, offset); }
+  number(value: number): Word {
+    return this.constant(BigInt(value));
+  }
+  ones(width: number): Word {
+    return this.constant(MASKS[width]);
+  }
+  load(offset: number, width: number): Word {
+    return this.make(Op.Load, width, 0, 0, 0, offset);
+  }
 
   loadAt(offset: number, index: Word, width: number): Word {
     const known = this.value(index);
-    return known === undefined ? this.make(Op.LoadAt, width, index, 0, 0, offset) : this.load(offset + Number(known), width);
+    return known === undefined
+      ? this.make(Op.LoadAt, width, index, 0, 0, offset)
+      : this.load(offset + Number(known), width);
   }
 
   /** Orders the operands of a commutative operation: a constant last, and otherwise the older first. */
@@ -132,7 +173,8 @@ export class WordGraph {
       const possible = MASKS[this.width(a)];
       if ((y & possible) === possible) return a;
       if ((y & possible) === 0n) return this.zero;
-      if (this.op(a) === Op.And && this.op(this.b(a)) === Op.Const) return this.and(this.a(a), this.and(this.b(a), b));
+      if (this.op(a) === Op.And && this.op(this.b(a)) === Op.Const)
+        return this.and(this.a(a), this.and(this.b(a), b));
     }
     if (this.isInverse(a, b)) return this.zero;
     return a === b ? a : this.make(Op.And, Math.min(this.width(a), this.width(b)), a, b);
@@ -153,12 +195,17 @@ export class WordGraph {
     if (x !== undefined && y !== undefined) return this.constant(x ^ y);
     if (y === 0n) return a;
     if (a === b) return this.zero;
-    if (y !== undefined && this.op(a) === Op.Xor && this.op(this.b(a)) === Op.Const) return this.xor(this.a(a), this.xor(this.b(a), b));
+    if (y !== undefined && this.op(a) === Op.Xor && this.op(this.b(a)) === Op.Const)
+      return this.xor(this.a(a), this.xor(this.b(a), b));
     return this.make(Op.Xor, Math.max(this.width(a), this.width(b)), a, b);
   }
 
-  not(a: Word, width = 1): Word { return this.xor(a, this.ones(width)); }
-  truncate(a: Word, width: number): Word { return this.width(a) <= width ? a : this.and(a, this.ones(width)); }
+  not(a: Word, width = 1): Word {
+    return this.xor(a, this.ones(width));
+  }
+  truncate(a: Word, width: number): Word {
+    return this.width(a) <= width ? a : this.and(a, this.ones(width));
+  }
 
   /** Whether a word is a single bit, inverted. */
   isNegation(word: Word): boolean {
@@ -225,14 +272,22 @@ export class WordGraph {
   shlBy(a: Word, amount: Word, width: number): Word {
     const known = this.value(amount);
     if (known !== undefined || a === this.zero) return this.shl(a, Number(known ?? 0n), width);
-    return this.mux(this.less(amount, this.number(width <= 32 ? 32 : 64)), this.wrapping(Op.Shl, a, amount, width), this.zero);
+    return this.mux(
+      this.less(amount, this.number(width <= 32 ? 32 : 64)),
+      this.wrapping(Op.Shl, a, amount, width),
+      this.zero,
+    );
   }
 
   shrBy(a: Word, amount: Word): Word {
     const known = this.value(amount);
     if (known !== undefined || a === this.zero) return this.shr(a, Number(known ?? 0n));
     const width = this.width(a);
-    return this.mux(this.less(amount, this.number(width <= 32 ? 32 : 64)), this.make(Op.Shr, width, a, amount), this.zero);
+    return this.mux(
+      this.less(amount, this.number(width <= 32 ? 32 : 64)),
+      this.make(Op.Shr, width, a, amount),
+      this.zero,
+    );
   }
 
   /** The quotient and remainder, of no particular value for a divisor of 0. */
@@ -241,18 +296,24 @@ export class WordGraph {
     const [x, y] = [this.value(a), this.value(divisor)];
     if (x !== undefined && y !== undefined) return [this.constant(x / y), this.constant(x % y)];
     if (x === 0n) return [a, a];
-    return [this.make(Op.Div, this.width(a), a, divisor), this.make(Op.Rem, Math.min(this.width(a), this.width(divisor)), a, divisor)];
+    return [
+      this.make(Op.Div, this.width(a), a, divisor),
+      this.make(Op.Rem, Math.min(this.width(a), this.width(divisor)), a, divisor),
+    ];
   }
 
   eq(a: Word, b: Word): Word {
     if (this.swaps(a, b)) return this.eq(b, a);
     if (a === b) return this.one;
-    if (this.op(b) === Op.Const && (this.op(a) === Op.Const || this.width(b) > this.width(a))) return this.zero;
+    if (this.op(b) === Op.Const && (this.op(a) === Op.Const || this.width(b) > this.width(a)))
+      return this.zero;
     if (this.width(a) <= 1 && this.width(b) <= 1) return this.not(this.xor(a, b));
     return this.make(Op.Eq, 1, a, b);
   }
 
-  isZero(a: Word): Word { return this.eq(a, this.zero); }
+  isZero(a: Word): Word {
+    return this.eq(a, this.zero);
+  }
 
   less(a: Word, b: Word): Word {
     const [x, y] = [this.value(a), this.value(b)];

@@ -15,6 +15,8 @@ export interface Agent {
   sample?(): void;
   /** Called when `sim.reset()` starts. Agents neither drive nor sample during reset. */
   reset?(): void;
+  /** Any count that rises when it gets something done. The fuzzer's watchdog fires when no agent's does. */
+  readonly progress?: number;
   /** What it is waiting for, or nothing if it is idle. Cycle limits and the fuzzer's watchdog report it. */
   waitingFor?(): string | undefined;
 }
@@ -29,7 +31,8 @@ export class Agents {
   private readonly owned = new Set<Handle>();
 
   add(agent: Agent, clock: number): void {
-    if (this.list.some((entry) => entry.agent === agent)) throw new TickwireError(`${nameOf(agent)} is attached already.`);
+    if (this.list.some((entry) => entry.agent === agent))
+      throw new TickwireError(`${nameOf(agent)} is attached already.`);
     this.list = [...this.list, { agent, clock, hasDriven: false }];
   }
 
@@ -46,9 +49,13 @@ export class Agents {
   /** Refuses a write that would race with another. */
   readonly onDrive = (handle: Handle): void => {
     const { driving, sampling } = this;
-    if (sampling) throw new TickwireError(`${nameOf(sampling)} set '${handle.path}' in sample(). Set inputs in drive().`);
+    if (sampling)
+      throw new TickwireError(`${nameOf(sampling)} set '${handle.path}' in sample(). Set inputs in drive().`);
     if (!driving || handle.owner === driving) return;
-    if (handle.owner) throw new TickwireError(`two agents drive '${handle.path}': ${nameOf(handle.owner)} and ${nameOf(driving)}.`);
+    if (handle.owner)
+      throw new TickwireError(
+        `two agents drive '${handle.path}': ${nameOf(handle.owner)} and ${nameOf(driving)}.`,
+      );
     handle.owner = driving;
     this.owned.add(handle);
   };
@@ -83,6 +90,14 @@ export class Agents {
   /** Makes the agents of some clocks drive this cycle again. */
   redrive(): void {
     for (const entry of this.list) entry.hasDriven = false;
+  }
+
+  get progress(): number {
+    return this.list.reduce((sum, { agent }) => sum + (agent.progress ?? 0), 0);
+  }
+
+  get idle(): boolean {
+    return this.list.every(({ agent }) => agent.waitingFor?.() === undefined);
   }
 
   waiting(): string[] {

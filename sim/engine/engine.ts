@@ -1,11 +1,10 @@
 // Advances a machine through time: clocks, agents, recorders and properties.
 import { TickwireError } from '../../hdl/errors.js';
 import type { Clock } from '../../hdl/netlist/netlist.js';
-import type { CheckFailure } from '../failure.js';
 import { Agents } from './agents.js';
 import { History } from './history.js';
 import type { Machine, MachineState } from './machine.js';
-import { Monitors, type PlacedCheck } from './monitors.js';
+import { Monitors } from './monitors.js';
 import { Timeline } from './timeline.js';
 
 /** A long call would never leave V8's baseline compiler, so free runs go in slices. */
@@ -32,21 +31,23 @@ export class Engine {
   /** Absent while the fuzzer runs, which records a failure by running its case again. */
   history: History | undefined;
   onTrace: (line: string) => void = () => undefined;
-  /** Adds to a failure before it is thrown. */
-  onFailure: (failure: CheckFailure, placed: PlacedCheck) => void = () => undefined;
   private monitors?: Monitors;
 
   constructor(
     readonly machine: Machine,
     periods?: Readonly<Record<string, number>>,
   ) {
-    this.timeline = new Timeline(machine.layout.banks.map(({ clock }) => clock), periods);
+    this.timeline = new Timeline(
+      machine.layout.banks.map(({ clock }) => clock),
+      periods,
+    );
     this.history = new History(machine, this.timeline);
     this.setResets(undefined, false);
   }
 
   tick(cycles: number, clock: number): void {
-    if (this.agents.busy) throw new TickwireError('an agent cannot advance the simulation. It acts once in each cycle.');
+    if (this.agents.busy)
+      throw new TickwireError('an agent cannot advance the simulation. It acts once in each cycle.');
     const { timeline } = this;
     const end = timeline.cycles[clock] + cycles;
     while (timeline.cycles[clock] < end) {
@@ -123,12 +124,10 @@ export class Engine {
     const monitors = (this.monitors ??= new Monitors(this.machine));
     const fires = (clock: Clock): boolean => timeline.firing[timeline.indexOf(clock)];
     const cycleOf = (clock: Clock): number => timeline.cycles[timeline.indexOf(clock)];
-    for (const { path, clock, text } of monitors.traceLines(fires)) this.onTrace(`[${cycleOf(clock)}] ${path ? `${path}: ` : ''}${text}`);
+    for (const { path, clock, text } of monitors.traceLines(fires))
+      this.onTrace(`[${cycleOf(clock)}] ${path ? `${path}: ` : ''}${text}`);
     const broken = monitors.firstBroken(fires);
-    if (!broken) return;
-    const failure = monitors.describe(broken, cycleOf(broken.check.clock));
-    this.onFailure(failure, broken);
-    throw failure;
+    if (broken) throw monitors.describe(broken, cycleOf(broken.check.clock));
   }
 
   /** Runs the remembered past again for `recorder` alone, and leaves everything as it was. */
@@ -174,13 +173,14 @@ export class Engine {
     this.setResets(clock, false);
   }
 
-  private setResets(only: number | undefined, active: boolean): void {
+  setResets(only: number | undefined, active: boolean): void {
     const { machine } = this;
     const { top } = machine.program.design.flat;
     this.timeline.clocks.forEach((clock, i) => {
       const port = top.module.resets.get(clock.name);
       const offset = port && machine.layout.offsetOf(top, port);
-      if (offset !== undefined && (only ?? i) === i) machine.writeNumber(offset, 1, Number(active !== clock.activeLowReset));
+      if (offset !== undefined && (only ?? i) === i)
+        machine.writeNumber(offset, 1, Number(active !== clock.activeLowReset));
     });
   }
 

@@ -71,8 +71,8 @@ export type Handles<P> =
       : P extends undefined
         ? undefined
         : readonly Interface[] extends P
- ? readonly unknown[]
- : { readonly [K in keyof P]: Handles<P[K]> };
+          ? readonly unknown[]
+          : { readonly [K in keyof P]: Handles<P[K]> };
 
 /** Where a handle's bits are: in the state, or at `point` of an observer. Width 0 needs neither. */
 export interface Source {
@@ -120,13 +120,22 @@ export class Handle {
     const bits = this.machine.readNumber(this.locate(), this.width);
     if (this.plain) return bits;
     const type = this[TYPE];
-    if (type.width > NUMBER_BITS) throw new TickwireError(`'${this.path}' has ${type.width} bits, too many for a number. Read it with .big.`);
+    if (type.width > NUMBER_BITS)
+      throw new TickwireError(
+        `'${this.path}' has ${type.width} bits, too many for a number. Read it with .big.`,
+      );
     if (type.kind === 'enum') return memberName({ members: type.codes }, BigInt(bits)) ?? bits;
     return 2 * bits >= this.limit ? bits - this.limit : bits;
   }
 
   set value(value: unknown) {
-    if (this.plain && typeof value === 'number' && value >= 0 && value < this.limit && Number.isInteger(value)) {
+    if (
+      this.plain &&
+      typeof value === 'number' &&
+      value >= 0 &&
+      value < this.limit &&
+      Number.isInteger(value)
+    ) {
       this.driveNumber(value);
     } else if (this.plain && typeof value === 'boolean' && this.width === 1) this.driveNumber(value ? 1 : 0);
     else {
@@ -158,11 +167,20 @@ export class Handle {
   /** Writes raw bits, up to 53 of them, unchecked. */
   driveNumber(bits: number): void {
     this.claim();
-    if (this.machine.readNumber(this.offset, this.width) !== bits) this.machine.writeNumber(this.offset, this.width, bits);
+    if (this.machine.readNumber(this.offset, this.width) !== bits)
+      this.machine.writeNumber(this.offset, this.width, bits);
+  }
+
+  /** Writes the nth 32 bits, unchecked. */
+  driveWord(nth: number, bits: number): void {
+    if (this.width <= 32) return this.driveNumber(bits);
+    this.claim();
+    this.machine.writeNumber(this.offset + 4 * nth, 32, bits);
   }
 
   private claim(): void {
-    if (!this.onDrive) throw new TickwireError(`cannot set '${this.path}': only an input of the top module can be driven.`);
+    if (!this.onDrive)
+      throw new TickwireError(`cannot set '${this.path}': only an input of the top module can be driven.`);
     this.onDrive(this);
   }
 
@@ -173,11 +191,19 @@ export class Handle {
 }
 
 /** Handles in the shape of `type`. */
-export function handlesOf(type: Type, path: string, scalar: (type: ScalarType, path: string) => Handle): Readable {
+export function handlesOf(
+  type: Type,
+  path: string,
+  scalar: (type: ScalarType, path: string) => Handle,
+): Readable {
   if (isScalarType(type)) return scalar(type, path);
-  const entries = partsOf(type as StructType | VecType).map((part) => [part.key, handlesOf(part.type, path + part.suffix, scalar)] as const);
+  const entries = partsOf(type as StructType | VecType).map(
+    (part) => [part.key, handlesOf(part.type, path + part.suffix, scalar)] as const,
+  );
   const made = type.kind === 'vec' ? entries.map(([, handle]) => handle) : Object.fromEntries(entries);
-  return Object.freeze(Object.defineProperties(made, { [TYPE]: { value: type }, [PATH]: { value: path } })) as object as Readable;
+  return Object.freeze(
+    Object.defineProperties(made, { [TYPE]: { value: type }, [PATH]: { value: path } }),
+  ) as object as Readable;
 }
 
 const PATH = Symbol('path');
@@ -188,7 +214,10 @@ const isHandle = (handles: Readable): handles is Handle => isScalarType(typeOfHa
 
 function typeOfHandles(handles: Readable): Type {
   const type = (handles as Readable | undefined)?.[TYPE];
-  if (!type) throw new TickwireError('expected a port or probe of the simulation, such as sim.io.count. An interface must be read port by port.');
+  if (!type)
+    throw new TickwireError(
+      'expected a port or probe of the simulation, such as sim.io.count. An interface must be read port by port.',
+    );
   return type;
 }
 
@@ -209,7 +238,8 @@ export function writeData(handles: Readable, data: unknown): void {
   else {
     const aggregate = handles as Aggregate;
     const problem = shapeProblem(aggregate[TYPE], data);
-    if (problem) throw new TickwireError(`cannot set '${aggregate[PATH]}', a ${typeName(aggregate[TYPE])}: ${problem}.`);
+    if (problem)
+      throw new TickwireError(`cannot set '${aggregate[PATH]}', a ${typeName(aggregate[TYPE])}: ${problem}.`);
     for (const key in aggregate) writeData(aggregate[key], (data as Record<string, unknown>)[key]);
   }
 }

@@ -47,7 +47,10 @@ export class History {
 
   /** Call before `edges` edges run with the present inputs. */
   note(edges: number): void {
-    if (this.current.entries === MOST_ENTRIES || (this.current.entries > 0 && this.current.totalEdges >= MOST_EDGES)) {
+    if (
+      this.current.entries === MOST_ENTRIES ||
+      (this.current.entries > 0 && this.current.totalEdges >= MOST_EDGES)
+    ) {
       [this.earlier, this.current] = [this.current, this.earlier];
       this.current.entries = 0;
     }

@@ -11,14 +11,27 @@ export function visibleSignals({ module }: Scope): Signal[] {
 }
 
 export function typeOfSignal({ width, encoding }: Signal): ScalarType {
-  if (encoding.members) return enumeration(Object.fromEntries([...encoding.members].map(([name, code]) => [name, Number(code)])), { width });
+  if (encoding.members)
+    return enumeration(
+      Object.fromEntries([...encoding.members].map(([name, code]) => [name, Number(code)])),
+      { width },
+    );
   return encoding.signed ? sint(width) : uint(width);
 }
 
-function find<T extends { name: string }>(flat: FlatDesign, given: string, noun: string, itemsOf: (scope: Scope) => T[]): [Scope, T] {
+function find<T extends { name: string }>(
+  flat: FlatDesign,
+  given: string,
+  noun: string,
+  itemsOf: (scope: Scope) => T[],
+): [Scope, T] {
   const segments = given.replace(/\[(\d+)\]/g, '_$1').split('.');
   let scope = flat.top;
-  for (let child; segments.length > 1 && (child = [...scope.children].find(([{ name }]) => name === segments[0])); segments.shift()) {
+  for (
+    let child;
+    segments.length > 1 && (child = [...scope.children].find(([{ name }]) => name === segments[0]));
+    segments.shift()
+  ) {
     scope = child[1];
   }
   const name = segments.join('.');
@@ -27,15 +40,30 @@ function find<T extends { name: string }>(flat: FlatDesign, given: string, noun:
   if (found) return [scope, found];
 
   const names = [...items, ...scope.module.instances].map((item) => item.name);
-  const parts = names.filter((other) => other.startsWith(`${name}.`) || new RegExp(`^_\\d`).test(other.startsWith(name) ? other.slice(name.length) : ''));
+  const parts = names.filter(
+    (other) =>
+      other.startsWith(`${name}.`) ||
+      new RegExp(`^_\\d`).test(other.startsWith(name) ? other.slice(name.length) : ''),
+  );
   const similar = names.filter((other) => other.toLowerCase().includes(name.toLowerCase().slice(0, 3)));
   const listed = [parts, similar, names].find((list) => list.length > 0) ?? [];
-  const list = listed.slice(0, 12).map((other) => pathOf(scope, other)).join(', ') + (listed.length > 12 ? ', ...' : '');
+  const list =
+    listed
+      .slice(0, 12)
+      .map((other) => pathOf(scope, other))
+      .join(', ') + (listed.length > 12 ? ', ...' : '');
   const hint = parts.length > 0 ? `Its parts are ${list}.` : listed.length > 0 ? `Nearby: ${list}.` : '';
-  const naming = noun === 'signal' && parts.length === 0 ? ' A computed value has a name only if it is wrapped in named().' : '';
-  throw new TickwireError(`there is no ${noun} '${given}' in ${flat.top.module.name}. ${hint}${naming}`.trimEnd());
+  const naming =
+    noun === 'signal' && parts.length === 0
+      ? ' A computed value has a name only if it is wrapped in named().'
+      : '';
+  throw new TickwireError(
+    `there is no ${noun} '${given}' in ${flat.top.module.name}. ${hint}${naming}`.trimEnd(),
+  );
 }
 
-export const findSignal = (flat: FlatDesign, path: string): [Scope, Signal] => find(flat, path, 'signal', visibleSignals);
+export const findSignal = (flat: FlatDesign, path: string): [Scope, Signal] =>
+  find(flat, path, 'signal', visibleSignals);
 
-export const findMemory = (flat: FlatDesign, path: string): [Scope, MemoryNetlist] => find(flat, path, 'memory', ({ module }) => module.memories);
+export const findMemory = (flat: FlatDesign, path: string): [Scope, MemoryNetlist] =>
+  find(flat, path, 'memory', ({ module }) => module.memories);

@@ -25,6 +25,7 @@ export class Machine {
   readonly commit: Exported[];
   readonly applyAsyncResets: Exported;
   readonly run: Exported;
+  private unreset?: { offset: number; width: number }[];
   private readonly memory = new WebAssembly.Memory({ initial: 0 });
   /** The large memories as they were when their pages were last clean. A missing page is all zeros. */
   private cleanPages: ReadonlyMap<number, Uint8Array> = new Map();
@@ -40,10 +41,13 @@ export class Machine {
     const { flat } = program.design;
     for (const scope of flat.scopes) {
       for (const signal of scope.module.signals) {
-        if (signal.reset?.value) this.writeBanked(this.layout.offsetOf(scope, signal) ?? 0, signal.width, signal.reset.value);
+        if (signal.reset?.value)
+          this.writeBanked(this.layout.offsetOf(scope, signal) ?? 0, signal.width, signal.reset.value);
       }
       for (const memory of scope.module.memories) {
-        memory.init.forEach((word, address) => this.writeWord(this.layout.memoryOf(scope, memory), memory.width, address, word));
+        memory.init.forEach((word, address) =>
+          this.writeWord(this.layout.memoryOf(scope, memory), memory.width, address, word),
+        );
       }
     }
   }
@@ -54,22 +58,38 @@ export class Machine {
       try {
         this.memory.grow(missing);
       } catch (cause) {
-        throw new TickwireError(`the design needs ${Math.ceil(this.layout.size / 2 ** 20)} MiB of memory, which is not available.`, { cause });
+        throw new TickwireError(
+          `the design needs ${Math.ceil(this.layout.size / 2 ** 20)} MiB of memory, which is not available.`,
+          { cause },
+        );
       }
       this.bytes = Buffer.from(this.memory.buffer);
       this.words = new Uint32Array(this.memory.buffer);
       this.view = new DataView(this.memory.buffer);
     }
-    return new WebAssembly.Instance(code, { env: { memory: this.memory } }).exports as Record<string, Exported>;
+    return new WebAssembly.Instance(code, { env: { memory: this.memory } }).exports as Record<
+      string,
+      Exported
+    >;
   }
 
   /** Gives every register without a reset value seeded random bits. */
   randomize(seed: number): void {
     const random = new Random(seed);
-    for (const scope of this.program.design.flat.scopes) {
-      for (const signal of scope.module.signals) {
-        if (signal.kind !== 'register' || signal.reset || signal.monitor || signal.startsAtZero) continue;
-        this.writeBanked(this.layout.offsetOf(scope, signal) ?? 0, signal.width, random.bits(signal.width));
+    const { layout } = this;
+    this.unreset ??= this.program.design.flat.scopes.flatMap((scope) =>
+      scope.module.signals
+        .filter(
+          ({ kind, reset, monitor, startsAtZero }) =>
+            kind === 'register' && !reset && !monitor && !startsAtZero,
+        )
+        .map((register) => ({ offset: layout.offsetOf(scope, register) ?? 0, width: register.width })),
+    );
+    for (const { offset, width } of this.unreset) {
+      for (let low = 0; low < width; low += 32) {
+        const bits = random.uint32() >>> Math.max(0, low + 32 - width);
+        this.writeNumber(offset + low / 8, Math.min(width, 32), bits);
+        this.writeNumber(offset + low / 8 + layout.nextDistance, Math.min(width, 32), bits);
       }
     }
   }
@@ -93,14 +113,16 @@ export class Machine {
   read(offset: number, width: number): bigint {
     if (width <= 32) return BigInt(this.readNumber(offset, width));
     let bits = 0n;
-    for (let at = offset + bytesFor(width) - 8; at >= offset; at -= 8) bits = (bits << 64n) | this.view.getBigUint64(at, true);
+    for (let at = offset + bytesFor(width) - 8; at >= offset; at -= 8)
+      bits = (bits << 64n) | this.view.getBigUint64(at, true);
     return bits;
   }
 
   write(offset: number, width: number, bits: bigint): void {
     if (width <= 32) return this.writeNumber(offset, width, Number(bits));
     this.version++;
-    for (let at = offset; at < offset + bytesFor(width); at += 8, bits >>= 64n) this.view.setBigUint64(at, bits, true);
+    for (let at = offset; at < offset + bytesFor(width); at += 8, bits >>= 64n)
+      this.view.setBigUint64(at, bits, true);
   }
 
   private writeBanked(offset: number, width: number, bits: bigint): void {
@@ -112,7 +134,8 @@ export class Machine {
     const at = offset + address * stride;
     if (kind === 'banked') return this.writeBanked(at, width, bits);
     this.write(at, width, bits);
-    const flagOf = (byte: number): number => this.layout.dirtyPages + Math.floor((byte - this.layout.paged.start) / PAGE_BYTES);
+    const flagOf = (byte: number): number =>
+      this.layout.dirtyPages + Math.floor((byte - this.layout.paged.start) / PAGE_BYTES);
     if (kind === 'paged') this.bytes.fill(1, flagOf(at), flagOf(at + stride - 1) + 1);
   }
 
@@ -125,7 +148,8 @@ export class Machine {
 
   /** Forgets what `evaluate` prepared, when the edge will not happen after all. */
   abandonEdge(): void {
-    for (const { start, end } of this.layout.banks) this.bytes.copyWithin(start + this.layout.nextDistance, start, end);
+    for (const { start, end } of this.layout.banks)
+      this.bytes.copyWithin(start + this.layout.nextDistance, start, end);
     for (const flag of this.program.pendingFlags) this.bytes[flag] = 0;
   }
 

@@ -25,13 +25,22 @@ export function memoryHandle(machine: Machine, path: string, beforeWrite: () => 
   const type = (memory as { [WORD_TYPE]?: Type })[WORD_TYPE] ?? uint(width);
   const place = machine.layout.memoryOf(scope, memory);
   const checkRange = (start: number, count: number): void => {
-    if (Number.isInteger(start) && Number.isInteger(count) && start >= 0 && count >= 0 && start + count <= depth) return;
+    if (
+      Number.isInteger(start) &&
+      Number.isInteger(count) &&
+      start >= 0 &&
+      count >= 0 &&
+      start + count <= depth
+    )
+      return;
     const range = count === 1 ? `address ${start} is` : `${count} words from address ${start} are`;
     throw new TickwireError(`${range} out of range for '${path}', which has ${depth} words.`);
   };
   const dump = (start = 0, count = depth - start): unknown[] => {
     checkRange(start, count);
-    return Array.from({ length: count }, (_, i) => decode(type, machine.read(place.offset + (start + i) * place.stride, width)));
+    return Array.from({ length: count }, (_, i) =>
+      decode(type, machine.read(place.offset + (start + i) * place.stride, width)),
+    );
   };
   const load = (words: Iterable<unknown>, start = 0): void => {
     const bits = Array.from(words, (word, i) => encode(type, word, `word ${start + i} of '${path}'`));
@@ -39,5 +48,12 @@ export function memoryHandle(machine: Machine, path: string, beforeWrite: () => 
     beforeWrite();
     bits.forEach((word, i) => machine.writeWord(place, width, start + i, word));
   };
-  return { depth, width, dump, load, read: (address) => dump(address, 1)[0], write: (address, word) => load([word], address) };
+  return {
+    depth,
+    width,
+    dump,
+    load,
+    read: (address) => dump(address, 1)[0],
+    write: (address, word) => load([word], address),
+  };
 }

@@ -11,7 +11,8 @@ export interface PlacedCheck {
 }
 
 /** Only at the top is an assumption the environment's to keep. Below, it is an assertion on the parent. */
-export const bindsEnvironment = ({ scope, check }: PlacedCheck): boolean => check.kind === 'assumption' && !scope.parent;
+export const bindsEnvironment = ({ scope, check }: PlacedCheck): boolean =>
+  check.kind === 'assumption' && !scope.parent;
 
 export class Monitors {
   readonly checks: PlacedCheck[];
@@ -20,12 +21,19 @@ export class Monitors {
 
   constructor(private readonly machine: Machine) {
     const { scopes } = machine.program.design.flat;
-    const checks = scopes.flatMap((scope) => scope.module.checks.filter(({ kind }) => kind !== 'cover').map((check) => ({ scope, check })));
+    const checks = scopes.flatMap((scope) =>
+      scope.module.checks.filter(({ kind }) => kind !== 'cover').map((check) => ({ scope, check })),
+    );
     // Once the environment has broken its side, whatever else fails is no fault of the design.
-    this.checks = [...checks.filter(bindsEnvironment), ...checks.filter((placed) => !bindsEnvironment(placed))];
+    this.checks = [
+      ...checks.filter(bindsEnvironment),
+      ...checks.filter((placed) => !bindsEnvironment(placed)),
+    ];
     this.prints = scopes.flatMap((scope) =>
       scope.module.prints.map((print) => {
-        const points = print.parts.flatMap((part) => (typeof part === 'string' ? [] : [{ scope, node: part.node }]));
+        const points = print.parts.flatMap((part) =>
+          typeof part === 'string' ? [] : [{ scope, node: part.node }],
+        );
         return { scope, print, values: new Observer(machine, points) };
       }),
     );
@@ -38,27 +46,42 @@ export class Monitors {
   /** The lines that trace statements print at this edge. */
   traceLines(fires: (clock: Clock) => boolean): { path: string; clock: Clock; text: string }[] {
     return this.prints.flatMap(({ scope, print, values }, i) => {
-      if (!fires(print.clock) || !this.firing.read(this.checks.length + i)) return [];
+      if (!fires(print.clock) || this.firing.read(this.checks.length + i) === 0n) return [];
       let next = 0;
-      const text = print.parts.map((part) => (typeof part === 'string' ? part : formatValue(part, values.read(next++), part.radix))).join('');
+      const text = print.parts
+        .map((part) => (typeof part === 'string' ? part : formatValue(part, values.read(next++), part.radix)))
+        .join('');
       return { path: scope.path, clock: print.clock, text };
     });
   }
 
   firstBroken(fires: (clock: Clock) => boolean): PlacedCheck | undefined {
-    return this.checks.find(({ check }, i) => fires(check.clock) && this.firing.read(i));
+    return this.checks.find(({ check }, i) => fires(check.clock) && this.firing.read(i) === 1n);
   }
 
   describe(placed: PlacedCheck, cycle: number): CheckFailure {
     const { scope, check } = placed;
-    const observer = new Observer(this.machine, check.values.map(({ node }) => ({ scope, node })));
-    const values = check.values.map((shown, i) => [pathOf(scope, shown.label), formatValue(shown, observer.read(i))]);
+    const observer = new Observer(
+      this.machine,
+      check.values.map(({ node }) => ({ scope, node })),
+    );
+    const values = check.values.map((shown, i) => [
+      pathOf(scope, shown.label),
+      formatValue(shown, observer.read(i)),
+    ]);
     const culprit = bindsEnvironment(placed) ? 'the testbench' : `the module around ${scope.path}`;
     // A protocol's rule is written in a library. The line that matters is the one with the port or instance.
-    const site = check.fromProtocol ? ((check.kind === 'assumption' && scope.instance) || scope.module.ports.at(-1) || check).site : check.site;
+    const site = check.protocol
+      ? ((check.kind === 'assumption' && scope.instance) || scope.module.ports.at(-1) || check).site
+      : check.site;
     return new CheckFailure(check.name, {
       kind: bindsEnvironment(placed) ? 'assumption' : 'assertion',
-      detail: check.kind === 'assumption' ? `${culprit} is at fault` : check.fromProtocol ? `${scope.module.name} is at fault` : undefined,
+      detail:
+        check.kind === 'assumption'
+          ? `${culprit} is at fault`
+          : check.protocol
+            ? `${scope.module.name} is at fault`
+            : undefined,
       cycle,
       instance: scope.path,
       location: site.location,
@@ -70,5 +93,8 @@ export class Monitors {
 function formatValue({ node, encoding }: Shown, bits: bigint, radix?: number): string {
   if (radix !== undefined && radix !== 10) return bits.toString(radix);
   const decimal = encoding.signed ? BigInt.asIntN(node.width, bits) : bits;
-  return memberName(encoding, bits) ?? (radix || encoding.signed || bits < 256n ? String(decimal) : `0x${bits.toString(16)}`);
+  return (
+    memberName(encoding, bits) ??
+    (radix || encoding.signed || bits < 256n ? String(decimal) : `0x${bits.toString(16)}`)
+  );
 }

@@ -23,16 +23,23 @@ export class Timeline {
   setPeriods(periods: Readonly<Record<string, number>> = {}): void {
     for (const [name, period] of Object.entries(periods)) {
       this.indexOf(name);
-      if (!Number.isInteger(period) || period < 1) throw new TickwireError(`the period of '${name}' must be a whole number from 1 up, but is ${period}.`);
+      if (!Number.isInteger(period) || period < 1)
+        throw new TickwireError(
+          `the period of '${name}' must be a whole number from 1 up, but is ${period}.`,
+        );
     }
-    this.periods = this.clocks.map(({ name, period }) => (Object.hasOwn(periods, name) ? periods[name] : period));
+    this.periods = this.clocks.map(({ name, period }) =>
+      Object.hasOwn(periods, name) ? periods[name] : period,
+    );
   }
 
   indexOf(domain: Clock | string | undefined): number {
     if (domain === undefined) return 0;
     const name = typeof domain === 'string' ? domain : domain.name;
     for (let i = 0; i < this.clocks.length; i++) if (this.clocks[i].name === name) return i;
-    throw new TickwireError(`the design has no clock '${name}'. It has ${this.clocks.map((clock) => `'${clock.name}'`).join(', ')}.`);
+    throw new TickwireError(
+      `the design has no clock '${name}'. It has ${this.clocks.map((clock) => `'${clock.name}'`).join(', ')}.`,
+    );
   }
 
   /** Marks the clocks of the next edge in `firing`. */

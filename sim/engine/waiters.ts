@@ -33,25 +33,38 @@ export class Waiters {
   defer<T>(what: string, isDue?: () => boolean): Deferred<T> {
     let settle!: Pick<Deferred<T>, 'resolve' | 'reject'>;
     const promise = new Promise<T>((resolve, reject) => (settle = { resolve, reject }));
-    const finish = <A>(action: (argument: A) => void) => (argument: A): void => {
-      this.waiting.delete(waiter);
-      this.woken = true;
-      action(argument);
-    };
+    const finish =
+      <A>(action: (argument: A) => void) =>
+      (argument: A): void => {
+        this.waiting.delete(waiter);
+        this.woken = true;
+        action(argument);
+      };
     const deferred = { promise, resolve: finish(settle.resolve), reject: finish(settle.reject) };
-    const waiter: Waiter = { what, since: this.engine.timeline.cycles[0], isDue, release: () => deferred.resolve(undefined as T) };
+    const waiter: Waiter = {
+      what,
+      since: this.engine.timeline.cycles[0],
+      isDue,
+      release: () => deferred.resolve(undefined as T),
+    };
     this.waiting.add(waiter);
     this.wakeRunner();
     return deferred;
   }
 
   until(isDue: () => boolean, what: string): Promise<void> {
-    if (!this.running) throw new TickwireError(`nothing would advance the simulation while it waits for ${what}. Wait inside sim.run(async () => { ... }).`);
+    if (!this.running)
+      throw new TickwireError(
+        `nothing would advance the simulation while it waits for ${what}. Wait inside sim.run(async () => { ... }).`,
+      );
     return isDue() ? Promise.resolve() : this.defer<void>(what, isDue).promise;
   }
 
   async run<R>(test: () => Promise<R>, maxCycles: number): Promise<R> {
-    if (this.running) throw new TickwireError('sim.run() is running already. Use Promise.all() inside it to do several things at once.');
+    if (this.running)
+      throw new TickwireError(
+        'sim.run() is running already. Use Promise.all() inside it to do several things at once.',
+      );
     const { cycles } = this.engine.timeline;
     const limit = cycles[0] + maxCycles;
     let finished = false;
@@ -66,7 +79,7 @@ export class Waiters {
       for (await nextTurn(); !finished; await nextTurn()) {
         if (this.waiting.size === 0) await this.awaitOutside();
         else {
-          for (this.woken = false; !this.woken; ) {
+          for (this.woken = false; !this.woken;) {
             if (cycles[0] >= limit) throw this.timeout(maxCycles);
             this.engine.step();
             for (const waiter of this.waiting) if (waiter.isDue?.()) waiter.release();
@@ -83,7 +96,8 @@ export class Waiters {
   /** Simulated time stands still meanwhile, so that a test gives the same result on a slow machine. */
   private awaitOutside(): Promise<void> {
     return new Promise((resolve, reject) => {
-      const problem = 'the test is waiting for a promise that the simulation does not know. In an agent, make promises with sim.defer().';
+      const problem =
+        'the test is waiting for a promise that the simulation does not know. In an agent, make promises with sim.defer().';
       const timer = setTimeout(() => reject(new TickwireError(problem)), OUTSIDE_WAIT_MS);
       this.wakeRunner = () => {
         clearTimeout(timer);
@@ -93,7 +107,10 @@ export class Waiters {
   }
 
   private timeout(maxCycles: number): CheckFailure {
-    const lines = [...[...this.waiting].map(({ what, since }) => `the test waits for ${what}, since cycle ${since}`), ...this.engine.agents.waiting()];
+    const lines = [
+      ...[...this.waiting].map(({ what, since }) => `the test waits for ${what}, since cycle ${since}`),
+      ...this.engine.agents.waiting(),
+    ];
     const detail = [`the test did not finish within ${maxCycles} cycles`, ...lines].join('\n  ');
     return new CheckFailure('cycle limit', { cycle: this.engine.timeline.cycles[0], detail });
   }

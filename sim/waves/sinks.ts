@@ -22,7 +22,7 @@ export function fileSink(path: string): Sink {
   });
   return {
     write(bytes) {
-      for (let done = 0; done < bytes.length; ) done += attempt(() => writeSync(file, bytes, done));
+      for (let done = 0; done < bytes.length;) done += attempt(() => writeSync(file, bytes, done));
     },
     close: () => closeSync(file),
   };

@@ -9,7 +9,8 @@ export interface Declared {
   readonly code: string;
   readonly isRegister: boolean;
   readonly encoding: Encoding;
-  readonly isClock?: boolean;
+  /** Only for a clock, in the file's unit. */
+  readonly period?: number;
 }
 
 interface ScopeTree {
@@ -28,7 +29,8 @@ export function identifierCode(nth: number): string {
 }
 
 /** A leading `$` would read as a keyword, and brackets as a bit position. */
-const safeName = (name: string): string => name.replace(/^\$/, '\\$').replaceAll('$end', '$_end').replace(/[[\]]/g, '_');
+const safeName = (name: string): string =>
+  name.replace(/^\$/, '\\$').replaceAll('$end', '$_end').replace(/[[\]]/g, '_');
 
 export function vcdHeader(top: string, timescale: string, declared: readonly Declared[]): string {
   const root: ScopeTree = { variables: [], scopes: new Map() };
@@ -42,7 +44,9 @@ export function vcdHeader(top: string, timescale: string, declared: readonly Dec
       scope = inner;
     }
     const { width, code, isRegister } = variable;
-    scope.variables.push(`$var ${isRegister ? 'reg' : 'wire'} ${width} ${code} ${name}${width > 1 ? ` [${width - 1}:0]` : ''} $end`);
+    scope.variables.push(
+      `$var ${isRegister ? 'reg' : 'wire'} ${width} ${code} ${name}${width > 1 ? ` [${width - 1}:0]` : ''} $end`,
+    );
   }
 
   const lines = [`$version Tickwire VCD format ${VCD_FORMAT_VERSION} $end`, `$timescale ${timescale} $end`];
@@ -59,7 +63,8 @@ export function vcdHeader(top: string, timescale: string, declared: readonly Dec
   return `${lines.join('\n')}\n$enddefinitions $end\n`;
 }
 
-function noteOn({ code, encoding: { signed, members }, isClock }: Declared): string | undefined {
-  if (members) return `enum ${code} ${[...members].map(([name, value]) => `${value}=${encodeURIComponent(name)}`).join(' ')}`;
-  return signed ? `signed ${code}` : isClock ? `clock ${code}` : undefined;
+function noteOn({ code, encoding: { signed, members }, period }: Declared): string | undefined {
+  if (members)
+    return `enum ${code} ${[...members].map(([name, value]) => `${value}=${encodeURIComponent(name)}`).join(' ')}`;
+  return signed ? `signed ${code}` : period ? `clock ${code} ${period}` : undefined;
 }

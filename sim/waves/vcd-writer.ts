@@ -59,7 +59,8 @@ export class VcdWriter implements Recorder {
     /** Exact paths, in place of `signals`. */
     paths?: ReadonlySet<string>,
   ) {
-    if (!(from >= 0 && to >= from)) throw new TickwireError(`a waveform cannot run from cycle ${from} to cycle ${to}.`);
+    if (!(from >= 0 && to >= from))
+      throw new TickwireError(`a waveform cannot run from cycle ${from} to cycle ${to}.`);
     [this.from, this.to] = [from, to];
     const { flat } = machine.program.design;
     const wanted = paths ? (path: string) => paths.has(path) : signalFilter(signals);
@@ -68,8 +69,10 @@ export class VcdWriter implements Recorder {
         .map((node) => ({ scope, node, path: pathOf(scope, node.name) }))
         .filter(({ node, path }) => (!node.monitor || signals !== undefined || paths) && wanted(path)),
     );
-    if (traced.length === 0 && signals !== undefined) throw new TickwireError(`no signal of ${flat.top.module.name} matches ${[signals].flat().join(', ')}.`);
+    if (traced.length === 0 && signals !== undefined)
+      throw new TickwireError(`no signal of ${flat.top.module.name} matches ${[signals].flat().join(', ')}.`);
 
+    this.scale = timeline.periods.every((period) => period % 2 === 0) ? 1 : 10;
     this.observer = new Observer(machine, traced);
     const { start, end, offsets } = this.observer.refresh();
     this.firstWord = start / 4;
@@ -77,7 +80,14 @@ export class VcdWriter implements Recorder {
     this.variablesAt = Array.from(this.previous, () => []);
     this.clockCodes = timeline.clocks.map((_, i) => identifierCode(i));
     const declared = timeline.clocks.map(({ name }, i): Declared => {
-      return { path: name, width: 1, code: this.clockCodes[i], isRegister: false, encoding: {}, isClock: true };
+      return {
+        path: name,
+        width: 1,
+        code: this.clockCodes[i],
+        isRegister: false,
+        encoding: {},
+        period: timeline.periods[i] * this.scale,
+      };
     });
     const codes = new Map<string, string>();
     let mostBytes = 64 * (1 + timeline.clocks.length);
@@ -86,17 +96,23 @@ export class VcdWriter implements Recorder {
       let code = codes.get(identity);
       if (code === undefined) {
         codes.set(identity, (code = identifierCode(timeline.clocks.length + codes.size)));
-        const variable = { word: offsets[i] / 4, width, tail: Buffer.from(`${width > 1 ? ' ' : ''}${code}\n`) };
-        for (let bit = 0; bit < width; bit += 32) this.variablesAt[variable.word + bit / 32 - this.firstWord].push(variable);
+        const variable = {
+          word: offsets[i] / 4,
+          width,
+          tail: Buffer.from(`${width > 1 ? ' ' : ''}${code}\n`),
+        };
+        for (let bit = 0; bit < width; bit += 32)
+          this.variablesAt[variable.word + bit / 32 - this.firstWord].push(variable);
         mostBytes += width + 12;
       }
       declared.push({ path, width, code, isRegister: kind === 'register', encoding });
     });
 
-    this.scale = timeline.periods.every((period) => period % 2 === 0) ? 1 : 10;
     this.buffer = Buffer.allocUnsafe(BUFFER_BYTES + 2 * mostBytes);
     this.sink = openSink();
-    this.sink.write(Buffer.from(vcdHeader(flat.top.module.name, this.scale === 1 ? '1ns' : '100ps', declared)));
+    this.sink.write(
+      Buffer.from(vcdHeader(flat.top.module.name, this.scale === 1 ? '1ns' : '100ps', declared)),
+    );
   }
 
   /** Writes the settled values of the present moment, and the clocks up to the next edge. */
@@ -115,7 +131,7 @@ export class VcdWriter implements Recorder {
     if (!this.started) this.text('$end\n');
     this.started = true;
 
-    for (let at = time; at < nextEdge; ) {
+    for (let at = time; at < nextEdge;) {
       let fall = nextEdge;
       for (let i = 0; i < cycles.length; i++) {
         if (this.clockLevels[i]) fall = Math.min(fall, (cycles[i] + 0.5) * periods[i]);

@@ -10,7 +10,10 @@ const BATCH = 25;
 
 describe('random circuits', () => {
   it('give the same values in the interpreter and the compiled engine', () => {
-    const agrees = fc.property(recipes, (recipe) => void agreeWithInterpreter(randomCircuit(recipe), recipe.seed));
+    const agrees = fc.property(
+      recipes,
+      (recipe) => void agreeWithInterpreter(randomCircuit(recipe), recipe.seed),
+    );
     fc.assert(agrees, { seed, numRuns: Number(process.env.CIRCUITS ?? 150), includeErrorInReport: true });
   });
 

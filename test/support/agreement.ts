@@ -13,9 +13,11 @@ export function agreeWithInterpreter(module, seed, cycles = 24) {
   const { source } = elaborate(module);
   const resets = new Set(source.resets.values());
   const inputs = source.ports.filter((port) => port.kind === 'input' && !resets.has(port));
-  const inputHandles = Object.fromEntries([sim.io].flatMap(function leaves(handles) {
-    return 'onDrive' in handles ? [[handles.path, handles]] : Object.values(handles).flatMap(leaves);
-  }));
+  const inputHandles = Object.fromEntries(
+    [sim.io].flatMap(function leaves(handles) {
+      return 'onDrive' in handles ? [[handles.path, handles]] : Object.values(handles).flatMap(leaves);
+    }),
+  );
 
   const interpreter = new Interpreter(source);
   const steps = recordSteps(sim);
@@ -27,7 +29,8 @@ export function agreeWithInterpreter(module, seed, cycles = 24) {
       for (const port of source.ports) if (port.kind === 'input') interpreter.set(port, inputs[port.name]);
       interpreter.settle();
       for (const port of source.ports) {
-        if (port.kind === 'output') assert.equal(outputs[port.name], interpreter.get(port), `${port.name} at step ${checked}`);
+        if (port.kind === 'output')
+          assert.equal(outputs[port.name], interpreter.get(port), `${port.name} at step ${checked}`);
       }
       interpreter.edge(clocks);
     }
@@ -36,7 +39,8 @@ export function agreeWithInterpreter(module, seed, cycles = 24) {
   // Inputs sometimes rest, and the run is sometimes taken back and repeated without a recorder.
   const activity = random.pick([1, 0.5, 0.1]);
   for (let cycle = 0; cycle < cycles; cycle++) {
-    for (const { name, width } of inputs) if (cycle === 0 || random.chance(activity)) inputHandles[name].bits = cornerBits(random, width);
+    for (const { name, width } of inputs)
+      if (cycle === 0 || random.chance(activity)) inputHandles[name].bits = cornerBits(random, width);
     const before = random.chance(0.15) ? sim.snapshot() : undefined;
     if (!before && random.chance(0.06)) sim.reset();
     else sim.tick(before ? 3 : 1);

@@ -8,7 +8,9 @@ import { fileURLToPath } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 export function pathOfTool(tool) {
-  return spawnSync('sh', ['-c', 'command -v "$1"', 'sh', tool], { encoding: 'utf8' }).stdout.trim() || undefined;
+  return (
+    spawnSync('sh', ['-c', 'command -v "$1"', 'sh', tool], { encoding: 'utf8' }).stdout.trim() || undefined
+  );
 }
 
 /** Skips the test with a notice if a tool is missing. With TICKWIRE_REQUIRE_TOOLS set, that is a failure. */
@@ -47,7 +49,10 @@ export function attempt(program, args, options = {}) {
 /** Runs a program that must succeed, and gives its standard output. */
 export async function run(program, args, options = {}) {
   const { status, stdout, stderr } = await attempt(program, args, options);
-  if (status !== 0) throw new Error(`${program} ${args.join(' ')} gave ${status}:\n${stdout.slice(-3000)}${stderr.slice(0, 3000)}`);
+  if (status !== 0)
+    throw new Error(
+      `${program} ${args.join(' ')} gave ${status}:\n${stdout.slice(-3000)}${stderr.slice(0, 3000)}`,
+    );
   return stdout;
 }
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { elaborate } from '../../hdl/language/module.js';
 import { toVerilog } from '../../hdl/index.js';
 import { writeDesign } from '../../hdl/verilog/export.js';
-import { run, scratch } from './tools.js';
+import { pathOfTool, run, scratch } from './tools.js';
 
 const LINT = ['--lint-only', '-Wall', '-Wno-UNUSED', '-Wno-DECLFILENAME'];
 
@@ -29,7 +29,10 @@ export function recordSteps(sim) {
   const { engine, design } = sim;
   const { ports } = design.flat.top.module;
   const steps = [];
-  const read = (kind) => Object.fromEntries(ports.filter((port) => port.kind === kind).map(({ name }) => [name, sim.probe(name).bits]));
+  const read = (kind) =>
+    Object.fromEntries(
+      ports.filter((port) => port.kind === kind).map(({ name }) => [name, sim.probe(name).bits]),
+    );
   const record = () => {
     const clocks = engine.timeline.clocks.filter((_, i) => engine.timeline.firing[i]).map(({ name }) => name);
     steps.push({ inputs: read('input'), outputs: read('output'), clocks });
@@ -46,12 +49,18 @@ export async function replayUnder(simulator, runs) {
     const top = elaborate(module).flat.top.module;
     const written = writeDesign(top);
     files[`design${n}.v`] = written.text;
-    const [inputs, outputs] = ['input', 'output'].map((kind) => top.ports.filter((port) => port.kind === kind));
+    const [inputs, outputs] = ['input', 'output'].map((kind) =>
+      top.ports.filter((port) => port.kind === kind),
+    );
     const clocks = [...top.clocks.keys()];
     const fields = [...inputs, ...outputs, ...clocks.map((name) => ({ name, width: 1 }))];
     const width = fields.reduce((sum, field) => sum + field.width, 1);
     const row = ({ inputs, outputs, clocks }) =>
-      fields.reduce((bits, { name, width }) => (bits << BigInt(width)) | (inputs[name] ?? outputs[name] ?? BigInt(clocks.includes(name))), 0n);
+      fields.reduce(
+        (bits, { name, width }) =>
+          (bits << BigInt(width)) | (inputs[name] ?? outputs[name] ?? BigInt(clocks.includes(name))),
+        0n,
+      );
     files[`steps${n}.hex`] = steps.map((step) => `${row(step).toString(16)}\n`).join('');
 
     let low = width - 1;
@@ -59,20 +68,32 @@ export async function replayUnder(simulator, runs) {
     const net = (i) => `n${n}_${i}`;
     const index = (port) => fields.findIndex(({ name }) => name === port.name);
     const idle = (port) => Number([...top.resets.values()].includes(port) && port.clock.activeLowReset);
-    const connections = fields.map((field, i) => `.${written.top.ports.get(field.kind ? field : field.name)}(${net(i)})`);
+    const connections = fields.map(
+      (field, i) => `.${written.top.ports.get(field.kind ? field : field.name)}(${net(i)})`,
+    );
     const live = (lines) => `if (step < ${steps.length}) begin ${lines.join('\n')} end`;
     return {
       declare: [
         `reg [${width - 1}:0] steps${n} [0:${steps.length - 1}]; reg [${width - 1}:0] row${n};`,
         `initial $readmemh("steps${n}.hex", steps${n});`,
-        ...fields.map((field, i) => (field.kind === 'output' ? `wire [${field.width - 1}:0] ${net(i)};` : `reg [${field.width - 1}:0] ${net(i)} = ${idle(field)};`)),
+        ...fields.map((field, i) =>
+          field.kind === 'output'
+            ? `wire [${field.width - 1}:0] ${net(i)};`
+            : `reg [${field.width - 1}:0] ${net(i)} = ${idle(field)};`,
+        ),
         `${written.top.name} dut${n} (${connections.join(', ')});`,
       ].join('\n'),
-      drive: live([`row${n} = steps${n}[step];`, ...inputs.map((port) => `${net(index(port))} <= ${bits.get(port.name)};`), ...clocks.map((name) => `${net(index({ name }))} <= 0;`)]),
-      check: live(outputs.map((port) => {
-        const [actual, expected] = [net(index(port)), bits.get(port.name)];
-        return `if (${actual} !== ${expected}) $display("MISMATCH ${top.name} ${written.top.ports.get(port)} step %0d: %h, not %h", step, ${actual}, ${expected});`;
-      })),
+      drive: live([
+        `row${n} = steps${n}[step];`,
+        ...inputs.map((port) => `${net(index(port))} <= ${bits.get(port.name)};`),
+        ...clocks.map((name) => `${net(index({ name }))} <= 0;`),
+      ]),
+      check: live(
+        outputs.map((port) => {
+          const [actual, expected] = [net(index(port)), bits.get(port.name)];
+          return `if (${actual} !== ${expected}) $display("MISMATCH ${top.name} ${written.top.ports.get(port)} step %0d: %h, not %h", step, ${actual}, ${expected});`;
+        }),
+      ),
       clock: live(clocks.map((name) => `${net(index({ name }))} <= ${bits.get(name)};`)),
     };
   });
@@ -102,9 +123,33 @@ export async function replayUnder(simulator, runs) {
     await run('iverilog', ['-g2005', '-s', 'top', '-o', 'bench.out', ...sources, 'top.v'], { cwd });
     output = await run('vvp', ['-n', 'bench.out'], { cwd });
   } else {
-    const quick = ['-MAKEFLAGS', 'OPT_FAST=-O0 OPT_GLOBAL=-O0', '--output-split', '0'];
-    await run('verilator', ['--cc', '--exe', '--build', '-Wno-fatal', '-Wno-lint', '--top-module', 'bench', ...quick, ...sources, 'main.cpp'], { cwd });
+    const quick = [
+      '-MAKEFLAGS',
+      `OPT_FAST=-O0 OPT_GLOBAL=-O0 OBJCACHE=${pathOfTool('ccache') ?? ''}`,
+      '--output-split',
+      '0',
+    ];
+    await run(
+      'verilator',
+      [
+        '--cc',
+        '--exe',
+        '--build',
+        '-Wno-fatal',
+        '-Wno-lint',
+        '--top-module',
+        'bench',
+        ...quick,
+        ...sources,
+        'main.cpp',
+      ],
+      { cwd },
+    );
     output = await run(join(cwd, 'obj_dir/Vbench'), [], { cwd });
   }
-  assert.equal(output.trim().split('\n').slice(0, 12).join('\n'), 'DONE', `under ${simulator}:\n${output.slice(0, 1500)}`);
+  assert.equal(
+    output.trim().split('\n').slice(0, 12).join('\n'),
+    'DONE',
+    `under ${simulator}:\n${output.slice(0, 1500)}`,
+  );
 }

@@ -1,0 +1,71 @@
+// The files of a failure.
+import { existsSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeFileAtomically } from '../../sim/files.js';
+import { variantFor } from '../../sim/fuzz/fuzz.js';
+import { describeFailing, recordCase } from '../../sim/fuzz/record.js';
+import type { FuzzFailure } from '../../sim/fuzz/report.js';
+import { runCase } from '../../sim/fuzz/run-case.js';
+import { saveCase } from '../../sim/fuzz/stored.js';
+import type { LoadedDesign } from '../load-design.js';
+import { shellWord, warn } from '../output.js';
+import type { Finding } from './messages.js';
+
+const EXTENSIONS = ['json', 'vcd', 'html', 'gtkw'];
+
+export class FailureFiles {
+  private claimed = false;
+  /** Where the failure that was in the folder before has gone. */
+  private earlier?: string;
+
+  constructor(
+    private readonly folder: string,
+    private readonly design: LoadedDesign,
+  ) {}
+
+  path(extension: string, stem = 'failure'): string {
+    return join(this.folder, `${stem}.${extension}`);
+  }
+
+  get replayCommand(): string {
+    return `npx tickwire replay ${shellWord(this.path('json'))}`;
+  }
+
+  /** Saves the case alone, which is quick. An earlier campaign's failure is moved aside, never overwritten. */
+  save(finding: Finding): void {
+    if (!this.claimed && existsSync(this.path('json'))) {
+      let number = 1;
+      while (existsSync(this.path('json', `failure.${number}`))) number++;
+      this.earlier = `failure.${number}`;
+      for (const extension of EXTENSIONS)
+        if (existsSync(this.path(extension)))
+          renameSync(this.path(extension), this.path(extension, this.earlier));
+    }
+    this.claimed = true;
+    saveCase(this.path('json'), this.design.bench, finding, this.design.source);
+  }
+
+  /** Saves the case, and runs it again to draw it. */
+  saveWithPictures(finding: Finding): FuzzFailure {
+    this.save(finding);
+    const variant = variantFor(this.design.bench, finding.case);
+    const { failure, cycles } = runCase(variant, finding.case);
+    if (!failure) {
+      warn(
+        'the case did not fail when it was run again. The bench must take all its randomness from its context, and keep no state between cases.',
+      );
+      return { ...finding, stimulus: [], signals: [], waveform: '' };
+    }
+    const described = describeFailing({ variant, case: finding.case, failure, cycles });
+    const { vcd } = recordCase(variant, finding.case, {});
+    writeFileAtomically(this.path('vcd'), vcd);
+    return described;
+  }
+
+  /** Says where everything is, and how to repeat it. */
+  footer(): string {
+    const written = EXTENSIONS.map((extension) => this.path(extension)).filter((path) => existsSync(path));
+    const kept = this.earlier ? ` The failure that was there is now ${this.path('json', this.earlier)}.` : '';
+    return `Wrote ${written.join(', ')}.${kept}\nTo repeat it: ${this.replayCommand}`;
+  }
+}

@@ -1,0 +1,65 @@
+// One worker of a campaign: fuzzes until it is told to stop, and shrinks its failure if it is asked to.
+import { once } from 'node:events';
+import { parentPort, workerData } from 'node:worker_threads';
+import { Fuzzer } from '../../sim/fuzz/fuzzer.js';
+import { shrink, type Failing } from '../../sim/fuzz/shrink.js';
+import { loadDesign } from '../load-design.js';
+import { describeError } from '../output.js';
+import type { Finding, Report, Task } from './messages.js';
+
+const [PROGRESS_MS, RESULTS_MS] = [200, 30_000];
+const { source, options, seconds, shrinkSeconds, lastRun } = workerData as Task;
+const send = (report: Report): void => parentPort?.postMessage(report);
+const findingOf = ({ failure, cycles, case: played }: Failing): Finding => ({
+  name: failure.check,
+  message: failure.message,
+  cycles,
+  case: played,
+});
+
+/** Says yes at most once in each period. */
+function every(milliseconds: number): () => boolean {
+  let last = performance.now();
+  return () => performance.now() - last >= milliseconds && (last = performance.now()) > 0;
+}
+
+try {
+  const { bench, parameters } = await loadDesign(source);
+  const started = performance.now();
+  const elapsed = (since = started): number => (performance.now() - since) / 1000;
+  const fuzzer = new Fuzzer(bench, { ...options, parameters });
+  const { statistics } = fuzzer;
+  const [progressIsDue, resultsAreDue] = [every(PROGRESS_MS), every(RESULTS_MS)];
+  const sendResults = (final: boolean): void =>
+    send({ kind: 'results', final, coverage: fuzzer.coverage(), corpus: fuzzer.corpus() });
+
+  let failing: Failing | undefined;
+  while (
+    !failing &&
+    statistics.runs < Math.min(options.runs, lastRun[0]) &&
+    (statistics.runs === 0 || elapsed() < seconds)
+  ) {
+    failing = fuzzer.next();
+    if (progressIsDue()) send({ kind: 'progress', statistics, seconds: elapsed() });
+    if (resultsAreDue()) sendResults(false);
+  }
+  const run = statistics.runs;
+  if (failing) send({ kind: 'found', run, finding: findingOf(failing) });
+  send({ kind: 'progress', statistics, seconds: elapsed() });
+  sendResults(true);
+
+  if (failing && parentPort) {
+    await once(parentPort, 'message');
+    const since = performance.now();
+    const onSmaller = (best: Failing): void =>
+      void (progressIsDue() && send({ kind: 'smaller', run, finding: findingOf(best) }));
+    const smallest = shrink(failing, {
+      seconds: shrinkSeconds,
+      pinned: new Set(Object.keys(parameters)),
+      onSmaller,
+    });
+    send({ kind: 'shrunk', finding: findingOf(smallest), seconds: elapsed(since) });
+  }
+} catch (error) {
+  send({ kind: 'error', message: describeError(error) });
+}

@@ -1,0 +1,195 @@
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { TickwireError } from '../../hdl/errors.js';
+import { fileError, writeFileAtomically } from '../../sim/files.js';
+import { countTransactions } from '../../sim/fuzz/case.js';
+import { DEFAULT_RUNS } from '../../sim/fuzz/fuzz.js';
+import { makeReport, type FuzzFailure } from '../../sim/fuzz/report.js';
+import {
+  checkSchema,
+  nameOfBench,
+  portableCoverage,
+  readStored,
+  writeStored,
+} from '../../sim/fuzz/stored.js';
+import type { Shard } from '../arguments.js';
+import { Campaign } from '../campaign/campaign.js';
+import { toJunit, toLcov } from '../campaign/exports.js';
+import { FailureFiles } from '../campaign/failure-files.js';
+import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
+import { formatCount, warn, withProgress, type Result } from '../output.js';
+
+interface Flags extends DesignFlags {
+  readonly runs?: number;
+  readonly time?: number;
+  readonly seed: number;
+  readonly jobs: number;
+  readonly shard?: Shard;
+  readonly out?: string;
+  readonly corpus?: string;
+  readonly junit?: string;
+  readonly lcov?: string;
+  readonly shrinkTime: number;
+  readonly guided: boolean;
+  readonly randomInit: boolean;
+  readonly resets: boolean;
+}
+
+const MOST_JOBS = 256;
+const INTERRUPTED = 130;
+
+/** Part `index` of `count`, with the remainder going to the first parts. */
+const share = (total: number, index: number, count: number): number =>
+  total === Infinity ? total : Math.floor((total + count - 1 - index) / count);
+
+export async function run(words: string[], flags: Flags): Promise<Result> {
+  const {
+    seed,
+    jobs,
+    guided,
+    shard = { index: 1, count: 1 },
+    out = 'fuzz-out',
+    time: seconds = Infinity,
+  } = flags;
+  const source = designSource(words, flags);
+  for (const folder of [
+    out,
+    ...[flags.junit, flags.lcov].flatMap((file) => (file === undefined ? [] : dirname(file))),
+  ])
+    checkWritable(folder);
+  const design = await loadDesign(source);
+  const corpusFile = flags.corpus?.endsWith('.json')
+    ? flags.corpus
+    : flags.corpus && join(flags.corpus, 'corpus.json');
+  const corpus = corpusFile ? readStored(corpusFile, 'corpus') : undefined;
+  if (corpusFile && corpus) checkSchema(corpusFile, corpus.bench, design.bench);
+
+  const runs = share(
+    flags.runs ?? (seconds < Infinity ? Infinity : DEFAULT_RUNS),
+    shard.index - 1,
+    shard.count,
+  );
+  const tasks = Array.from({ length: jobs }, (_, job) => {
+    const choices = { guided, randomInit: flags.randomInit && undefined, resets: flags.resets };
+    const cases = corpus?.cases.filter((_, i) => i % jobs === job);
+    const options = {
+      ...choices,
+      seed,
+      stream: (shard.index - 1) * MOST_JOBS + job,
+      runs: share(runs, job, jobs),
+      corpus: cases,
+    };
+    return { source, options, seconds, shrinkSeconds: flags.shrinkTime };
+  });
+
+  const files = new FailureFiles(out, design);
+  let saveError: unknown;
+  const campaign = await withProgress(async (progress) => {
+    const running = new Campaign(tasks, {
+      onFinding(finding) {
+        try {
+          files.save(finding);
+        } catch (error) {
+          saveError = error;
+        }
+      },
+      onProgress: ({ statistics, seconds: elapsed, finding }) =>
+        progress.show(() =>
+          finding
+            ? `'${finding.name}' failed. Shrinking: ${finding.cycles} cycles, ${countTransactions(finding.case)} transactions`
+            : `${formatCount(statistics.runs)} runs, ${formatCount(statistics.cycles)} cycles, ${formatCount(statistics.cycles / elapsed)} a second, ${elapsed.toFixed(0)} s`,
+        ),
+    });
+    const interrupt = (): void => running.interrupt();
+    process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+    await running.finished;
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    return running;
+  });
+
+  const { finding, deaths, interrupted, statistics, coverage } = campaign;
+  if (finding && saveError !== undefined) warn(`${finding.message}\nThis failure may not have been saved.`);
+  if (campaign.error && !finding) throw new TickwireError(campaign.error);
+  const failure = finding && files.saveWithPictures(finding);
+  const report = makeReport(statistics, {
+    seed,
+    seconds: campaign.seconds,
+    failure,
+    coverage,
+    corpus: campaign.corpus,
+  });
+
+  if (flags.out !== undefined) {
+    const bench = nameOfBench(design.bench);
+    const id = JSON.stringify([
+      seed,
+      shard.index,
+      shard.count,
+      jobs,
+      report.runs,
+      report.cycles,
+      design.parameters,
+    ]);
+    const campaigns = [
+      { id, runs: report.runs, cycles: report.cycles, seconds: report.seconds, passed: report.passed },
+    ];
+    writeStored(join(out, 'coverage.json'), 'coverage', { bench, campaigns, ...portableCoverage(coverage) });
+    writeStored(join(out, 'corpus.json'), 'corpus', { bench, cases: report.corpus });
+  }
+  if (flags.junit !== undefined)
+    writeFileAtomically(flags.junit, toJunit(design.bench.name, report, deaths.at(0)));
+  if (flags.lcov !== undefined) writeFileAtomically(flags.lcov, toLcov(portableCoverage(coverage)));
+  if (deaths.length > 0 && !failure)
+    throw new TickwireError(
+      `${deaths.join('; ')}. No check failed in the ${formatCount(report.runs)} runs that were made.`,
+    );
+  for (const problem of [...deaths, ...(campaign.error ? [campaign.error] : [])]) warn(problem);
+  if (interrupted) process.exitCode = INTERRUPTED;
+
+  const { passed, cycles, rejectionRate, variants } = report;
+  const unreached = coverage.points.filter(({ hits, kind }) => hits === 0 && kind !== 'toggle');
+  const totals = {
+    passed,
+    runs: report.runs,
+    cycles,
+    seconds: report.seconds,
+    seed,
+    variants,
+    rejectionRate,
+    interrupted,
+  };
+  return {
+    text: [interrupted && 'Interrupted.', report.text, failure && files.footer()]
+      .filter(Boolean)
+      .join('\n\n'),
+    json: { ...totals, failure: report.failure && failureJson(report.failure, failure && files), unreached },
+    failed: !passed,
+  };
+}
+
+export function failureJson(failure: FuzzFailure, files?: FailureFiles): object {
+  const { name, cycles, message, location, stimulus, waveform } = failure;
+  return {
+    name,
+    cycles,
+    transactions: countTransactions(failure.case),
+    message,
+    location,
+    stimulus,
+    waveform,
+    file: files?.path('json'),
+    replay: files?.replayCommand,
+  };
+}
+
+/** An hour's campaign should not end in finding that its result cannot be kept. */
+function checkWritable(folder: string): void {
+  let existing = resolve(folder);
+  while (!existsSync(existing)) existing = dirname(existing);
+  try {
+    if (!statSync(existing).isDirectory()) throw Object.assign(new Error(), { code: 'ENOTDIR' });
+    accessSync(existing, constants.W_OK);
+  } catch (error) {
+    throw fileError('write', folder, error);
+  }
+}

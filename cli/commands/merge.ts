@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { TickwireError } from '../../hdl/errors.js';
+import { formatCoverage, mergeCoverage } from '../../sim/coverage.js';
+import { writeFileAtomically } from '../../sim/files.js';
+import { designOfCase, readStored, writeStored, type Stored } from '../../sim/fuzz/stored.js';
+import { toLcov } from '../campaign/exports.js';
+import { formatCount, shellWord, warn, type Result } from '../output.js';
+
+export function run(given: string[], { out, lcov }: { out?: string; lcov?: string }): Result {
+  const folders = given.filter(
+    (folder, i) => given.findIndex((other) => resolve(other) === resolve(folder)) === i,
+  );
+  const failures = folders
+    .map((folder) => join(folder, 'failure.json'))
+    .filter((path) => existsSync(path))
+    .map((path) => ({ path, saved: readStored(path, 'failure') }));
+  const parts: Stored<'coverage'>[] = [];
+  const cases: Stored<'corpus'>['cases'] = [];
+  for (const folder of folders) {
+    const path = join(folder, 'coverage.json');
+    if (!existsSync(path)) {
+      // A shard that was killed leaves its failure and nothing else.
+      if (existsSync(join(folder, 'failure.json'))) continue;
+      throw new TickwireError(
+        `${folder} holds no campaign: there is no coverage.json in it. Run 'tickwire fuzz' with --out ${shellWord(folder)}.`,
+      );
+    }
+    const part = readStored(path, 'coverage');
+    const [first = part] = parts;
+    if (part.bench.name !== first.bench.name || part.bench.schema !== first.bench.schema) {
+      throw new TickwireError(
+        `${folder} is a campaign on ${part.bench.name} (schema ${part.bench.schema}), and the others on ${first.bench.name} (schema ${first.bench.schema}).`,
+      );
+    }
+    if (
+      part.campaigns.some(({ id }) =>
+        parts.some(({ campaigns }) => campaigns.some((other) => other.id === id)),
+      )
+    ) {
+      warn(`${folder} repeats a campaign that is merged already, so it is left out.`);
+      continue;
+    }
+    parts.push(part);
+    for (const found of readStored(join(folder, 'corpus.json'), 'corpus').cases) cases.push(found);
+  }
+
+  const coverage = mergeCoverage(parts);
+  const campaigns = parts.flatMap((part) => part.campaigns);
+  if (out !== undefined && parts.length > 0) {
+    writeStored(join(out, 'coverage.json'), 'coverage', { bench: parts[0].bench, campaigns, ...coverage });
+    writeStored(join(out, 'corpus.json'), 'corpus', { bench: parts[0].bench, cases });
+  }
+  failures.sort((a, b) => a.saved.failure.cycles - b.saved.failure.cycles);
+  if (out !== undefined) for (const { path, saved } of failures) copyFailure(path, saved, out);
+  if (lcov !== undefined) writeFileAtomically(lcov, toLcov(coverage));
+
+  const [runs, cycles] = (['runs', 'cycles'] as const).map((key) =>
+    campaigns.reduce((sum, campaign) => sum + campaign[key], 0),
+  );
+  const passed = failures.length === 0 && campaigns.every((campaign) => campaign.passed);
+  const text = [
+    `Merged ${campaigns.length} campaigns: ${formatCount(runs)} runs, ${formatCount(cycles)} cycles, ${cases.length} kept cases. ${passed ? 'No check failed.' : 'A check failed.'}`,
+    ...failures.map(
+      ({ path, saved }) =>
+        `  '${saved.failure.name}' in ${saved.failure.cycles} cycles: npx tickwire replay ${shellWord(path)}`,
+    ),
+    formatCoverage(coverage),
+  ].join('\n');
+  const found = failures.map(({ path, saved }) => ({ ...saved.failure, file: path }));
+  return {
+    text,
+    json: { passed, runs, cycles, cases: cases.length, failures: found, coverage },
+    failed: !passed,
+  };
+}
+
+/** Under the first free name, unless the same failure is there already. */
+function copyFailure(path: string, saved: Stored<'failure'>, out: string): void {
+  const design = designOfCase(path);
+  for (let number = 0; ; number++) {
+    const target = join(out, number === 0 ? 'failure.json' : `failure.${number}.json`);
+    if (!existsSync(target))
+      return writeStored(target, 'failure', {
+        ...saved,
+        design: design && { ...design, files: design.files?.map((file) => relative(out, file)) },
+      });
+    if (isDeepStrictEqual(readStored(target, 'failure').case, saved.case)) return;
+  }
+}

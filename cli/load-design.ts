@@ -1,0 +1,135 @@
+// Finds what a <design> argument stands for.
+import { existsSync, statSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import type { BundledDesign } from '../designs/kit/entry.js';
+import { bundledDesignNames, loadBundledDesign } from '../designs/kit/registry.js';
+import { TickwireError } from '../hdl/errors.js';
+import { elaborate, isModule, type Module } from '../hdl/language/module.js';
+import { describe } from '../hdl/language/types.js';
+import { benchOf } from '../sim/fuzz/automatic.js';
+import { benchParameters, isBench, type Bench } from '../sim/fuzz/bench.js';
+import type { ParameterValues } from '../sim/fuzz/case.js';
+import type { DesignSource } from '../sim/fuzz/stored.js';
+import { importDesignFile } from './import-file.js';
+
+export interface DesignFlags {
+  readonly parameter?: ParameterValues;
+}
+
+export interface LoadedDesign {
+  readonly source: DesignSource;
+  readonly bench: Bench;
+  /** The bench's parameters that the user fixed. */
+  readonly parameters: ParameterValues;
+  readonly bundled?: BundledDesign;
+  /** The hardware alone. */
+  module(): Module;
+}
+
+export function designSource(words: readonly string[], { parameter: parameters }: DesignFlags): DesignSource {
+  if (words.length > 1) throw new TickwireError(`expected one design, but got ${words.join(', ')}.`);
+  const [word] = words;
+  if (bundledDesignNames().includes(word.toLowerCase())) return { name: word.toLowerCase(), parameters };
+  const [, file, name] = (!existsSync(word) && /^(.+):([\w$]+)$/.exec(word)) || [word, word];
+  if (!existsSync(file) && !/[./\\]/.test(file)) {
+    throw new TickwireError(
+      `there is no design or file '${file}'. The bundled designs are ${bundledDesignNames().join(', ')}.`,
+    );
+  }
+  return { files: [resolve(file)], export: name, parameters };
+}
+
+export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
+  const { name, files = [], parameters = {} } = source;
+  const bundled = name === undefined ? undefined : await loadBundledDesign(name);
+  const subject = bundled?.bench ?? (await loadExport(files[0], source.export, parameters));
+  if (!isBench(subject)) return { source, bench: benchOf(subject), parameters: {}, module: () => subject };
+  const all = benchParameters(subject, parameters);
+  return {
+    source,
+    bench: subject,
+    parameters,
+    bundled,
+    module: () => bundled?.module?.(all) ?? subject.module(all),
+  };
+}
+
+async function loadExport(
+  file: string,
+  wanted: string | undefined,
+  parameters: ParameterValues,
+): Promise<Module | Bench> {
+  const shown = relative('.', file).startsWith('..') ? file : relative('.', file);
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new TickwireError(
+      `cannot read ${shown}: ${existsSync(file) ? 'it is a folder' : 'there is no such file'}.`,
+    );
+  const exports = await importDesignFile(file);
+  const names = Object.keys(exports);
+  const designs = names.filter(
+    (key) =>
+      isModule(exports[key]) ||
+      isBench(exports[key]) ||
+      typeof exports[key] === 'function' ||
+      exports[key] instanceof Promise,
+  );
+  const name = wanted ?? (names.includes('default') || designs.length !== 1 ? 'default' : designs[0]);
+  if (!names.includes(name)) {
+    const choices =
+      designs.length > 0
+        ? `Name one of ${designs.map((key) => `${shown}:${key}`).join(', ')}.`
+        : 'Export a module from it.';
+    throw new TickwireError(
+      `${shown} has no ${name === 'default' ? 'default export' : `export '${name}'`}. ${choices}`,
+    );
+  }
+
+  const what = `${name === 'default' ? 'the default export' : `the export '${name}'`} of ${shown}`;
+  let value = await exports[name];
+  if (typeof value === 'function')
+    value = await callWith(value as (...args: unknown[]) => unknown, parameters, what);
+  else if (isModule(value) && Object.keys(parameters).length > 0)
+    throw new TickwireError(`${what} is a finished module, so it takes no parameters.`);
+  if (isModule(value) || isBench(value)) return value;
+  throw new TickwireError(`${what} gives ${describe(value)}, not a module or a bench.`);
+}
+
+/** Passes parameters by position to `(width, depth) => ...`, and as one object to `({ width }) => ...` or `(options) => ...`. */
+async function callWith(
+  make: (...args: unknown[]) => unknown,
+  parameters: ParameterValues,
+  what: string,
+): Promise<unknown> {
+  const list = /^(?:async\b\s*)?(?:function\b[^(]*)?(?:\(([^)]*)\)|([\w$]+)\s*=>)/.exec(make.toString());
+  const declared = (list?.[1] ?? list?.[2] ?? '').split(',').map((part) => /^\s*([\w$]+)/.exec(part)?.[1]);
+  const given = Object.keys(parameters);
+  const takesObject =
+    declared.length === 1
+      ? !given.includes(declared[0] ?? '') &&
+        (!declared[0] || /opt|param|config|args|props|settings/i.test(declared[0]))
+      : !declared[0];
+
+  if (!takesObject) {
+    const unknown = given.find((key) => !declared.includes(key));
+    if (unknown)
+      throw new TickwireError(`${what} has no parameter '${unknown}'. It has ${declared.join(', ')}.`);
+    const missing = declared.slice(0, make.length).find((key) => !given.includes(key ?? ''));
+    if (missing)
+      throw new TickwireError(
+        `${what} needs its parameter '${missing}'. Give it with -p ${missing}=<value>.`,
+      );
+    return make(...declared.map((key) => parameters[key ?? '']));
+  }
+  const read = new Set<string | symbol>();
+  const made = await make(
+    new Proxy(parameters, { get: (target, key) => (read.add(key), target[key as string]) }),
+  );
+  // A module's body may be the first to look at an option.
+  if (isModule(made) && given.some((key) => !read.has(key))) elaborate(made);
+  const unread = given.find((key) => !read.has(key));
+  if (unread)
+    throw new TickwireError(
+      `${what} has no parameter '${unread}'. It has ${[...read].map(String).join(', ') || 'none'}.`,
+    );
+  return made;
+}

@@ -1,0 +1,104 @@
+// What commands print, and the exit status.
+import { Console } from 'node:console';
+import colours from 'picocolors';
+import { TickwireError } from '../hdl/errors.js';
+import { formatLocation } from '../hdl/source/location.js';
+import { CheckFailure } from '../sim/failure.js';
+
+export interface Result {
+  readonly text: string;
+  readonly json: object;
+  /** The design failed a check. */
+  readonly failed?: boolean;
+}
+
+// Standard output is for the result alone, whatever a design file logs while it loads.
+if (process.argv.includes('--json') || process.argv[2] === 'verilog')
+  globalThis.console = new Console(process.stderr);
+// A pager or `head` may stop reading.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? undefined : 2),
+);
+
+const toJson = (value: object): string =>
+  JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? part.toString() : part));
+
+export function reportResult({ text, json, failed }: Result, asJson: boolean): void {
+  const output = asJson ? toJson(json) : text;
+  if (output) process.stdout.write(output.endsWith('\n') ? output : `${output}\n`);
+  if (failed) process.exitCode = 1;
+}
+
+/** An error from the user's own code gets its place, in place of a stack trace. */
+export function describeError(error: unknown): string {
+  if (error instanceof TickwireError || !(error instanceof Error))
+    return String((error as Partial<Error> | undefined)?.message ?? error);
+  const { name, message, stack = '' } = error;
+  const frames = [...stack.matchAll(/^\s+at (?:.*? \()?(?:file:\/\/)?([^()]+?):(\d+):\d+\)?$/gm)];
+  const [, file, line] =
+    frames.find(([, path]) => !/^node:|node_modules|[\\/]dist[\\/](hdl|sim|cli)[\\/]/.test(path)) ?? [];
+  return `${file ? `${formatLocation({ file, line: Number(line), column: 0 })}: ` : ''}${name === 'Error' ? '' : `${name}: `}${message}`;
+}
+
+export function reportError(error: unknown, asJson: boolean): void {
+  if (error instanceof CheckFailure) {
+    const { check, message, details } = error;
+    return reportResult(
+      {
+        text: message,
+        json: { passed: false, failure: { name: check, message, cycles: (details.cycle ?? -1) + 1 } },
+        failed: true,
+      },
+      asJson,
+    );
+  }
+  const message = describeError(error);
+  process.stderr.write(
+    `${colours.createColors(process.stderr.isTTY === true && colours.isColorSupported).red('error:')} ${message}\n`,
+  );
+  if (process.env.TICKWIRE_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
+  if (asJson) process.stdout.write(`${toJson({ error: message })}\n`);
+  process.exitCode = 2;
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`warning: ${message}\n`);
+}
+
+/** One line on a terminal that is rewritten in place. Elsewhere it prints nothing. */
+export class ProgressLine {
+  private shownAt = 0;
+
+  show(text: () => string): void {
+    if (!process.stderr.isTTY || performance.now() - this.shownAt < 100) return;
+    this.shownAt = performance.now();
+    process.stderr.write(`\r${text().slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  }
+
+  readonly bar = (share: number): void =>
+    this.show(
+      () => `[${'#'.repeat(Math.floor(30 * Math.min(1, share))).padEnd(30)}] ${Math.floor(100 * share)}%`,
+    );
+
+  clear(): void {
+    if (this.shownAt > 0) process.stderr.write('\r\x1b[K');
+  }
+}
+
+export async function withProgress<R>(work: (progress: ProgressLine) => R | Promise<R>): Promise<R> {
+  const progress = new ProgressLine();
+  try {
+    return await work(progress);
+  } finally {
+    progress.clear();
+  }
+}
+
+export const formatCount = (value: number): string => Math.round(value).toLocaleString('en-US');
+
+/** A word for a shell, quoted if it needs to be. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./][\w@%+=:,./-]*$/.test(word)
+    ? word
+    : `'${word.replace(/^-/, './-').replaceAll("'", "'\\''")}'`;
+}

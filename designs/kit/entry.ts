@@ -1,0 +1,36 @@
+// What the command line needs to know of a bundled design.
+import type { Module, ModulePorts } from '../../hdl/index.js';
+import type { Bench, ParameterValues, Simulation } from '../../sim/index.js';
+import type { Experiment } from './experiment.js';
+
+export interface TaskOptions<Parameters = ParameterValues> {
+  /** Those given with `-p`, and the defaults of the rest. */
+  readonly parameters: Parameters;
+  readonly seed: number;
+  /** The path given with `--trace`, for a design that takes one. */
+  readonly trace?: string;
+  /** Reports how much is done, from 0 to 1. */
+  readonly onProgress: (share: number) => void;
+}
+
+export interface TrafficOptions<Parameters = ParameterValues> extends TaskOptions<Parameters> {
+  /** About how long to run. */
+  readonly cycles: number;
+  /** Starts the simulation, with the waveform that the user asked for. */
+  readonly simulate: <P extends ModulePorts>(module: Module<P>) => Simulation<P>;
+}
+
+/** A bundled design, with everything that ships with it. */
+export interface BundledDesign<Parameters = ParameterValues> {
+  readonly name: string;
+  readonly summary: string;
+  /** Its parameters are the design's. */
+  readonly bench: Bench;
+  /** Whether `traffic` and `experiment` read `trace`. */
+  readonly takesTrace?: boolean;
+  /** The design alone, if the bench wraps it in more. */
+  module?(parameters: Parameters): Module;
+  /** One long checked run. It returns lines of summary, and throws a `CheckFailure` if the design errs. */
+  traffic(options: TrafficOptions<Parameters>): readonly string[] | Promise<readonly string[]>;
+  experiment(options: TaskOptions<Parameters>): Experiment | Promise<Experiment>;
+}

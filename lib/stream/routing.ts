@@ -1,0 +1,150 @@
+// Streams that split and meet. None of these stores a payload: all have latency 0 and run at full rate.
+import {
+  all,
+  assign,
+  bool,
+  checkParameter,
+  defineModule,
+  flip,
+  indexType,
+  portArray,
+  range,
+  reg,
+  select,
+  vec,
+  when,
+} from '../../hdl/index.js';
+import type { Flipped, Module, Type, UIntType, VecType } from '../../hdl/index.js';
+import { fires, stream, type Stream } from './stream.js';
+
+const MOST_STREAMS = 4096;
+
+export interface FanOutOptions {
+  /** Defaults to 2. */
+  readonly outputs?: number;
+}
+
+export interface FanInOptions {
+  /** Defaults to 2. */
+  readonly inputs?: number;
+}
+
+export type ForkPorts<T extends Type> = {
+  readonly in: Flipped<Stream<T>>;
+  readonly out: readonly Stream<T>[];
+};
+
+/** Offers each item to every output, which take it in their own time. The input moves when the last one does. */
+export function streamFork<T extends Type>(
+  payload: T,
+  { outputs = 2 }: FanOutOptions = {},
+): Module<ForkPorts<T>> {
+  const ports: ForkPorts<T> = {
+    in: flip(stream(payload)),
+    out: portArray(stream(payload), checkParameter('outputs', outputs, 1, MOST_STREAMS)),
+  };
+  return defineModule('StreamFork', ports, (io) => {
+    const taken = range(outputs).map(() => reg(bool, 0));
+    io.in.ready.set(all(...io.out.map(({ ready }, i) => taken[i].or(ready))));
+    io.out.forEach((branch, i) => {
+      branch.valid.set(io.in.valid.and(taken[i].not()));
+      assign(branch.payload, io.in.payload);
+      when(fires(io.in), () => taken[i].set(0)).elseWhen(fires(branch), () => taken[i].set(1));
+    });
+  });
+}
+
+export type JoinPorts<T extends Type> = {
+  readonly in: readonly Flipped<Stream<T>>[];
+  readonly out: Stream<VecType<T>>;
+};
+
+/** Waits for an item on every input, and passes them on together as a vector. */
+export function streamJoin<T extends Type>(
+  payload: T,
+  { inputs = 2 }: FanInOptions = {},
+): Module<JoinPorts<T>> {
+  const together = vec(payload, checkParameter('inputs', inputs, 1, MOST_STREAMS));
+  const ports: JoinPorts<T> = { in: portArray(flip(stream(payload)), inputs), out: stream(together) };
+  return defineModule('StreamJoin', ports, (io) => {
+    io.out.valid.set(all(...io.in.map(({ valid }) => valid)));
+    assign(
+      io.out.payload,
+      io.in.map((source) => source.payload),
+    );
+    for (const source of io.in) source.ready.set(fires(io.out));
+  });
+}
+
+export type MuxPorts<T extends Type> = {
+  readonly select: Flipped<Stream<UIntType>>;
+  readonly in: readonly Flipped<Stream<T>>[];
+  readonly out: Stream<T>;
+};
+
+/** For each index on `select`, passes on one item from that input. An index out of range is dropped. */
+export function streamMux<T extends Type>(
+  payload: T,
+  { inputs = 2 }: FanInOptions = {},
+): Module<MuxPorts<T>> {
+  checkParameter('inputs', inputs, 1, MOST_STREAMS);
+  const ports: MuxPorts<T> = {
+    select: flip(stream(indexType(inputs))),
+    in: portArray(flip(stream(payload)), inputs),
+    out: stream(payload),
+  };
+  return defineModule('StreamMux', ports, (io) => {
+    const index = io.select.payload;
+    const inRange = index.le(inputs - 1);
+    io.out.valid.set(
+      io.select.valid.and(
+        select(
+          index,
+          io.in.map(({ valid }) => valid),
+        ),
+      ),
+    );
+    assign(
+      io.out.payload,
+      select(
+        index,
+        io.in.map((source) => source.payload),
+      ),
+    );
+    io.in.forEach((source, i) => source.ready.set(fires(io.out).and(index.eq(i))));
+    io.select.ready.set(fires(io.out).or(inRange.not()));
+  });
+}
+
+export type DemuxPorts<T extends Type> = {
+  readonly select: Flipped<Stream<UIntType>>;
+  readonly in: Flipped<Stream<T>>;
+  readonly out: readonly Stream<T>[];
+};
+
+/** For each index on `select`, passes one item to that output. An index out of range drops the item. */
+export function streamDemux<T extends Type>(
+  payload: T,
+  { outputs = 2 }: FanOutOptions = {},
+): Module<DemuxPorts<T>> {
+  checkParameter('outputs', outputs, 1, MOST_STREAMS);
+  const ports: DemuxPorts<T> = {
+    select: flip(stream(indexType(outputs))),
+    in: flip(stream(payload)),
+    out: portArray(stream(payload), outputs),
+  };
+  return defineModule('StreamDemux', ports, (io) => {
+    const index = io.select.payload;
+    const offered = io.select.valid.and(io.in.valid);
+    const accepted = select(
+      index,
+      io.out.map(({ ready }) => ready),
+    ).or(index.gt(outputs - 1));
+    io.out.forEach((branch, i) => {
+      branch.valid.set(offered.and(index.eq(i)));
+      assign(branch.payload, io.in.payload);
+    });
+    io.in.ready.set(offered.and(accepted));
+    io.select.ready.set(offered.and(accepted));
+  });
+}

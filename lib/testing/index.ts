@@ -1,0 +1,15 @@
+// Bus models, scoreboards and arbitraries: `import { ... } from 'tickwire/lib/testing'`.
+export { arbitraryOf, sameData, showData } from './data.js';
+export { Queue } from './queue.js';
+export { Scoreboard, type ScoreboardOptions } from './scoreboard.js';
+export { StreamMonitor, StreamSink, StreamSource } from './stream-agents.js';
+export type {
+  AgentOptions,
+  Host,
+  StreamMonitorOptions,
+  StreamSinkOptions,
+  StreamSourceOptions,
+} from './stream-agents.js';
+
+export * from './axi/index.js';
+export * from './apb/index.js';

@@ -1,0 +1,244 @@
+// One stream of cases: new ones and mutations of those that reached something, over changing parameters.
+// Every decision depends on the seed and on counts, never on the clock, so a run count gives one result.
+import type { Design } from '../../hdl/netlist/design.js';
+import { CoverageTotals, mergeCoverage, type Coverage } from '../coverage.js';
+import { Random } from '../random.js';
+import { benchParameters, type Bench } from './bench.js';
+import { emptyCase, withoutRows, type FuzzCase, type ParameterValues } from './case.js';
+import type { Drawing } from './case-context.js';
+import { mutateCase } from './mutate-case.js';
+import { runCase, type Outcome } from './run-case.js';
+import type { Failing } from './shrink.js';
+import { generate } from './transactions.js';
+import { Variant } from './variant.js';
+
+export interface FuzzerOptions {
+  readonly seed: number;
+  /** Tells apart the workers and shards that share a seed. */
+  readonly stream?: number;
+  /** The runs that are planned, if that is known. A short campaign changes parameters sooner. */
+  readonly runs?: number;
+  readonly parameters?: ParameterValues;
+  readonly guided?: boolean;
+  readonly randomInit?: boolean;
+  readonly resets?: boolean;
+  /** Cases to run first. */
+  readonly corpus?: readonly FuzzCase[];
+  /** Runs this in place of the bench's design, under the default parameters only. */
+  readonly design?: Design;
+}
+
+export interface FuzzStatistics {
+  runs: number;
+  cycles: number;
+  /** The sets of parameters that were compiled. */
+  variants: number;
+  /** Cycles whose inputs were drawn again, because the first draw broke an assumption. */
+  redrawnCycles: number;
+  /** Cycles that were planned and not run, because no draw met an assumption. */
+  lostCycles: number;
+  /** How many cases each assumption ended. */
+  rejectedBy: Record<string, number>;
+}
+
+export const noStatistics = (): FuzzStatistics => ({
+  runs: 0,
+  cycles: 0,
+  variants: 0,
+  redrawnCycles: 0,
+  lostCycles: 0,
+  rejectedBy: {},
+});
+
+const MOST_KEPT = 256;
+/** Compiling takes about as long as this many cycles do, whatever the design's size. */
+const CYCLES_PER_COMPILE = 20_000;
+
+export class Fuzzer {
+  readonly statistics = noStatistics();
+  private readonly random: Random;
+  private readonly defaults: ParameterValues;
+  private readonly seeds: FuzzCase[];
+  private readonly benchCovers = new Map<string, number>();
+  private earlierCoverage: Coverage = { points: [] };
+  private earlierCases: FuzzCase[] = [];
+  private variant!: Variant;
+  private totals!: CoverageTotals;
+  private kept: FuzzCase[] = [];
+  private variantEnds = { runs: 0, cycles: 0 };
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly options: FuzzerOptions,
+  ) {
+    this.random = new Random(options.seed, options.stream);
+    this.defaults = benchParameters(bench, options.parameters);
+    const fits = ({ parameters }: FuzzCase): boolean =>
+      Object.entries(options.parameters ?? {}).every(([name, value]) => parameters[name] === value);
+    this.seeds = (options.corpus ?? []).filter(fits).reverse();
+    this.use(new Variant(bench, this.defaults, { coverage: options.guided ?? true, design: options.design }));
+  }
+
+  /** Runs one case, and returns it if it fails. */
+  next(): Failing | undefined {
+    const { statistics, random } = this;
+    const seed = this.seeds.pop();
+    if (seed) this.switchTo(benchParameters(this.bench, seed.parameters));
+    else if (statistics.runs >= this.variantEnds.runs || statistics.cycles >= this.variantEnds.cycles)
+      this.varyParameters();
+
+    const { variant, kept } = this;
+    // The newest finds are the frontier.
+    const parent =
+      kept.length > 0 && random.chance(0.7)
+        ? kept[kept.length - (random.chance(0.7) ? random.scale(kept.length) : 1 + random.below(kept.length))]
+        : undefined;
+    const replayed = seed && sameParameters(seed.parameters, variant.parameters) ? seed : undefined;
+    const drawing = this.drawing();
+    const given = replayed ?? (parent ? this.mutated(parent, drawing) : this.fresh(drawing));
+    const outcome = runCase(variant, given, { drawing });
+    const { failure, cycles, context } = outcome;
+    this.count(outcome);
+    if (failure) return { variant, case: context.played, failure, cycles };
+    this.learn(outcome);
+    return undefined;
+  }
+
+  private drawing(): Drawing {
+    const { random } = this;
+    const rows = random.chance(1 / 32) ? 256 + random.scale(4000) : 4 + random.scale(256);
+    return { random, rows, fullness: random.pick([0.1, 0.3, 1, 1]), stalling: random.pick([0, 0.2, 0.5, 1]) };
+  }
+
+  private fresh({ rows }: Drawing): FuzzCase {
+    const { random, bench, options, variant } = this;
+    const { clocks } = variant.sim.engine.timeline;
+    const periods =
+      clocks.length > 1 && random.chance(0.75)
+        ? Object.fromEntries(clocks.map(({ name }) => [name, 2 * (1 + random.scale(20))]))
+        : undefined;
+    const randomInit =
+      (options.randomInit ?? bench.randomInit ?? true) && random.chance(0.5) ? random.uint32() : undefined;
+    const canReset = (options.resets ?? true) && bench.resets && variant.sim.design.source.resets.size > 0;
+    const resetAt = canReset && random.chance(0.15) ? 1 + random.below(rows - 1) : undefined;
+    return { ...emptyCase(variant.parameters), periods, randomInit, resetAt };
+  }
+
+  private mutated(parent: FuzzCase, drawing: Drawing): FuzzCase {
+    const { random } = this;
+    const child = mutateCase(this.variant, parent, random.pick(this.kept), random);
+    if (!random.chance(0.1)) return child;
+    const { periods, randomInit, resetAt } = this.fresh(drawing);
+    return { ...child, periods, randomInit, resetAt };
+  }
+
+  private count({ cycles, context, rejectedBy }: Outcome): void {
+    const { statistics } = this;
+    statistics.runs++;
+    statistics.cycles += cycles;
+    for (const { redraws, rowsLeft } of context.players) {
+      statistics.redrawnCycles += redraws;
+      if (rejectedBy !== undefined) statistics.lostCycles += rowsLeft;
+    }
+    if (rejectedBy !== undefined)
+      statistics.rejectedBy[rejectedBy] = (statistics.rejectedBy[rejectedBy] ?? 0) + 1;
+    this.totals.add(this.variant.sim.engine.machine);
+  }
+
+  private learn({ context }: Outcome): void {
+    let isNew = this.totals.novelties.length > 0;
+    for (const [name, hits] of context.covers) {
+      const before = this.benchCovers.get(name) ?? 0;
+      isNew ||= before === 0 && hits > 0;
+      this.benchCovers.set(name, before + hits);
+    }
+    if (!isNew || this.options.guided === false) return;
+    this.kept.push(this.trimmed(context.played));
+    if (this.kept.length > MOST_KEPT) this.kept.splice(this.random.below(MOST_KEPT / 2), 1);
+  }
+
+  /** Cuts a table off just after the cycle that reached something new. */
+  private trimmed(found: FuzzCase): FuzzCase {
+    const { variant, totals } = this;
+    const [clock, ...others] = Object.keys(found.inputs);
+    const novelty = totals.novelties.at(0);
+    if (!this.bench.automatic || others.length > 0 || !novelty || variant.lanes.size > 0) return found;
+    let [low, high] = [0, found.inputs[clock].rows];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      runCase(variant, found, { stopAt: middle });
+      if (totals.shows(variant.sim.engine.machine, novelty)) high = middle;
+      else low = middle;
+    }
+    return withoutRows(found, clock, high, Infinity);
+  }
+
+  private varyParameters(): void {
+    const { bench, options, random } = this;
+    const free = Object.entries(bench.parameters ?? {}).filter(
+      ([name, { vary }]) => vary && !Object.hasOwn(options.parameters ?? {}, name),
+    );
+    this.variantEnds = { runs: Infinity, cycles: Infinity };
+    if (free.length === 0 || options.design) return;
+    for (let attempt = 0; attempt < 50; attempt++) {
+      const drawn = free.map(([name, { vary }]) => [
+        name,
+        vary && generate(vary, random.uint32() >>> 2).value,
+      ]);
+      if (this.switchTo({ ...this.defaults, ...(Object.fromEntries(drawn) as ParameterValues) })) return;
+    }
+  }
+
+  private switchTo(parameters: ParameterValues): boolean {
+    const same = sameParameters(parameters, this.variant.parameters);
+    if (!same && this.options.design) return false;
+    const variant = same
+      ? this.variant
+      : Variant.ifLegal(this.bench, parameters, { coverage: this.options.guided ?? true });
+    if (variant) this.use(variant);
+    return variant !== undefined;
+  }
+
+  private use(variant: Variant): void {
+    const { statistics } = this;
+    if (variant !== this.variant) {
+      if (statistics.variants++ > 0)
+        [this.earlierCoverage, this.earlierCases] = [this.designCoverage(), this.corpus()];
+      [this.variant, this.totals, this.kept] = [
+        variant,
+        new CoverageTotals(variant.sim.engine.machine.program),
+        [],
+      ];
+    }
+    // Early variants are brief, to find shallow bugs under any parameters. Later ones go deeper and compile less.
+    const cycles = CYCLES_PER_COMPILE * Math.min(25, 1 + statistics.cycles / CYCLES_PER_COMPILE / 12);
+    this.variantEnds = {
+      runs: statistics.runs + Math.max(20, (this.options.runs ?? Infinity) / 8),
+      cycles: statistics.cycles + cycles,
+    };
+  }
+
+  private designCoverage(): Coverage {
+    return mergeCoverage([this.earlierCoverage, this.totals.report()]);
+  }
+
+  coverage(): Coverage {
+    const points = [...this.benchCovers].map(([name, hits]) => ({
+      kind: 'cover' as const,
+      module: this.bench.name,
+      name,
+      file: '',
+      line: 0,
+      hits,
+    }));
+    return mergeCoverage([this.designCoverage(), { points }]);
+  }
+
+  /** The cases that reached something new: all of the present parameters', and the last few of earlier ones. */
+  corpus(): FuzzCase[] {
+    return [...this.earlierCases.filter((_, i, all) => i >= all.length - MOST_KEPT), ...this.kept];
+  }
+}
+
+const sameParameters = (a: ParameterValues, b: ParameterValues): boolean =>
+  Object.keys({ ...a, ...b }).every((name) => a[name] === b[name]);

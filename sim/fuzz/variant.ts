@@ -1,0 +1,162 @@
+// A bench's design under one set of parameters: compiled once, and restored for each case.
+import { ElaborationError, TickwireError } from '../../hdl/errors.js';
+import { elaborate, type Module } from '../../hdl/language/module.js';
+import { isPort, membersOf, type Interface } from '../../hdl/language/ports.js';
+import type { Design } from '../../hdl/netlist/design.js';
+import type { Check } from '../../hdl/netlist/netlist.js';
+import type { EngineState } from '../engine/engine.js';
+import { scalarHandles, type Drivable, type Handle } from '../engine/handles.js';
+import { Observer } from '../engine/machine.js';
+import { Simulator } from '../simulate.js';
+import type { SimulateOptions } from '../simulation.js';
+import { streamsIfNothingElse, type StreamPort } from './automatic.js';
+import type { Bench } from './bench.js';
+import type { FuzzCase, ParameterValues } from './case.js';
+import { columnsOf, comparedConstants, type Column } from './columns.js';
+import { hasDriver } from './drivers.js';
+import type { Items } from './transactions.js';
+
+export interface Assumption {
+  readonly name: string;
+  readonly check: Check;
+  /** The paths of the inputs that decide it within a cycle. */
+  readonly inputs: ReadonlySet<string>;
+}
+
+export interface LaneShape {
+  readonly items: Items;
+  readonly minLength: number;
+  readonly maxLength: number;
+}
+
+export interface VariantOptions extends SimulateOptions {
+  /** Stands in for the module's own design, to run an injected fault. */
+  readonly design?: Design;
+}
+
+export class Variant {
+  readonly module: Module;
+  readonly sim: Simulator;
+  /** The top's own assumptions. A protocol with a driver keeps its rules without redrawing. */
+  readonly assumptions: readonly Assumption[];
+  readonly streams: readonly StreamPort[];
+  /** The interface and path behind each object of `sim.io`. */
+  readonly ports = new Map<unknown, { ports: Interface; path: string }>();
+  /** What the bench has asked for so far, by name. The mutator and the shrinker work from these. */
+  readonly lanes = new Map<string, LaneShape>();
+  readonly columns = new Map<string, Column>();
+  private readonly columnsByInput = new Map<Drivable, Column[]>();
+  private readonly constants: ReadonlyMap<number, readonly bigint[]>;
+  private readonly assumptionValues: Observer;
+  private readonly start: EngineState;
+
+  constructor(
+    readonly bench: Bench,
+    readonly parameters: ParameterValues,
+    { design, ...options }: VariantOptions,
+  ) {
+    this.module = bench.module(parameters);
+    const sim = (this.sim = new Simulator(this.module, design ?? elaborate(this.module), {
+      onTrace: () => undefined,
+      ...options,
+    }));
+    sim.engine.history = undefined;
+    this.start = sim.engine.save();
+    this.constants = comparedConstants(sim.design.source);
+    this.streams = bench.automatic ? streamsIfNothingElse(this.module.ports, sim.io) : [];
+    this.notePorts(this.module.ports, sim.io, '');
+
+    const { flat } = sim.design;
+    const { top } = flat;
+    this.assumptions = top.module.checks
+      .filter(({ kind, protocol }) => kind === 'assumption' && !(protocol && hasDriver(protocol)))
+      .map((check) => {
+        const cone = flat.cone(check.fires.op === 'const' ? [] : [check.fires.id]);
+        return {
+          name: check.name,
+          check,
+          inputs: new Set(top.module.ports.filter(({ id }) => cone.has(id)).map(({ name }) => name)),
+        };
+      });
+    this.assumptionValues = new Observer(
+      sim.engine.machine,
+      this.assumptions.map(({ check }) => ({ scope: top, node: check.fires })),
+    );
+  }
+
+  /** Nothing if the design refuses these parameters. A mistake in its hardware is still an error. */
+  static ifLegal(bench: Bench, parameters: ParameterValues, options: VariantOptions): Variant | undefined {
+    try {
+      return new Variant(bench, parameters, options);
+    } catch (error) {
+      if (error instanceof ElaborationError) {
+        throw new TickwireError(
+          `with the parameters ${JSON.stringify(parameters)}: ${(error as Error).message}`,
+          { cause: error },
+        );
+      }
+      if (error instanceof TickwireError) return undefined;
+      throw error;
+    }
+  }
+
+  private notePorts(ports: Interface, handles: unknown, path: string): void {
+    this.ports.set(handles, { ports, path });
+    if (isPort(ports)) return;
+    for (const member of membersOf(ports, path))
+      this.notePorts(member.ports, (handles as Record<string | number, unknown>)[member.key], member.path);
+  }
+
+  columnsOf(input: Drivable): Column[] {
+    let columns = this.columnsByInput.get(input);
+    if (!columns) {
+      this.columnsByInput.set(
+        input,
+        (columns = scalarHandles(input).flatMap((handle) => columnsOf(handle, this.constants))),
+      );
+      for (const column of columns) this.columns.set(column.name, column);
+    }
+    return columns;
+  }
+
+  /** The name of the clock that an input's port says it belongs to. */
+  clockOf({ path }: Handle): string {
+    const { clocks } = this.sim.engine.timeline;
+    if (clocks.length === 1) return clocks[0].name;
+    return (this.sim.design.source.ports.find(({ name }) => name === path)?.clock ?? clocks[0]).name;
+  }
+
+  brokenAssumption(clock: string): Assumption | undefined {
+    const { offsets } = this.assumptionValues.refresh();
+    const { bytes } = this.sim.engine.machine;
+    return this.assumptions.find(({ check }, i) => bytes[offsets[i]] === 1 && check.clock.name === clock);
+  }
+
+  /** Returns to cycle 0, with no agents and no coverage. */
+  begin({ periods, randomInit }: FuzzCase): void {
+    const { engine, waiters } = this.sim;
+    const { machine, timeline } = engine;
+    engine.agents.remove();
+    waiters.clear();
+    engine.restore(this.start);
+    machine.abandonEdge();
+    if (timeline.clocks.length > 1) timeline.setPeriods(periods);
+    if (randomInit !== undefined) {
+      // As at power-up, a cycle of reset follows, which flushes the registers that merely follow others.
+      machine.randomize(randomInit);
+      engine.reset(1);
+      timeline.cycles.fill(0);
+      timeline.time = 0;
+    }
+    machine.bytes.fill(0, machine.program.counters.start, machine.program.counters.end);
+  }
+
+  /** Drops the agents, and pulses reset with every input at 0. */
+  restart(): void {
+    const { engine } = this.sim;
+    const { inputs } = engine.machine.layout;
+    engine.agents.remove();
+    engine.machine.bytes.fill(0, inputs.start, inputs.end);
+    engine.reset(1);
+  }
+}

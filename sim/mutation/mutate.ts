@@ -1,0 +1,120 @@
+// Measures a bench by the injected faults that it misses.
+import { TickwireError } from '../../hdl/errors.js';
+import { elaborate, type Module } from '../../hdl/language/module.js';
+import { checkParameter } from '../../hdl/language/parameters.js';
+import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
+import { benchOf } from '../fuzz/automatic.js';
+import { benchParameters, type Bench } from '../fuzz/bench.js';
+import type { FuzzCase, ParameterValues } from '../fuzz/case.js';
+import { Fuzzer } from '../fuzz/fuzzer.js';
+import { Random } from '../random.js';
+import { listFaults, type FaultKind } from './faults.js';
+
+export interface MutateOptions {
+  /** How many faults to sample. Defaults to 200. */
+  readonly mutants?: number;
+  /** How many cases each gets. Defaults to 500. */
+  readonly runs?: number;
+  /** Defaults to 1. */
+  readonly seed?: number;
+  /** Replaces some of the bench's default parameters. Parameters do not vary here. */
+  readonly parameters?: ParameterValues;
+  /** Called after each mutant. */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** One injected fault, and what became of it. */
+export interface Mutant {
+  readonly kind: FaultKind;
+  readonly module: string;
+  readonly description: string;
+  readonly location: SourceLocation;
+  /** The name of the check that caught it, or nothing if it survived. */
+  readonly caughtBy?: string;
+}
+
+export interface MutationReport {
+  readonly mutants: readonly Mutant[];
+  /** By source line. Some may not change the design's behaviour at all. */
+  readonly survivors: readonly Mutant[];
+  /** The share that was caught, from 0 to 1. */
+  readonly score: number;
+  readonly seconds: number;
+  /** All of the above for a person to read. */
+  readonly text: string;
+}
+
+const MOST_KILLERS = 16;
+
+/** Injects seeded faults one at a time, fuzzes each, and lists those that no check catches. */
+export function mutate(subject: Module | Bench, options: MutateOptions = {}): MutationReport {
+  const started = performance.now();
+  const bench = benchOf(subject);
+  const { seed = 1, onProgress } = options;
+  const count = checkParameter('mutants', options.mutants ?? 200, 1, 1e6);
+  const runs = checkParameter('runs', options.runs ?? 500, 1, 1e9);
+  const parameters = benchParameters(bench, options.parameters);
+  const module = bench.module(parameters);
+  const fixed: Bench = { ...bench, module: () => module };
+
+  const baseline = new Fuzzer(fixed, { seed, parameters });
+  while (baseline.statistics.runs < runs) {
+    const failing = baseline.next();
+    if (failing) throw failing.failure;
+  }
+
+  const random = new Random(seed);
+  const faults = listFaults(elaborate(module), random);
+  if (faults.length === 0)
+    throw new TickwireError(`${module.name} has no logic behind its outputs to put a fault in.`);
+  const sample = Array.from(
+    { length: Math.min(count, faults.length) },
+    () => faults.splice(random.below(faults.length), 1)[0],
+  );
+  // A case that caught one fault is the likeliest to catch the next.
+  let killers: FuzzCase[] = [];
+  const corpus = baseline
+    .corpus()
+    .reverse()
+    .slice(0, runs / 4);
+
+  const mutants = sample.map((fault, i): Mutant => {
+    const { kind, module: owner, description, site } = fault;
+    const fuzzer = new Fuzzer(fixed, {
+      seed,
+      stream: i + 1,
+      parameters,
+      design: fault.inject(),
+      corpus: [...killers, ...corpus],
+    });
+    let caughtBy: string | undefined;
+    try {
+      while (caughtBy === undefined && fuzzer.statistics.runs < runs) {
+        const failing = fuzzer.next();
+        caughtBy = failing?.failure.check;
+        if (failing && fuzzer.statistics.runs > killers.length)
+          killers = [failing.case, ...killers].slice(0, MOST_KILLERS);
+      }
+    } catch (error) {
+      // The same bench passed without the fault, so a value that it now cannot drive is the fault's doing.
+      if (!(error instanceof TickwireError)) throw error;
+      caughtBy = error.message;
+    }
+    onProgress?.(i + 1, sample.length);
+    return { kind, module: owner, description, location: site.location, caughtBy };
+  });
+
+  const survivors = mutants
+    .filter(({ caughtBy }) => caughtBy === undefined)
+    .sort(({ location: a }, { location: b }) => a.file.localeCompare(b.file) || a.line - b.line);
+  const score = 1 - survivors.length / mutants.length;
+  const seconds = (performance.now() - started) / 1000;
+  const text = [
+    `Caught ${mutants.length - survivors.length} of ${mutants.length} mutants (${(100 * score).toFixed(1)}%) with ${runs} runs each, in ${seconds.toFixed(1)} s, seed ${seed}.`,
+    ...(survivors.length > 0 ? ['Survivors:'] : []),
+    ...survivors.map(
+      ({ location, module: owner, description }) => `  ${formatLocation(location)}  ${owner}: ${description}`,
+    ),
+  ].join('\n');
+  return { mutants, survivors, score, seconds, text };
+}
