@@ -120,6 +120,7 @@ export {
   type ModuleOptions,
   type ModulePorts,
 } from './language/module.js';
+export { combinationalPaths, type CombinationalPath } from './language/paths.js';
 export { checkParameter, memoize } from './language/parameters.js';
 
 export {
