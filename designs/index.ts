@@ -4,3 +4,4 @@ export type { Experiment, Finding, Plot, Table } from './kit/experiment.js';
 export { bundledDesignNames, loadBundledDesign } from './kit/registry.js';
 
 export * from './sortnoc/index.js';
+export * from './hyve/index.js';

@@ -34,6 +34,13 @@ export type {
   MuxPorts,
 } from './stream/routing.js';
 export { widthConverter, type WidthConverterOptions } from './stream/width-converter.js';
+export { defineReplacementPolicy, treePseudoLru, trueLru } from './replacement.js';
+export type {
+  ReplacementPolicy,
+  ReplacementPorts,
+  ReplacementShape,
+  ReplacementUpdate,
+} from './replacement.js';
 export { lfsr, type LfsrOptions } from './lfsr.js';
 
 export * from './axi/index.js';

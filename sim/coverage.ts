@@ -103,6 +103,8 @@ function describeMiss({ kind, name, module }: CoveragePoint): string {
 export class CoverageTotals {
   /** The words of the counter area that the last run was first to change, with their new features. */
   novelties: [word: number, features: number][] = [];
+  /** Whether it reached something at all for the first time, and not only a new number of times. */
+  reachedFirst = false;
   private readonly totals: Float64Array;
   /** For a count, a bit for each range that it has been in. For the other words, their own bits. */
   private readonly features: Uint32Array;
@@ -126,14 +128,16 @@ export class CoverageTotals {
     const { features, totals, isCount } = this;
     const first = this.program.counters.start / 4;
     this.novelties = [];
+    this.reachedFirst = false;
     for (let i = 0; i < features.length; i++) {
       const value = words[first + i];
       if (value === 0) continue;
       if (isCount[i]) totals[i] += value;
       const fresh = this.featuresOf(i, value) & ~features[i];
       if (fresh === 0) continue;
-      // Reaching something at all counts for more than reaching it a new number of times.
-      if (features[i] === 0 || !isCount[i]) this.novelties.unshift([i, isCount[i] ? -1 : fresh]);
+      const isFirst = features[i] === 0 || !isCount[i];
+      this.reachedFirst ||= isFirst;
+      if (isFirst) this.novelties.unshift([i, isCount[i] ? -1 : fresh]);
       else this.novelties.push([i, fresh]);
       features[i] |= fresh;
     }

@@ -12,6 +12,7 @@ const CAUSES: Record<string, string> = {
   ENOSPC: 'the disk is full',
 };
 
+/** A file system error as a message for the user. */
 export function fileError(action: 'read' | 'write', path: string, cause: unknown): TickwireError {
   const { code = '', message } = cause as NodeJS.ErrnoException;
   return new TickwireError(`cannot ${action} ${path}: ${CAUSES[code] ?? message}.`, { cause });

@@ -84,7 +84,7 @@ function loopError(flat: FlatDesign, component: number[]): ElaborationError {
       if (node.op !== 'signal' || node.kind === 'input' || node.kind === 'instanceOutput') return [];
       const whole = node.name.replace(/\[\d+\]$/, '');
       const assignment = scope.module.assignments.findLast(
-        ({ target }) => target === node || (target.name === whole && target.site === node.site),
+        ({ target }) => target === node || (target.name.endsWith(whole) && target.site === node.site),
       );
       const name = pathOf(scope, node.instance ? `${node.instance.name}.${node.name}` : node.name);
       return [{ name, location: (assignment ?? node).site.location }];

@@ -1,6 +1,5 @@
 // Builds the circuit that follows every attempt of a property. Each distinct remainder of the property is one
 // flip-flop, which is set while any attempt is in that state.
-import { fail } from '../language/context.js';
 import { conditionNode } from '../language/operands.js';
 import { boolValue } from '../language/scalar.js';
 import { reg } from '../language/signals.js';
@@ -8,10 +7,9 @@ import { bool } from '../language/types.js';
 import type { Signal, UIntType } from '../language/typing.js';
 import type { Node } from '../netlist/netlist.js';
 import { and, FALSE, not, or } from '../netlist/nodes.js';
-import type { Term } from './terms.js';
+import { MOST_STATES, tooComplex, type Term } from './terms.js';
 import type { Translation } from './translate.js';
 
-const MOST_STATES = 4096;
 const MOST_TRANSITIONS = 100_000;
 
 /** High in each cycle in which some attempt of `root` fails. */
@@ -32,11 +30,7 @@ export function failureOf({ terms, conditions }: Translation, root: Term, start:
 
   // Steps with the conditions decided so far, and splits on the first one that is not.
   const explore = (term: Term, active: Node, decided: ReadonlyMap<number, boolean>): void => {
-    if (states.size > MOST_STATES || ++transitions > MOST_TRANSITIONS) {
-      fail(
-        `this property needs a monitor of more than ${MOST_STATES} states or ${MOST_TRANSITIONS} transitions. Split it, or count long delays in a register.`,
-      );
-    }
+    if (states.size > MOST_STATES || ++transitions > MOST_TRANSITIONS) tooComplex();
     let open: number | undefined;
     const next = terms.step(term, (condition) => {
       if (!decided.has(condition)) open ??= condition;

@@ -1,5 +1,6 @@
 // Sequences and properties as terms that can be stepped: given one cycle's conditions, a term becomes what is
 // left to happen. Equal terms are one object, so each distinct remainder can be one flip-flop of a monitor.
+import { fail } from '../language/context.js';
 
 /** The value of each condition in the cycle being stepped. */
 export type Letter = (condition: number) => boolean;
@@ -33,7 +34,17 @@ const byId = <T extends Interned>(items: readonly T[]): T[] =>
   [...new Set(items)].sort((a, b) => a.id - b.id);
 const ids = (items: readonly Interned[]): string => items.map(({ id }) => id).join();
 
+const MOST_WORK = 10_000_000;
+export const MOST_STATES = 4096;
+
+export function tooComplex(): never {
+  return fail(
+    `this property is too complex: a monitor is limited to ${MOST_STATES} states. Split it, or count long delays in a register.`,
+  );
+}
+
 export class Terms {
+  private work = 0;
   private readonly interned = new Map<string, Interned>();
   readonly never = this.intern<Sequence>('', { kind: 'never', matchesEmpty: false });
   readonly empty = this.intern<Sequence>('', { kind: 'empty', matchesEmpty: true });
@@ -43,8 +54,13 @@ export class Terms {
 
   private intern<T extends Sequence | Term>(identity: string, fields: Fields<T> & { kind: string }): T {
     const key = `${fields.kind} ${identity}`;
+    this.spend(10 + key.length);
     if (!this.interned.has(key)) this.interned.set(key, { ...fields, id: this.interned.size });
     return this.interned.get(key) as T;
+  }
+
+  private spend(work: number): void {
+    if ((this.work += work) > MOST_WORK) tooComplex();
   }
 
   test(condition: number, expected = true): Sequence {
@@ -84,6 +100,7 @@ export class Terms {
         choice.kind === 'either' ? choice.options : choice === this.never ? [] : choice,
       ),
     );
+    this.spend(all.length ** 2);
     const options = all.filter((option) => !all.some((other) => other !== option && covers(other, option)));
     if (options.length <= 1) return options[0] ?? this.never;
     return this.intern<Sequence>(ids(options), {
@@ -194,10 +211,25 @@ export class Terms {
     return this.group('some', parts);
   }
 
+  /** Keeps terms as an `all` of `some`s. Left nested, the remainders of `until` would never repeat. */
   private group(kind: 'all' | 'some', given: readonly Term[]): Term {
     const decisive = kind === 'all' ? this.failed : this.passed;
     if (given.includes(decisive)) return decisive;
-    const parts = byId(given.flatMap((part) => (part.kind === kind ? part.parts : part)));
+    let parts = byId(given.flatMap((part) => (part.kind === kind ? part.parts : part)));
+    const conjunction = parts.find((part) => part.kind === 'all');
+    if (conjunction?.kind === 'all') {
+      const others = this.some(parts.filter((part) => part !== conjunction));
+      return this.all(conjunction.parts.map((part) => this.some([part, others])));
+    }
+    if (kind === 'all') {
+      const choices = (part: Term): readonly Term[] => (part.kind === 'some' ? part.parts : [part]);
+      const implies = (a: Term, b: Term): boolean =>
+        a !== b && choices(a).every((choice) => choices(b).includes(choice));
+      this.spend(parts.length ** 2);
+      parts = parts.filter(
+        (part, _, all) => part.kind !== 'some' || !all.some((other) => implies(other, part)),
+      );
+    }
     return parts.length === 1 ? parts[0] : this.intern<Term>(ids(parts), { kind, parts });
   }
 

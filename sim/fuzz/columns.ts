@@ -38,7 +38,7 @@ export function comparedConstants(top: ModuleNetlist): Map<number, bigint[]> {
   const found = new Map<number, Set<bigint>>();
   for (const node of [...modulesOf(top)].flatMap(({ nodes }) => nodes)) {
     for (const arg of node.op === 'eq' || node.op === 'ltu' || node.op === 'lts' ? node.args : []) {
-      if (arg.op === 'const' && arg.width > 8)
+      if (arg.op === 'const' && arg.width > 4)
         found.set(arg.width, (found.get(arg.width) ?? new Set<bigint>()).add(arg.value));
     }
   }

@@ -65,6 +65,7 @@ export class Fuzzer {
   private variant!: Variant;
   private totals!: CoverageTotals;
   private kept: FuzzCase[] = [];
+  private firsts: FuzzCase[] = [];
   private variantEnds = { runs: 0, cycles: 0 };
 
   constructor(
@@ -81,18 +82,14 @@ export class Fuzzer {
 
   /** Runs one case, and returns it if it fails. */
   next(): Failing | undefined {
-    const { statistics, random } = this;
+    const { statistics } = this;
     const seed = this.seeds.pop();
     if (seed) this.switchTo(benchParameters(this.bench, seed.parameters));
     else if (statistics.runs >= this.variantEnds.runs || statistics.cycles >= this.variantEnds.cycles)
       this.varyParameters();
 
-    const { variant, kept } = this;
-    // The newest finds are the frontier.
-    const parent =
-      kept.length > 0 && random.chance(0.7)
-        ? kept[kept.length - (random.chance(0.7) ? random.scale(kept.length) : 1 + random.below(kept.length))]
-        : undefined;
+    const { variant } = this;
+    const parent = this.chooseParent();
     const replayed = seed && sameParameters(seed.parameters, variant.parameters) ? seed : undefined;
     const drawing = this.drawing();
     const given = replayed ?? (parent ? this.mutated(parent, drawing) : this.fresh(drawing));
@@ -102,6 +99,14 @@ export class Fuzzer {
     if (failure) return { variant, case: context.played, failure, cycles };
     this.learn(outcome);
     return undefined;
+  }
+
+  /** Nothing for a new case. The newest finds are the likeliest to lead further, above all those that were first to reach something. */
+  private chooseParent(): FuzzCase | undefined {
+    const { random, kept, firsts } = this;
+    if (kept.length === 0 || random.chance(0.25)) return undefined;
+    if (firsts.length === 0 || random.chance(0.5)) return kept[kept.length - random.scale(kept.length)];
+    return firsts[firsts.length - (random.chance(0.6) ? 1 : random.scale(firsts.length))];
   }
 
   private drawing(): Drawing {
@@ -146,14 +151,16 @@ export class Fuzzer {
   }
 
   private learn({ context }: Outcome): void {
-    let isNew = this.totals.novelties.length > 0;
+    let isFirst = this.totals.reachedFirst;
     for (const [name, hits] of context.covers) {
       const before = this.benchCovers.get(name) ?? 0;
-      isNew ||= before === 0 && hits > 0;
+      isFirst ||= before === 0 && hits > 0;
       this.benchCovers.set(name, before + hits);
     }
-    if (!isNew || this.options.guided === false) return;
-    this.kept.push(this.trimmed(context.played));
+    if ((!isFirst && this.totals.novelties.length === 0) || this.options.guided === false) return;
+    const found = this.trimmed(context.played);
+    this.kept.push(found);
+    if (isFirst) this.firsts = [...this.firsts.slice(-MOST_KEPT / 4), found];
     if (this.kept.length > MOST_KEPT) this.kept.splice(this.random.below(MOST_KEPT / 2), 1);
   }
 
@@ -209,6 +216,7 @@ export class Fuzzer {
         new CoverageTotals(variant.sim.engine.machine.program),
         [],
       ];
+      this.firsts = [];
     }
     // Early variants are brief, to find shallow bugs under any parameters. Later ones go deeper and compile less.
     const cycles = CYCLES_PER_COMPILE * Math.min(25, 1 + statistics.cycles / CYCLES_PER_COMPILE / 12);

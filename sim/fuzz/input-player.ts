@@ -68,10 +68,19 @@ export class InputPlayer implements Agent {
     for (let g = 0; g < groups.length; g++) {
       const { columns, hold } = groups[g];
       if ((held[g] = hold?.() ?? false)) continue;
-      for (let c = 0; c < columns.length; c++)
-        applyCell(columns[c], row < cells[g][c].length ? cells[g][c][row] % columns[c].bound : 0);
+      for (let c = 0; c < columns.length; c++) {
+        const cell = row < cells[g][c].length ? cells[g][c][row] : this.cellPastEnd(g, c);
+        applyCell(columns[c], cell % columns[c].bound);
+      }
     }
     if (this.variant.assumptions.length > 0) this.meetAssumptions();
+  }
+
+  /** Other drivers may still be at work. A bare module gets a fixed pattern, as an input stuck at 0 could look like a hang. */
+  private cellPastEnd(group: number, column: number): number {
+    if (!this.variant.bench.automatic || this.variant.lanes.size === 0) return 0;
+    const mixed = Math.imul(this.row + 977 * group + 131 * column, 0x9e3779b1);
+    return Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d) >>> 12;
   }
 
   sample(): void {

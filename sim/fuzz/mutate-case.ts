@@ -35,6 +35,13 @@ function mutateTable({ columns }: Variant, from: FuzzCase, clock: string, random
   const kind = rows >= MOST_ROWS ? 5 : random.below(8);
 
   // A kept case ends where it reached something new, so what comes next is the most promising change.
+  if (kind === 0 && rows > 0) {
+    const turn = Math.max(0, rows - random.below(3));
+    const anyCell = (name: string): number => random.below(columns.get(name)?.bound ?? 1);
+    return withColumns(from, clock, turn + 2, (column, name) =>
+      spliced(column, turn, rows, [anyCell(name), anyCell(name)]),
+    );
+  }
   if (kind < 3 || rows === 0) {
     const [kept, added] = [Math.max(0, rows - random.below(3)), 1 + random.scale(48)];
     return withColumns(from, clock, kept + added, (column, name) =>

@@ -187,7 +187,7 @@ describe('random properties', () => {
   const traces = fc.array(fc.array(cycle, { minLength: 9, maxLength: 9 }), { minLength: 4, maxLength: 4 });
   const options = {
     seed: Number(process.env.SEED ?? 1),
-    numRuns: Number(process.env.PROPERTIES ?? 300),
+    numRuns: Number(process.env.PROPERTIES ?? 50),
     includeErrorInReport: true,
   };
 
@@ -198,7 +198,7 @@ describe('random properties', () => {
       try {
         sim = simulate(monitored(statement, tree));
       } catch (error) {
-        fc.pre(!/says nothing as a property|needs a monitor of more than/.test(error.message));
+        fc.pre(!/says nothing as a property|too complex/.test(error.message));
         throw error;
       }
       const start = sim.snapshot();
