@@ -1,0 +1,13 @@
+export { meshBarebonesEndpoint, type MeshBarebonesEndpointPorts } from './barebones-endpoint.js';
+export { meshCorePorts, meshEndpoint, type MeshCorePorts, type MeshEndpointPorts } from './endpoint.js';
+export { meshFabric, type MeshFabricPorts } from './fabric.js';
+export { joinMeshLinks, meshFormat } from './link.js';
+export type { MeshCommand, MeshFormat, MeshLink, MeshOp, MeshReply, MeshRequest } from './link.js';
+export { meshMemory, type MeshMemoryOptions } from './memory.js';
+export { mesh, type MeshPorts } from './mesh.js';
+export { meshNode, type MeshNodePorts } from './node.js';
+export type { MeshEndpointOptions, MeshFormatOptions, MeshOptions } from './options.js';
+export { meshPacket, meshRouter } from './router.js';
+export type { MeshPacket, MeshRouterOptions, MeshRouterPorts, MeshSide } from './router.js';
+export type { MeshMemoryPort } from './slave.js';
+export { meshTieOff } from './tie-off.js';
