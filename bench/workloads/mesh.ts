@@ -1,4 +1,19 @@
-import { assign, bool, checkParameter, connect, defineModule, flip, fromBits, input, instance, lit, output, reg, uint, when } from 'tickwire';
+import {
+  assign,
+  bool,
+  checkParameter,
+  connect,
+  defineModule,
+  flip,
+  fromBits,
+  input,
+  instance,
+  lit,
+  output,
+  reg,
+  uint,
+  when,
+} from 'tickwire';
 import type { UInt } from 'tickwire';
 import { mesh, meshCorePorts, meshFormat, meshMemory } from 'tickwire/designs';
 import { chance, noise, selfRunning, signature, type Workload } from '../workload.js';

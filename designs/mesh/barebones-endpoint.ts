@@ -1,7 +1,17 @@
 // The least that a tile needs: a FIFO for incoming requests, and a register for incoming replies.
 //
 // Its user must answer every request, and must never make taking one depend on sending one.
-import { assign, checkParameter, connect, defineModule, delayed, flip, instance, reg, when } from '../../hdl/index.js';
+import {
+  assign,
+  checkParameter,
+  connect,
+  defineModule,
+  delayed,
+  flip,
+  instance,
+  reg,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { fifo, flow, stream, type Flow, type Stream } from '../../lib/index.js';
 import { meshFormat, type MeshLink, type MeshReply, type MeshRequest } from './link.js';

@@ -75,7 +75,12 @@ export function meshEndpoint(options: MeshEndpointOptions = {}): Module<MeshEndp
   const { link, request } = meshFormat(options);
   const maxCredits = creditsOf(options);
   const [barebonesModule, slaveModule] = [meshBarebonesEndpoint(options), slave(options)];
-  const ports = { x: input(request.fields.x), y: input(request.fields.y), link, core: meshCorePorts(options) };
+  const ports = {
+    x: input(request.fields.x),
+    y: input(request.fields.y),
+    link,
+    core: meshCorePorts(options),
+  };
 
   return defineModule('MeshEndpoint', ports, (io) => {
     const { core } = io;
@@ -94,7 +99,11 @@ export function meshEndpoint(options: MeshEndpointOptions = {}): Module<MeshEndp
     const hasCredit = credits.ne(0);
     const { tag, address, op, mask, data, x, y } = core.out.payload;
     barebones.out.valid.set(core.out.valid.and(hasCredit));
-    assign(barebones.out.payload, { body: { tag, address, op, mask, data, sourceY: io.y, sourceX: io.x }, y, x });
+    assign(barebones.out.payload, {
+      body: { tag, address, op, mask, data, sourceY: io.y, sourceX: io.x },
+      y,
+      x,
+    });
     core.out.ready.set(barebones.out.ready.and(hasCredit));
     core.credits.set(credits);
 

@@ -56,7 +56,12 @@ export function meshFormat(options: MeshFormatOptions = {}): MeshFormat {
   const { x, y } = reply.fields;
   const request = meshPacket(struct({ ...access, sourceY: y, sourceX: x }), options);
   const outbound = { request: stream(request), reply: stream(reply) };
-  return { command: struct({ ...access, y, x }), request, reply, link: { out: outbound, in: flip(outbound) } };
+  return {
+    command: struct({ ...access, y, x }),
+    request,
+    reply,
+    link: { out: outbound, in: flip(outbound) },
+  };
 }
 
 /** Joins the links of two instances. */

@@ -2,7 +2,20 @@
 //
 // A slot is reserved before the core starts on a request, so its result has a place even when the reverse network
 // is blocked. Words from the core queue beside the slots. One that the oldest slot waits for leaves in the same cycle.
-import { all, assertion, assign, bool, connect, cover, defineModule, flip, instance, mux, struct, when } from '../../hdl/index.js';
+import {
+  all,
+  assertion,
+  assign,
+  bool,
+  connect,
+  cover,
+  defineModule,
+  flip,
+  instance,
+  mux,
+  struct,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Module, StructType, UIntType } from '../../hdl/index.js';
 import { fifo, fires, flow, stream, type Flow, type Stream } from '../../lib/index.js';
 import type { MeshReply } from './link.js';

@@ -132,7 +132,9 @@ export function meshRouter<T extends Type>(
       const head = queue.out;
       const reachable = TURNS[side].filter((to) => !stubbed.has(to));
       const heading = directions(head.payload, io);
-      const lost = head.valid.and(any(...SIDES.filter((to) => !reachable.includes(to)).map((to) => heading[to])));
+      const lost = head.valid.and(
+        any(...SIDES.filter((to) => !reachable.includes(to)).map((to) => heading[to])),
+      );
       return { side, head, reachable, heading, lost, served: new Array<Bool>() };
     });
 

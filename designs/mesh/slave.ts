@@ -132,6 +132,7 @@ export function slave(options: MeshEndpointOptions): Module<SlavePorts> {
     });
 
     cover('a request waits for a reply slot', io.request.valid.and(replies.reserve.ready.not()));
-    if (pending > 1) cover('a swap waits behind a load', all(swap.is('wait'), wordArrives, loadsInCore.ne(1)));
+    if (pending > 1)
+      cover('a swap waits behind a load', all(swap.is('wait'), wordArrives, loadsInCore.ne(1)));
   });
 }

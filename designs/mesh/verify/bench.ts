@@ -83,7 +83,8 @@ function* requestsOf(setup: Setup, places: readonly Place[], from: Place, item: 
     if (from.y === rows && x === from.x && y >= rows) y = rows - 1;
 
     const farBit = random.chance(0.2) ? 2 ** (3 + random.below(addressBits - 4)) : 0;
-    const address = item.kind === 'config' ? configBase + farBit + random.below(5) / 2 : farBit + random.below(3);
+    const address =
+      item.kind === 'config' ? configBase + farBit + random.below(5) / 2 : farBit + random.below(3);
     yield commandTo(
       { x, y },
       opOf[item.kind] ?? OPS[random.below(random.chance(0.6) ? 2 : 4)],

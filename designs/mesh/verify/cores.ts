@@ -169,7 +169,9 @@ export class Cores implements Agent {
   }
 
   waitingFor(): string | undefined {
-    return this.all.some(({ busy }) => busy) ? 'their programs to end and their credits to return' : undefined;
+    return this.all.some(({ busy }) => busy)
+      ? 'their programs to end and their credits to return'
+      : undefined;
   }
 
   /** Runs until every program has ended and every reply has come. */

@@ -9,7 +9,12 @@ import { runLoad, type Load, type LoadResult } from './load.js';
 import { commandTo, placesOf, setupOf, type Place } from './setup.js';
 
 /** The first tile sends requests back to back to the last endpoint. Cycle 0 is that of the first. */
-function stream(options: MeshOptions, op: MeshOp, count: number, latency = 1): { at: number; data: number }[] {
+function stream(
+  options: MeshOptions,
+  op: MeshOp,
+  count: number,
+  latency = 1,
+): { at: number; data: number }[] {
   const setup = setupOf(options);
   const cores = new Cores(simulate(mesh(setup), { checks: false }), setup);
   const [master, slave] = [cores.all[0], cores.all[cores.all.length - 1]];
@@ -97,7 +102,11 @@ export function meshExperiment({ seed, onProgress }: TaskOptions<unknown>): Expe
       exact('Cycles in which three loads return (Fig. 3)', '7, 8, 9', loads.map(({ at }) => at).join(', ')),
       exact('Their data', '0, 1, 2', loads.map(({ data }) => data).join(', ')),
       exact('Cycles through a router for five rivals', '1, 2, 3, 4, 5', arbitrationTimes().join(', ')),
-      exact('Remote stores in each cycle', 1, (stores.length - 1) / (stores[stores.length - 1].at - stores[0].at)),
+      exact(
+        'Remote stores in each cycle',
+        1,
+        (stores.length - 1) / (stores[stores.length - 1].at - stores[0].at),
+      ),
       trend(
         'Credits for full rate on a 128-cycle round trip',
         '128',
@@ -121,7 +130,12 @@ export function meshExperiment({ seed, onProgress }: TaskOptions<unknown>): Expe
         light.meanLatency.toFixed(2),
         Math.abs(light.meanLatency - medianFloor) < 1,
       ),
-      trend('The same at 32x16', '48', `${paperSize.toFixed(1)}, by that formula`, Math.round(paperSize) === 48),
+      trend(
+        'The same at 32x16',
+        '48',
+        `${paperSize.toFixed(1)}, by that formula`,
+        Math.round(paperSize) === 48,
+      ),
       trend(
         '8x4 latency against uniform load',
         `${floor} unloaded, then steep`,

@@ -92,7 +92,8 @@ export class EndpointModel {
     const filled = returning ? slots.find(({ awaits }) => awaits === 'word') : undefined;
     if (filled) filled.awaits = filled === this.swap ? 'store' : undefined;
     if ((returning && !filled) || (yumi && !presented)) this.protocolError = true;
-    if (slots.length > 0 && !slots[0].awaits && this.reverse.hasRoom()) this.reverse.put(slots.shift() as Reply);
+    if (slots.length > 0 && !slots[0].awaits && this.reverse.hasRoom())
+      this.reverse.put(slots.shift() as Reply);
 
     if (presented && yumi) this.serve(presented);
     else if (head && hadSlot && this.isConfig(head)) slots.push(this.configure(this.requests.take()));
@@ -147,7 +148,12 @@ export class MeshModel {
     this.endpoints = placesOf(setup).map((place) => {
       const node = Math.min(place.y, rows - 1) * columns + place.x;
       const side = place.y < rows ? LOCAL : SOUTH;
-      const endpoint = new EndpointModel(setup, place, forward[node].inputs[side], reverse[node].inputs[side]);
+      const endpoint = new EndpointModel(
+        setup,
+        place,
+        forward[node].inputs[side],
+        reverse[node].inputs[side],
+      );
       forward[node].exits[side] = endpoint.requests;
       reverse[node].exits[side] = endpoint.arrivals;
       return endpoint;

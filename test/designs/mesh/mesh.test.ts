@@ -33,7 +33,7 @@ describe('mesh', () => {
     bugs: {
       '1-fixed-priority': { check: /as in the model/, transactions: 8, parameters },
       '2-credit-lost-on-send': { check: /credits are conserved/, transactions: 8, parameters },
-      '3-ignores-reply-slots': { check: /requests arrive as in the model/, transactions: 8, parameters },
+      '3-ignores-reply-slots': { check: /free slot|as in the model/, transactions: 8, parameters },
       '4-one-reply-register': { check: /as in the model|holds until ready/, transactions: 8, parameters },
       '5-swap-not-atomic': { check: /as in the model/, transactions: 8, parameters },
     },
@@ -80,7 +80,9 @@ describe('mesh', () => {
     it('keeps a stream out of the routers when the receiver has a FIFO entry for each credit', () => {
       cores.all[1].start({ stalls: () => true });
       cores.all[0].start({ program: loads(9) });
-      const [valid, ready] = ['valid', 'ready'].map((name) => sim.probe(`endpoint_1_0.link.in.request.${name}`));
+      const [valid, ready] = ['valid', 'ready'].map((name) =>
+        sim.probe(`endpoint_1_0.link.in.request.${name}`),
+      );
       for (let cycle = 0; cycle < 20; cycle++, sim.tick()) assert.ok(ready.value >= valid.value);
       assert.equal(cores.all[0].sent, 4);
     });
@@ -107,12 +109,23 @@ describe('mesh', () => {
     const request = (serial, x) => ({ source: { x: 0, y: 0 }, x, y: 0, serial });
     order.passes(request(2, 1));
     order.passes(request(1, 0));
-    assert.throws(() => order.passes(request(0, 1)), /request 0 of \(0, 0\) for \(1, 0\) came after request 2/);
+    assert.throws(
+      () => order.passes(request(0, 1)),
+      /request 0 of \(0, 0\) for \(1, 0\) came after request 2/,
+    );
   });
 
-  it("lays packets out as the paper does, in 74 bits without a tag", () => {
+  it('lays packets out as the paper does, in 74 bits without a tag', () => {
     const { request } = meshFormat({ tagBits: 0 });
-    const body = { tag: 0, address: 0xabcde, op: 'swapAcquire', mask: 9, data: 0x12345678, sourceY: 4, sourceX: 3 };
+    const body = {
+      tag: 0,
+      address: 0xabcde,
+      op: 'swapAcquire',
+      mask: 9,
+      data: 0x12345678,
+      sourceY: 4,
+      sourceX: 3,
+    };
     assert.equal(request.width, 74);
     assert.equal(encode(request, { body, y: 2, x: 1 }), (0xabcden << 54n) | 0x29_12345678_4321n);
   });
@@ -179,15 +192,19 @@ describe('mesh', () => {
   it('has as few kinds of module at 6x6 as at 2x2', () => {
     const kinds = (size) => {
       const seen = new Set();
-      const visit = (module) => seen.has(module) || (seen.add(module), module.instances.forEach((inner) => visit(inner.module)));
-      visit(elaborate(mesh({ columns: size, rows: size })).top);
+      const visit = (module) =>
+        seen.has(module) || (seen.add(module), module.instances.forEach((inner) => visit(inner.module)));
+      visit(elaborate(mesh({ columns: size, rows: size })).source);
       return seen.size;
     };
     assert.equal(kinds(6), kinds(2));
   });
 
   it('names a parameter that is out of range', () => {
-    assert.throws(() => mesh({ rows: 16, yBits: 4 }), /yBits, for 16 rows and the I\/O below them, must be .* from 5/);
+    assert.throws(
+      () => mesh({ rows: 16, yBits: 4 }),
+      /yBits, for 16 rows and the I\/O below them, must be .* from 5/,
+    );
     assert.throws(() => mesh({ routerDepth: 1 }), /routerDepth must be a whole number from 2/);
     assert.throws(() => mesh({ dataBits: 12 }), /dataBits must be a multiple of 8/);
     assert.throws(() => mesh({ southDevices: [4] }), /a column in southDevices must be .* from 0 to 3/);

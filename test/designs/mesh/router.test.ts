@@ -30,7 +30,8 @@ describe('the mesh router', () => {
       for (const from of SIDES.filter((side) => !stubs.includes(side))) {
         for (const to of SIDES) {
           const isUTurn = from === to && from !== 'local';
-          const legal = !isUTurn && !stubs.includes(to) && !(from === 'north' && ['west', 'east'].includes(to));
+          const legal =
+            !isUTurn && !stubs.includes(to) && !(from === 'north' && ['west', 'east'].includes(to));
           sim.reset();
           offer(from, to);
           sim.tick();
