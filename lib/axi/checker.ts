@@ -27,7 +27,12 @@ interface Channel {
   readonly payload: Typed;
 }
 
-function handshakeRules(name: string, { valid, ready, payload }: Channel, wasInReset: Bool, sender: Rule): void {
+function handshakeRules(
+  name: string,
+  { valid, ready, payload }: Channel,
+  wasInReset: Bool,
+  sender: Rule,
+): void {
   // A synchronous reset needs one edge to act, so its first cycle is not judged.
   sender(`AXI rule 1: ${name}VALID is low in reset and in the cycle after it`, all(wasInReset, valid).not(), {
     duringReset: true,
@@ -47,7 +52,12 @@ function handshakeRules(name: string, { valid, ready, payload }: Channel, wasInR
 function channelRules(port: Record<AxiChannel, Channel>, { initiator, target }: ProtocolSides): void {
   const wasInReset = delayed(inReset());
   for (const name of axiChannels)
-    handshakeRules(name.toUpperCase(), port[name], wasInReset, name === 'b' || name === 'r' ? target : initiator);
+    handshakeRules(
+      name.toUpperCase(),
+      port[name],
+      wasInReset,
+      name === 'b' || name === 'r' ? target : initiator,
+    );
 }
 
 function requestRules(name: string, request: Value<AxiAddress>, lanes: number, manager: Rule): void {
@@ -94,7 +104,10 @@ function readRules({ ar, r }: Ports<Axi4>, subordinate: Rule): void {
       'AXI rule 7: reads with one ID are answered in order, each with all its beats',
       all(misplacesLast, followed).not(),
     );
-    subordinate('AXI rule 10: EXOKAY on R answers only a locked read', any(resp.ne('EXOKAY'), known.not(), locked));
+    subordinate(
+      'AXI rule 10: EXOKAY on R answers only a locked read',
+      any(resp.ne('EXOKAY'), known.not(), locked),
+    );
     when(r.ready, () => reads.answer(id, last));
   });
   when(fires(ar), () => reads.open(ar.payload.id, ar.payload.len, ar.payload.lock.orR()));
@@ -117,7 +130,10 @@ export function axi4LiteRules(port: Ports<Axi4Lite>, sides: ProtocolSides): void
   const beats = upDownCounter(most, { up: fires(w), down: fires(b) });
   const reads = upDownCounter(most, { up: fires(ar), down: fires(r) });
   when(b.valid, () => {
-    sides.target('AXI rule 5: B follows the AW and the W of an open write', all(addresses.ne(0), beats.ne(0)));
+    sides.target(
+      'AXI rule 5: B follows the AW and the W of an open write',
+      all(addresses.ne(0), beats.ne(0)),
+    );
     sides.target('AXI rule 10: AXI4-Lite has no EXOKAY on B', b.payload.resp.ne('EXOKAY'));
   });
   when(r.valid, () => {
@@ -131,5 +147,7 @@ export function axi4StreamRules(port: Ports<Axi4Stream>, { initiator }: Protocol
   const wasInReset = delayed(inReset());
   handshakeRules('T', port, wasInReset, initiator);
   if (keep.width === 0 || strb.width === 0) return;
-  when(port.valid, () => initiator('AXI rule 9: TSTRB is set only where TKEEP is', strb.and(keep.not()).eq(0)));
+  when(port.valid, () =>
+    initiator('AXI rule 9: TSTRB is set only where TKEEP is', strb.and(keep.not()).eq(0)),
+  );
 }

@@ -56,7 +56,9 @@ export function axi4Stream(options: Axi4StreamOptions = {}): Axi4Stream {
   const { idBits = 0, destBits = 0, userBits = 0, checked = true } = options;
   const data = checkWidth('dataBits', dataBits, 2 ** 16);
   if (keepBits > 0 && strbBits > 0 && keepBits !== strbBits)
-    throw new TickwireError(`keepBits is ${keepBits} and strbBits is ${strbBits}, but both count the same lanes.`);
+    throw new TickwireError(
+      `keepBits is ${keepBits} and strbBits is ${strbBits}, but both count the same lanes.`,
+    );
   const ports = channel(
     struct({
       data,

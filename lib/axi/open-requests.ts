@@ -2,7 +2,21 @@
 //
 // IDs share a queue when their low bits agree. A queue that overflows, or that holds two different IDs, only
 // counts its requests until it is empty again. So the record can know too little, but is never wrong.
-import { all, any, bool, cat, helper, lit, log2Ceil, memory, mux, reg, struct, uint, when } from '../../hdl/index.js';
+import {
+  all,
+  any,
+  bool,
+  cat,
+  helper,
+  lit,
+  log2Ceil,
+  memory,
+  mux,
+  reg,
+  struct,
+  uint,
+  when,
+} from '../../hdl/index.js';
 import type { Bool, UInt } from '../../hdl/index.js';
 
 const MOST_INDEX_BITS = 8;

@@ -46,7 +46,14 @@ export function writeRules({ aw, w, b }: Ports<Axi4>, { initiator, target }: Pro
   const lanes = w.payload.strb.width;
   const offset = uint(log2Ceil(lanes));
   const { id, addr, len, size, burst, lock } = aw.payload;
-  const request = struct({ id: uint(id.width), offset, len: uint(8), size: uint(3), burst: axiBurst, locked: bool });
+  const request = struct({
+    id: uint(id.width),
+    offset,
+    len: uint(8),
+    size: uint(3),
+    burst: axiBurst,
+    locked: bool,
+  });
   const beat = struct({ strb: uint(lanes), last: bool });
   const [addressed, sent] = [fires(aw), fires(w)];
   const ended = all(sent, w.payload.last);
@@ -54,10 +61,23 @@ export function writeRules({ aw, w, b }: Ports<Axi4>, { initiator, target }: Pro
   const lost = reg(bool, 0);
   /** The beats that the unfinished burst has had. */
   const beatNumber = reg(uint(8), 0);
-  const arriving = lit(request, { id, offset: resized(addr, offset.width), len, size, burst, locked: lock.orR() });
+  const arriving = lit(request, {
+    id,
+    offset: resized(addr, offset.width),
+    len,
+    size,
+    burst,
+    locked: lock.orR(),
+  });
   const addresses = log('addresses', request, MOST_BURSTS_AHEAD, addressed, arriving);
   const bursts = log('bursts', uint(8), MOST_BURSTS_AHEAD, ended, beatNumber);
-  const beats = log('beats', beat, MOST_BEATS_AHEAD, sent, lit(beat, { strb: w.payload.strb, last: w.payload.last }));
+  const beats = log(
+    'beats',
+    beat,
+    MOST_BEATS_AHEAD,
+    sent,
+    lit(beat, { strb: w.payload.strb, last: w.payload.last }),
+  );
   when(sent, () => beatNumber.set(mux(w.payload.last, 0, beatNumber.add(1))));
 
   // A length is judged as soon as both halves are known, so that a wrong WLAST is never blamed on the B after it.
@@ -123,7 +143,11 @@ export function writeRules({ aw, w, b }: Ports<Axi4>, { initiator, target }: Pro
     });
   });
 
-  const overflows = any(addresses.outruns(judgedBursts), bursts.outruns(completed), beats.outruns(judgedBeats));
+  const overflows = any(
+    addresses.outruns(judgedBursts),
+    bursts.outruns(completed),
+    beats.outruns(judgedBeats),
+  );
   const quiet = all(addresses.length.eq(answered), bursts.length.eq(answered), beatNumber.eq(0));
   when(overflows, () => lost.set(1));
   when(all(lost, quiet, addressed.not(), sent.not()), () => {

@@ -32,7 +32,11 @@ export interface AxiPlan {
 
 /** Mostly from 0 to `usual`, and once in `odds` from `rare`. */
 const mostly = (usual: number, odds: number, rare: Arbitrary<number>): Arbitrary<number> =>
-  fc.oneof({ withCrossShrink: true }, { arbitrary: fc.nat(usual), weight: odds - 1 }, { arbitrary: rare, weight: 1 });
+  fc.oneof(
+    { withCrossShrink: true },
+    { arbitrary: fc.nat(usual), weight: odds - 1 },
+    { arbitrary: rare, weight: 1 },
+  );
 
 /** Any plan for a transaction. `axiTransaction` makes it legal for a port. */
 export const axiPlan: Arbitrary<AxiPlan> = fc.record({
@@ -84,7 +88,10 @@ export function axiTransaction(
   const cache = fit(attributes & (attributes & 2 ? 15 : 1), fields.cache);
   const request: AxiRequest = {
     id: fit(plan.id, fields.id),
-    addr: BigInt.asUintN(fields.addr.width, BigInt(base) - (BigInt(base) % BigInt(PAGE_BYTES)) + BigInt(offset)),
+    addr: BigInt.asUintN(
+      fields.addr.width,
+      BigInt(base) - (BigInt(base) % BigInt(PAGE_BYTES)) + BigInt(offset),
+    ),
     len: count - 1,
     size,
     burst,
@@ -152,7 +159,10 @@ export function fuzzedAxiMemory(
   { errors = true, ...options }: FuzzedAxiMemoryOptions = {},
 ): AxiMemory {
   const name = options.name ?? portName(handlesOf(port));
-  const { ready, latencies, responses, interleave, late, capacity } = context.choose(`${name} memory`, memoryPlan);
+  const { ready, latencies, responses, interleave, late, capacity } = context.choose(
+    `${name} memory`,
+    memoryPlan,
+  );
   const inTurn = (values: readonly number[]): (() => number) => {
     let next = 0;
     return () => values[next++ % values.length] ?? 0;
@@ -170,7 +180,7 @@ export function fuzzedAxiMemory(
     },
     interleave,
     effect: late ? 'response' : 'arrival',
-    capacity: capacity || Infinity,
+    capacity: capacity || undefined,
     ...options,
   });
 }

@@ -22,10 +22,12 @@ export function burstsOfRead(
   const maxBeats = isLite ? 1 : checkParameter('maxBeats', options.maxBeats ?? 256, 1, 256);
   const { width } = aw.payload.addr;
   if (address < 0n || address + BigInt(checkParameter('length', length, 0, 2 ** 30)) > 1n << BigInt(width))
-    throw new TickwireError(`${length} bytes at 0x${address.toString(16)} do not fit in ${width} address bits.`);
+    throw new TickwireError(
+      `${length} bytes at 0x${address.toString(16)} do not fit in ${width} address bits.`,
+    );
 
   const bursts: AxiTransaction[] = [];
-  for (let done = 0; done < length; ) {
+  for (let done = 0; done < length;) {
     const addr = address + BigInt(done);
     const offset = Number(addr % BigInt(PAGE_BYTES));
     const skipped = offset % 2 ** size;

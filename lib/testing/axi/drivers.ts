@@ -1,8 +1,9 @@
 // Plays the other side of every AXI port of a module that has no bench. Loading this file registers the drivers.
 import fc, { type Arbitrary } from 'fast-check';
-import { struct, uint, type Data, type Flipped } from '../../../hdl/index.js';
-import { registerDriver, type Agent, type BenchContext, type DrivenPort } from '../../../sim/index.js';
-import { axi4LiteProtocol, axi4Protocol, axi4StreamProtocol } from '../../index.js';
+import type { Data, Flipped } from '../../../hdl/index.js';
+import { registerDriver } from '../../../sim/index.js';
+import type { Agent, BenchContext, DrivenPort, InputHandles } from '../../../sim/index.js';
+import { axi4LiteProtocol, axi4Protocol, axi4Stream, axi4StreamProtocol } from '../../index.js';
 import type { Axi4, Axi4Lite, Axi4Stream, AxiStreamBeat } from '../../index.js';
 import { arbitraryOf } from '../data.js';
 import { StreamSink } from '../stream-agents.js';
@@ -39,7 +40,10 @@ function playManager(
   context.explain(() => transactions.map((transaction) => `${path}: ${showAxiTransaction(transaction)}`));
 }
 
-function playMemory({ handles, path, domain }: DrivenPort<Axi4> | DrivenPort<Axi4Lite>, context: BenchContext): void {
+function playMemory(
+  { handles, path, domain }: DrivenPort<Axi4> | DrivenPort<Axi4Lite>,
+  context: BenchContext,
+): void {
   const seed = context.choose(`${path} contents`, fillSeed);
   const contents = new SparseMemory((address) => Math.imul(Number(address & 0xffffffn) + 1, seed) >>> 16);
   const memory = fuzzedAxiMemory(context, handles, { domain, contents });
@@ -51,16 +55,27 @@ function awaitOnlyWhile(agent: Required<Pick<Agent, 'waitingFor'>>, condition: (
   agent.waitingFor = () => (condition() ? waitingFor() : undefined);
 }
 
-const beatsByShape = new Map<string, Arbitrary<Data<AxiStreamBeat>>>();
+const beatsOfPort = new WeakMap<object, Arbitrary<Data<AxiStreamBeat>>>();
 
-function playTransmitter({ handles, path, domain }: DrivenPort<Flipped<Axi4Stream>>, context: BenchContext): void {
-  const { data, strb, keep, last, id, dest, user } = handles.payload;
-  const fields = Object.entries({ data, strb, keep, last, id, dest, user });
-  const shape = fields.map(([, { width }]) => width).join();
-  const beat =
-    beatsByShape.get(shape) ??
-    arbitraryOf(struct(Object.fromEntries(fields.map(([name, { width }]) => [name, uint(width)]))) as AxiStreamBeat);
-  beatsByShape.set(shape, beat);
+function beatTypeOf({ data, strb, keep, last, id, dest, user }: InputHandles<AxiStreamBeat>): AxiStreamBeat {
+  return axi4Stream({
+    dataBits: data.width,
+    strbBits: strb.width,
+    keepBits: keep.width,
+    lastBits: last.width,
+    idBits: id.width,
+    destBits: dest.width,
+    userBits: user.width,
+  }).payload.type;
+}
+
+function playTransmitter(
+  { handles, path, domain }: DrivenPort<Flipped<Axi4Stream>>,
+  context: BenchContext,
+): void {
+  const { keep, last } = handles.payload;
+  const beat = beatsOfPort.get(handles) ?? arbitraryOf(beatTypeOf(handles.payload));
+  beatsOfPort.set(handles, beat);
 
   const items = context.transactions(path, beat).map((item, i, all) => ({
     ...item,
@@ -83,7 +98,12 @@ function playTransmitter({ handles, path, domain }: DrivenPort<Flipped<Axi4Strea
 
 function playReceiver({ handles, path, domain }: DrivenPort<Axi4Stream>, context: BenchContext): void {
   const waitsForValid = context.choose(`${path} waits for valid`, flag);
-  new StreamSink(context.sim, handles, { domain, stalls: context.stalls(path), waitsForValid, onTransfer() {} });
+  new StreamSink(context.sim, handles, {
+    domain,
+    stalls: context.stalls(path),
+    waitsForValid,
+    onTransfer() {},
+  });
 }
 
 registerDriver(axi4Protocol, { initiator: playManager, target: playMemory });

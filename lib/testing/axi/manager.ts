@@ -93,7 +93,9 @@ export class AxiManager implements Agent {
   push(transaction: AxiTransaction, done?: (outcome: AxiOutcome) => void): void {
     const { request, beats } = transaction;
     if (beats && beats.length !== request.len + 1)
-      throw new TickwireError(`${this.name}: len is ${request.len}, so the write needs ${request.len + 1} beats, but it has ${beats.length}.`);
+      throw new TickwireError(
+        `${this.name}: len is ${request.len}, so the write needs ${request.len + 1} beats, but it has ${beats.length}.`,
+      );
     if (!this.port.aw.payload.len && (request.len > 0 || request.id > 0))
       throw new TickwireError(`${this.name} is AXI4-Lite, which has no bursts and no IDs.`);
     const job = { transaction, received: [], addressSince: Infinity, dataSince: Infinity, done };
@@ -110,7 +112,11 @@ export class AxiManager implements Agent {
   }
 
   /** Writes bytes at any address, in as many bursts as that takes. It rejects on SLVERR and DECERR. */
-  async write(address: number | bigint, bytes: ArrayLike<number>, options: AxiAccessOptions = {}): Promise<void> {
+  async write(
+    address: number | bigint,
+    bytes: ArrayLike<number>,
+    options: AxiAccessOptions = {},
+  ): Promise<void> {
     await this.sendAll(burstsOfWrite(this.port, BigInt(address), bytes, options));
   }
 
@@ -217,7 +223,8 @@ export class AxiManager implements Agent {
     const { r } = this.port;
     const jobs = this.answered(this.openReads, r);
     const { received, transaction } = jobs.first as Job;
-    if (received.push({ data: r.payload.data.big, resp: r.payload.resp.value }) <= transaction.request.len) return;
+    if (received.push({ data: r.payload.data.big, resp: r.payload.resp.value }) <= transaction.request.len)
+      return;
     this.finish(jobs, SEVERITY[Math.max(...received.map(({ resp }) => SEVERITY.indexOf(resp)))]);
   }
 

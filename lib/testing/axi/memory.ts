@@ -32,7 +32,7 @@ export interface AxiMemoryOptions extends AgentOptions {
   readonly latency?: number | ((request: AxiRequest, direction: AxiDirection) => number);
   /** Reads with different IDs take turns beat by beat. Defaults to false. */
   readonly interleave?: boolean;
-  /** The most addresses that it holds in each direction. Defaults to no limit. */
+  /** The most addresses that it holds in each direction. Defaults to 256. */
   readonly capacity?: number;
   /** Whether a transaction takes effect on its `arrival`, the default, or only when its `response` starts. */
   readonly effect?: 'arrival' | 'response';
@@ -114,7 +114,7 @@ export class AxiMemory implements Agent {
 
   drive(): void {
     const { port, saw } = this;
-    const { stalls, ready = 'always', capacity = Infinity } = this.options;
+    const { stalls, ready = 'always', capacity = 256 } = this.options;
     const hasRoom = this.addresses.length + this.writes.length < capacity;
     port.aw.ready.value = !stalls?.aw?.() && hasRoom && this.wantsAddress(ready);
     port.w.ready.value = !stalls?.w?.() && this.wantsData(ready);
@@ -169,7 +169,9 @@ export class AxiMemory implements Agent {
     const { request, beats } = write;
     const resp = (write.resp = this.respond(request, 'write', 0));
     if (resp === 'OKAY' || resp === 'EXOKAY')
-      beats.forEach(({ data, strb }, i) => this.contents.writeWord(axiBeatAddress(request, i), this.lanes, data, strb));
+      beats.forEach(({ data, strb }, i) =>
+        this.contents.writeWord(axiBeatAddress(request, i), this.lanes, data, strb),
+      );
     this.options.onWrite?.(request, beats, resp);
     return resp;
   }
@@ -245,15 +247,23 @@ export class AxiMemory implements Agent {
     this.port.b.valid.value = this.port.r.valid.value = this.offersBeat = false;
     this.addresses.clear();
     this.bursts.clear();
-    [this.beats, this.writes, this.reads, this.answering, this.streaming] = [[], [], [], undefined, undefined];
+    [this.beats, this.writes, this.reads, this.answering, this.streaming] = [
+      [],
+      [],
+      [],
+      undefined,
+      undefined,
+    ];
     this.saw = { aw: false, w: false, ar: false };
   }
 
   waitingFor(): string | undefined {
     const { saw, addresses, bursts, beats, writes, reads } = this;
-    if (writes.length + reads.length > 0) return `its responses to be taken, with ${writes.length + reads.length} open`;
+    if (writes.length + reads.length > 0)
+      return `its responses to be taken, with ${writes.length + reads.length} open`;
     if (addresses.length > 0 || (saw.aw && !saw.w)) return 'WVALID, which must not wait for AWREADY';
-    if (bursts.length + beats.length > 0 || (saw.w && !saw.aw)) return 'AWVALID, which must not wait for WREADY';
+    if (bursts.length + beats.length > 0 || (saw.w && !saw.aw))
+      return 'AWVALID, which must not wait for WREADY';
     return saw.aw || saw.ar ? 'its own turn to be ready' : undefined;
   }
 }

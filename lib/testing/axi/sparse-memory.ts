@@ -19,8 +19,12 @@ export class SparseMemory {
   }
 
   /** Calls `visit` for each block that a range touches, with that part of it and the bytes that came before. */
-  private walk(address: number | bigint, length: number, visit: (part: Uint8Array, done: number) => void): void {
-    for (let done = 0; done < length; ) {
+  private walk(
+    address: number | bigint,
+    length: number,
+    visit: (part: Uint8Array, done: number) => void,
+  ): void {
+    for (let done = 0; done < length;) {
       const at = BigInt(address) + BigInt(done);
       const offset = Number(at % BigInt(BLOCK_BYTES));
       const part = this.blockAt(at).subarray(offset, offset + length - done);
