@@ -53,3 +53,5 @@ export {
   type WaveJson,
   type WaveLane,
 } from './waves/wavedrom.js';
+export { checkDiagram, type DiagramTestOptions } from './waves/diagram-test.js';
+export { waveToHtml, type HtmlOptions } from './waves/html.js';

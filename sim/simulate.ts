@@ -100,6 +100,13 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     ) as Handles<P>;
   }
 
+  /** Any input of the top by its path, resets included. */
+  inputHandle(path: string): Handle {
+    const [scope, port] = findSignal(this.design.flat, path);
+    const source = { offset: this.machine.layout.offsetOf(scope, port), onDrive: this.engine.agents.onDrive };
+    return new Handle(this.machine, path, typeOfSignal(port), source);
+  }
+
   get cycle(): number {
     return this.engine.timeline.cycles[0];
   }

@@ -7,11 +7,31 @@ import { describeFailing, recordCase } from '../../sim/fuzz/record.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';
 import { runCase } from '../../sim/fuzz/run-case.js';
 import { saveCase } from '../../sim/fuzz/stored.js';
+import { gtkwaveList } from '../../sim/waves/gtkwave.js';
+import { MOST_CHANGES_IN_PAGE, waveToHtml } from '../../sim/waves/html.js';
+import { parseVcd } from '../../sim/waves/read-vcd.js';
+import { lastEdge, pathBelowTop } from '../../sim/waves/recording.js';
+import type { Waveform } from '../../sim/waves/waveform.js';
 import type { LoadedDesign } from '../load-design.js';
 import { shellWord, warn } from '../output.js';
 import type { Finding } from './messages.js';
 
 const EXTENSIONS = ['json', 'vcd', 'html', 'gtkw'];
+
+/** As much of the end of a waveform as a page can hold. */
+function fittingPage(vcd: Buffer): Waveform {
+  const { info } = parseVcd(vcd, { signals: [] });
+  for (let share = Math.min(1, MOST_CHANGES_IN_PAGE / info.changes); ; share /= 2) {
+    try {
+      return parseVcd(vcd, {
+        from: Math.floor(Number(info.endTime) * (1 - share)),
+        maxChanges: 0.9 * MOST_CHANGES_IN_PAGE,
+      });
+    } catch (error) {
+      if (share < 1e-6) throw error;
+    }
+  }
+}
 
 export class FailureFiles {
   private claimed = false;
@@ -57,8 +77,26 @@ export class FailureFiles {
       return { ...finding, stimulus: [], signals: [], waveform: '' };
     }
     const described = describeFailing({ variant, case: finding.case, failure, cycles });
-    const { vcd } = recordCase(variant, finding.case, {});
+    const { vcd } = recordCase(variant, finding.case, { signals: '*' });
     writeFileAtomically(this.path('vcd'), vcd);
+
+    const waveform = fittingPage(vcd);
+    const period = waveform.clocks[0].period ?? 1;
+    const { stuckSince } = failure.details;
+    const time = stuckSince === undefined ? Number(lastEdge(waveform)) : stuckSince * period;
+    const page = {
+      title: this.design.bench.name,
+      show: described.signals,
+      mark: { time, label: failure.check },
+      failure: { message: described.message, stimulus: described.stimulus, replay: this.replayCommand },
+    };
+    writeFileAtomically(this.path('html'), waveToHtml(waveform, page));
+    const byPath = new Map(waveform.signals.map((signal) => [pathBelowTop(signal), signal]));
+    const listed = [...waveform.clocks, ...described.signals.flatMap((path) => byPath.get(path) ?? [])];
+    writeFileAtomically(
+      this.path('gtkw'),
+      gtkwaveList('failure.vcd', listed, Math.max(0, time - 20 * period), time),
+    );
     return described;
   }
 

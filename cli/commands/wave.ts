@@ -1,6 +1,7 @@
-import { extname } from 'node:path';
+import { basename, extname } from 'node:path';
 import { writeFileAtomically } from '../../sim/files.js';
 import type { Radix } from '../../sim/waves/format-value.js';
+import { MOST_CHANGES_IN_PAGE, waveToHtml } from '../../sim/waves/html.js';
 import { readVcd } from '../../sim/waves/read-vcd.js';
 import { waveToText } from '../../sim/waves/text.js';
 import { waveToJson, waveToSvg } from '../../sim/waves/wavedrom.js';
@@ -31,7 +32,12 @@ export async function run(file: string, flags: Flags): Promise<Result> {
   const { from, to, radix, output } = flags;
   const format = flags.format ?? BY_EXTENSION[extname(output ?? '').toLowerCase()] ?? 'text';
   const signals = flags.info ? [] : flags.signals?.flatMap((list) => list.split(/,(?![^{]*\})/));
-  const waveform = await readVcd(file === '-' ? process.stdin : file, { signals, from, to });
+  const waveform = await readVcd(file === '-' ? process.stdin : file, {
+    signals,
+    from,
+    to,
+    maxChanges: format === 'html' ? MOST_CHANGES_IN_PAGE : undefined,
+  });
   const { info, warnings, timescale } = waveform;
   for (const warning of warnings) warn(warning);
   if (flags.info) {
@@ -47,7 +53,8 @@ export async function run(file: string, flags: Flags): Promise<Result> {
     text: () => waveToText(waveform, { radix, width: flags.width ?? (process.stdout.columns || 100) }),
     svg: () => waveToSvg(waveform, options),
     wavejson: () => JSON.stringify(waveToJson(waveform, options), undefined, 2),
-    html: () => '',
+    html: () =>
+      waveToHtml(waveform, { title: file === '-' ? undefined : basename(file), show: signals && '*' }),
   }[format]();
   if (output === undefined || output === '-')
     return { text: content, json: { ...info, format, content, warnings } };
