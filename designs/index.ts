@@ -5,3 +5,4 @@ export { bundledDesignNames, loadBundledDesign } from './kit/registry.js';
 
 export * from './sortnoc/index.js';
 export * from './hyve/index.js';
+export * from './mesh/index.js';

@@ -39,15 +39,19 @@ export async function patchedCopy(patch) {
 /**
  * `bugs` has an entry for each patch in test/designs/<name>/bugs: `{ check, transactions }`, a pattern for the check
  * that catches it and the most transactions that the shrunk case may have, with optional `parameters` and `seed`.
- * `small` are parameters that keep the outside tools quick.
+ * `small` are parameters that keep the outside tools quick, and `campaign` those that the short campaign pins.
  */
-export function itShipsAsADesign(name, { bugs, small = {}, runs = 100, cycles = 300, coarse = false }) {
+export function itShipsAsADesign(
+  name,
+  { bugs, small = {}, campaign = {}, runs = 100, cycles = 300, coarse = false },
+) {
   it('passes a short campaign', async () => {
     const { status, stdout, stderr } = await tickwire([
       'fuzz',
       name,
       '--runs',
       String(runs),
+      ...flagsOf(campaign),
       '--out',
       scratch(),
     ]);
