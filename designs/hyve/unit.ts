@@ -6,9 +6,9 @@
 import {
   all,
   any,
-  assertion,
   assign,
   bool,
+  checkerLogic,
   checkParameter,
   cover,
   defineModule,
@@ -27,9 +27,10 @@ import {
   vec,
   when,
 } from '../../hdl/index.js';
-import type { Bool, EnumType, Flipped, Module, StructType, UIntType, VecType } from '../../hdl/index.js';
+import type { EnumType, Flipped, Module, StructType, UIntType, VecType } from '../../hdl/index.js';
 import { fires, saturatingCounter, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import { configPorts, configRegister, type HyveConfigPorts } from './config.js';
+import { checkElection } from './election-checks.js';
 import type { HyveMesh } from './mesh.js';
 import { Panel, type HyveVotingOptions } from './panel.js';
 import { tieBreaker } from './tie-breaker.js';
@@ -159,13 +160,7 @@ export function hyve(options: HyveOptions = {}): Module<HyvePorts> {
 
     when(isVoting.and(voting.err.not()), () => panel.assertPermutations(metadata));
     when(isVoting.and(elects), () => {
-      const enabled = ranks.map((_, voter) => voting.config.mask.bit(voter));
-      const dominates = (rival: number): Bool =>
-        all(
-          ...ranks.map((rank, voter) => any(enabled[voter].not(), rank[rival].ge(rank.at(chosen)))),
-          any(...ranks.map((rank, voter) => enabled[voter].and(rank[rival].gt(rank.at(chosen))))),
-        );
-      assertion('the victim is undominated', any(...ranks[0].map((_, rival) => dominates(rival))).not());
+      checkerLogic(() => checkElection(ranks, voting.config, chosen));
       cover('a tie is broken at random', vote.usedRandom);
       cover('an election falls back to Borda', vote.usedFallback);
     });
