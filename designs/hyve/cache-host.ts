@@ -1,5 +1,15 @@
 // A tag array without data, which shows what a choice of voters does to a cache's misses.
-import { assign, bool, connect, defineModule, flip, instance, output, struct, uint } from '../../hdl/index.js';
+import {
+  assign,
+  bool,
+  connect,
+  defineModule,
+  flip,
+  instance,
+  output,
+  struct,
+  uint,
+} from '../../hdl/index.js';
 import type { Flipped, Module, Output, StructType, UIntType } from '../../hdl/index.js';
 import { fires, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import type { HyveConfigPorts } from './config.js';
@@ -31,7 +41,11 @@ export function hyveCache(options: Omit<HyveHostOptions, 'mesh'> = {}): Module<H
     io.cfgErr.set(tags.cfgErr);
 
     tags.req.valid.set(io.req.valid);
-    assign(tags.req.payload, { ...io.req.payload, sharers: 0 });
+    assign(tags.req.payload, {
+      line: io.req.payload.line,
+      invalidate: io.req.payload.invalidate,
+      sharers: 0,
+    });
     io.req.ready.set(tags.req.ready);
     io.resp.valid.set(tags.resp.valid);
     assign(io.resp.payload, tags.resp.payload.lookup);

@@ -59,7 +59,7 @@ export function hyveDirectory(options: HyveHostOptions = {}): Module<HyveDirecto
     connect(io.cfg, tags.cfg);
     io.cfgErr.set(tags.cfgErr);
     tags.req.valid.set(io.req.valid);
-    assign(tags.req.payload, { ...io.req.payload, invalidate: 0 });
+    assign(tags.req.payload, { line: io.req.payload.line, invalidate: 0, sharers: io.req.payload.sharers });
     io.req.ready.set(tags.req.ready);
 
     const { lookup, evictedSharers } = tags.resp.payload;
@@ -76,7 +76,14 @@ export function hyveDirectory(options: HyveHostOptions = {}): Module<HyveDirecto
     const hopCount = reg(uint(32), 0);
     when(fires(io.invalidate), () => {
       told.set(told.or(oneHot(tile, sharers.width)));
-      hopCount.set(hopCount.add(select(tile, distances.map((distance) => lit(uint(32), distance)))));
+      hopCount.set(
+        hopCount.add(
+          select(
+            tile,
+            distances.map((distance) => lit(uint(32), distance)),
+          ),
+        ),
+      );
     });
     when(fires(io.resp), () => told.set(0));
     const evictionCount = wrapCounter(2 ** 32, fires(io.resp).and(lookup.evicted));

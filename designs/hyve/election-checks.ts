@@ -4,7 +4,11 @@ import type { Bool, UInt, Value } from '../../hdl/index.js';
 import type { HyveConfig } from './config.js';
 import { hyveMethods, type Ballots } from './vote.js';
 
-export function checkElection(ballots: Value<Ballots>, { mask, method }: Value<HyveConfig>, winner: UInt): void {
+export function checkElection(
+  ballots: Value<Ballots>,
+  { mask, method }: Value<HyveConfig>,
+  winner: UInt,
+): void {
   const ways = range(ballots[0].length);
   const votersWho = (hold: (ranks: (typeof ballots)[number]) => Bool): Bool[] =>
     ballots.map((ranks, voter) => mask.bit(voter).and(hold(ranks)));
@@ -17,9 +21,15 @@ export function checkElection(ballots: Value<Ballots>, { mask, method }: Value<H
   assertion('the victim is undominated', any(...ways.map(dominates)).not());
 
   const beats = (a: number, b: number): Bool =>
-    popCount(votersWho((ranks) => ranks[a].gt(ranks[b]))).gt(popCount(votersWho((ranks) => ranks[a].le(ranks[b]))));
-  const beatsAll = (way: number): Bool => all(...ways.filter((other) => other !== way).map((other) => beats(way, other)));
+    popCount(votersWho((ranks) => ranks[a].gt(ranks[b]))).gt(
+      popCount(votersWho((ranks) => ranks[a].le(ranks[b]))),
+    );
+  const beatsAll = (way: number): Bool =>
+    all(...ways.filter((other) => other !== way).map((other) => beats(way, other)));
   when(method.eq(hyveMethods.condorcet), () =>
-    assertion('a way that beats all others is the victim', all(...ways.map((way) => winner.eq(way).or(beatsAll(way).not())))),
+    assertion(
+      'a way that beats all others is the victim',
+      all(...ways.map((way) => winner.eq(way).or(beatsAll(way).not()))),
+    ),
   );
 }

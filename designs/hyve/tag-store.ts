@@ -61,7 +61,8 @@ export function tagStore(options: HyveHostOptions): Module<TagStorePorts> {
   const { sets = 4, ways = 4, lineBits = 26 } = options;
   const voting = hyve(options);
   const setBits = log2Ceil(sets);
-  if (2 ** setBits !== sets) throw new TickwireError(`sets must be a power of two in a host, but is ${sets}.`);
+  if (2 ** setBits !== sets)
+    throw new TickwireError(`sets must be a power of two in a host, but is ${sets}.`);
   const line = uint(checkParameter('lineBits', lineBits, setBits + 1, 128));
   const sharers = voting.ports.req.payload.type.fields.sharers.element;
   const entry = struct({ valid: bool, tag: uint(lineBits - setBits), sharers });
@@ -117,7 +118,11 @@ export function tagStore(options: HyveHostOptions): Module<TagStorePorts> {
       const valid = any(clearing, request.invalidate).not();
       const updated = lit(entry, { valid, tag, sharers: request.sharers.or(mux(hit, old.sharers, 0)) });
       const written = mux(clearing, zero(uint(ways)).not(), oneHot(way, ways));
-      entries.write(mux(clearing, cleared, set), range(ways).map(() => updated), written);
+      entries.write(
+        mux(clearing, cleared, set),
+        range(ways).map(() => updated),
+        written,
+      );
     });
 
     const finish = (): void => void when(fires(io.resp), () => state.set('idle'));

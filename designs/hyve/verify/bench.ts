@@ -21,6 +21,10 @@ export const hyveBench = defineBench<ModulePorts, HyveParameters>({
   resets: true,
   module: moduleOf,
   setup({ sim, parameters, transactions, stalls, cover }) {
-    attachDriver(sim, parameters, { steps: transactions('steps', step, { maxLength: 48 }).values(), stalls, cover });
+    attachDriver(sim, parameters, {
+      steps: transactions('steps', step, { maxLength: 48 }).values(),
+      stalls,
+      cover,
+    });
   },
 });

@@ -21,7 +21,9 @@ export interface Comparison {
 /** The policy of the design's own parameters, and then those of `compare`, each once. */
 export function policiesToCompare(own: string, { compare }: TraceParameters): string[] {
   const names = [own, ...compare.split(',')].map((name) => name.trim()).filter(Boolean);
-  return names.filter((name, i) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) === i);
+  return names.filter(
+    (name, i) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) === i,
+  );
 }
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
@@ -38,12 +40,19 @@ export async function compareOnTrace(
   for await (const batch of trace.batches(onProgress)) {
     if (batch.length > 0) for (const contender of (contenders ??= makeContenders())) contender.run(batch);
   }
-  const results = (contenders ?? []).map((contender) => ({ name: contender.name, votes: contender.votes, counts: contender.finish() }));
+  const results = (contenders ?? []).map((contender) => ({
+    name: contender.name,
+    votes: contender.votes,
+    counts: contender.finish(),
+  }));
   const baseline = results.find(({ name }) => name.toUpperCase() === 'LRU') ?? results[0];
   const change = (misses: number): string =>
     `${misses > baseline.counts.misses ? '+' : ''}${percent(misses / baseline.counts.misses - 1)}`;
   const [voting, plain] = [true, false].map((votes) =>
-    results.filter((result) => result.votes === votes).sort((a, b) => a.counts.misses - b.counts.misses).at(0),
+    results
+      .filter((result) => result.votes === votes)
+      .sort((a, b) => a.counts.misses - b.counts.misses)
+      .at(0),
   );
 
   const { sets, ways, lineBytes } = geometry;
@@ -52,7 +61,9 @@ export async function compareOnTrace(
   if (voting && plain) {
     const gap = voting.counts.misses - plain.counts.misses;
     const verdict = gap < 0 ? 'wins' : gap > 0 ? 'does not win' : 'ties';
-    notes.push(`Voting ${verdict} here: ${voting.name} has ${voting.counts.misses} misses, and the best single policy, ${plain.name}, has ${plain.counts.misses}.`);
+    notes.push(
+      `Voting ${verdict} here: ${voting.name} has ${voting.counts.misses} misses, and the best single policy, ${plain.name}, has ${plain.counts.misses}.`,
+    );
   }
   if (fetch > 0) notes.push(`Instruction fetches left out: ${fetch}.`);
   if (control > 0) notes.push(`Copy-back and invalidate records left out: ${control}.`);
@@ -61,14 +72,23 @@ export async function compareOnTrace(
       title: `${path} (${trace.format?.title}): ${trace.accesses} accesses to ${sets} sets of ${ways} ways with ${lineBytes}-byte lines`,
       rows: [
         ['policy', 'miss rate', `against ${baseline.name}`, ...Object.keys(baseline.counts)],
-        ...results.map(({ name, counts }) => [name, percent(counts.misses / trace.accesses), change(counts.misses), ...Object.values(counts)]),
+        ...results.map(({ name, counts }) => [
+          name,
+          percent(counts.misses / trace.accesses),
+          change(counts.misses),
+          ...Object.values(counts),
+        ]),
       ],
     },
     notes,
   };
 }
 
-export const comparisonLines = ({ table, notes }: Comparison): string[] => [table.title, ...formatTable(table.rows).split('\n'), ...notes];
+export const comparisonLines = ({ table, notes }: Comparison): string[] => [
+  table.title,
+  ...formatTable(table.rows).split('\n'),
+  ...notes,
+];
 
 export const comparisonExperiment = ({ table, notes }: Comparison): Experiment => ({
   source: 'Replacement policies on your trace',

@@ -14,11 +14,20 @@ const MASKS = { LRU: 1, LNS: 2, SDF: 4, HyVE: 7 };
 type Policy = keyof typeof MASKS;
 
 function accessesOf(scenario: string): DirectoryAccess[] {
-  const sizes = scenario.split('-').map((size) => LINES[size]).reverse();
-  return range(PASSES * Math.max(...sizes)).flatMap((i) => TEAMS.map((team, t): DirectoryAccess => [t * LINES.XL + (i % sizes[t]), team]));
+  const sizes = scenario
+    .split('-')
+    .map((size) => LINES[size])
+    .reverse();
+  return range(PASSES * Math.max(...sizes)).flatMap((i) =>
+    TEAMS.map((team, t): DirectoryAccess => [t * LINES.XL + (i % sizes[t]), team]),
+  );
 }
 
-export function directoryBenchmark(onProgress: (share: number) => void): { findings: Finding[]; table: Table; note: string } {
+export function directoryBenchmark(onProgress: (share: number) => void): {
+  findings: Finding[];
+  table: Table;
+  note: string;
+} {
   const run = directoryRunner({ sets: SETS, ways: 4 });
   const policies = Object.keys(MASKS) as Policy[];
   const results = SCENARIOS.map((scenario, i) => {
@@ -26,12 +35,18 @@ export function directoryBenchmark(onProgress: (share: number) => void): { findi
     const accesses = accessesOf(scenario);
     return policies.map((policy) => run(MASKS[policy], accesses));
   });
-  const countsOf = (scenario: string, policy: Policy): number[] => results[SCENARIOS.indexOf(scenario)][policies.indexOf(policy)];
+  const countsOf = (scenario: string, policy: Policy): number[] =>
+    results[SCENARIOS.indexOf(scenario)][policies.indexOf(policy)];
   /** Holds if the first policy's count is below all the others'. */
   const least = (scenario: string, column: number, paper: string, ...rivals: Policy[]): Finding => {
     const counts = rivals.map((policy) => countsOf(scenario, policy)[column]);
     const claim = `${scenario}: ${['evictions', 'invalidations', 'hops'][column]}`;
-    return trend(claim, paper, rivals.map((policy, i) => `${policy} ${counts[i]}`).join(', '), counts.slice(1).every((count) => counts[0] < count));
+    return trend(
+      claim,
+      paper,
+      rivals.map((policy, i) => `${policy} ${counts[i]}`).join(', '),
+      counts.slice(1).every((count) => counts[0] < count),
+    );
   };
   const lruEvictsMost = least('XL-M-XL', 0, 'LRU most', 'LRU', 'LNS', 'SDF');
   const evictions = (scenario: string, policy: Policy): number => countsOf(scenario, policy)[0];
@@ -49,14 +64,22 @@ export function directoryBenchmark(onProgress: (share: number) => void): { findi
       least('L-S-L', 1, 'LNS fewest', 'LNS', 'LRU', 'SDF'),
       least('L-S-L', 2, 'SDF fewest', 'SDF', 'LRU', 'LNS'),
       least('XL-S-XL', 0, 'LRU fewest alone', 'LRU', 'LNS', 'SDF'),
-      trend(lruEvictsMost.claim, 'LRU most', lruEvictsMost.ours, evictions('XL-M-XL', 'LRU') > Math.max(evictions('XL-M-XL', 'LNS'), evictions('XL-M-XL', 'SDF'))),
+      trend(
+        lruEvictsMost.claim,
+        'LRU most',
+        lruEvictsMost.ours,
+        evictions('XL-M-XL', 'LRU') > Math.max(evictions('XL-M-XL', 'LNS'), evictions('XL-M-XL', 'SDF')),
+      ),
       least('L-S-L', 0, 'HyVE fewest', 'HyVE', 'LRU', 'LNS', 'SDF'),
       least('XL-S-XL', 0, 'HyVE below LRU', 'HyVE', 'LRU'),
       least('XL-M-XL', 0, 'HyVE below LRU', 'HyVE', 'LRU'),
     ],
     table: {
       title: `Directory: evictions/invalidations/hops in ${PASSES} passes`,
-      rows: [['T3-T2-T1', ...policies], ...SCENARIOS.map((scenario, i) => [scenario, ...results[i].map((counts) => counts.join('/'))])],
+      rows: [
+        ['T3-T2-T1', ...policies],
+        ...SCENARIOS.map((scenario, i) => [scenario, ...results[i].map((counts) => counts.join('/'))]),
+      ],
     },
     note:
       'With these teams, fewer sharers always means more hops. So LNS and SDF cancel, LRU decides, and HyVE gains nothing, unlike in the thesis. ' +

@@ -1,6 +1,13 @@
 // What the agents of the unit and the hosts share: offering steps, writing the configuration, and comparing.
 import { sameData, showData } from '../../../lib/testing/index.js';
-import { CheckFailure, type Agent, type Handles, type InputHandle, type Probe, type Stalls } from '../../../sim/index.js';
+import {
+  CheckFailure,
+  type Agent,
+  type Handles,
+  type InputHandle,
+  type Probe,
+  type Stalls,
+} from '../../../sim/index.js';
 import type { HyveConfigPorts } from '../index.js';
 import type { HyveModel } from './model.js';
 import type { Step, Stimulus } from './stimulus.js';

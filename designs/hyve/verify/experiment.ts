@@ -2,7 +2,14 @@
 import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
 import type { TaskOptions } from '../../kit/entry.js';
-import { exact, notReproducible, trend, type Experiment, type Finding, type Table } from '../../kit/experiment.js';
+import {
+  exact,
+  notReproducible,
+  trend,
+  type Experiment,
+  type Finding,
+  type Table,
+} from '../../kit/experiment.js';
 import { hyveCache, hyveCacheFlavours, hyveFlavours, hyveMethods, hyveVote, hyveVoters } from '../index.js';
 import type { HyveMethod } from '../index.js';
 import { comparisonExperiment } from './comparison.js';
@@ -16,25 +23,39 @@ type Tally = Record<HyveMethod, { scores: string; winner: string }>;
 export function holdElection(candidates: string, ballots: readonly string[]): Tally {
   const sim = unchecked(hyveVote({ voters: ballots.length, candidates: candidates.length }));
   const { ranks, mask, method, borda, wins, firsts, winner } = sim.io;
-  sim.write(ranks, ballots.map((ballot) => [...candidates].map((name) => ballot.length - 1 - ballot.indexOf(name))));
+  sim.write(
+    ranks,
+    ballots.map((ballot) => [...candidates].map((name) => ballot.length - 1 - ballot.indexOf(name))),
+  );
   mask.value = 2 ** ballots.length - 1;
   const under = (name: HyveMethod, scores: typeof borda): Tally[HyveMethod] => {
     method.value = hyveMethods[name];
     return { scores: sim.read(scores).join(', '), winner: candidates[winner.value] };
   };
-  return { plurality: under('plurality', firsts), borda: under('borda', borda), condorcet: under('condorcet', wins) };
+  return {
+    plurality: under('plurality', firsts),
+    borda: under('borda', borda),
+    condorcet: under('condorcet', wins),
+  };
 }
 
 function elections(): Finding[] {
   const votes = { xyz: 8, yxz: 6, yzx: 3, zxy: 6, zyx: 4 };
-  const table = holdElection('xyz', Object.entries(votes).flatMap(([ballot, count]) => range(count).map(() => ballot)));
+  const table = holdElection(
+    'xyz',
+    Object.entries(votes).flatMap(([ballot, count]) => range(count).map(() => ballot)),
+  );
   const shown = ({ scores, winner }: Tally[HyveMethod]): string => `${scores}: ${winner}`;
   const figure = holdElection('ABCD', ['CABD', 'BADC', 'DACB']);
   return [
     exact('Table 4.1 by plurality', '8, 9, 10: z', shown(table.plurality)),
     exact('Table 4.1 by Borda', '55, 57, 50: y', shown(table.borda)),
     exact('Table 4.1 by Condorcet', '2, 1, 0: x', shown(table.condorcet)),
-    exact("Fig. 4.1: nobody's first choice wins both", 'A, A', `${figure.borda.winner}, ${figure.condorcet.winner}`),
+    exact(
+      "Fig. 4.1: nobody's first choice wins both",
+      'A, A',
+      `${figure.borda.winner}, ${figure.condorcet.winner}`,
+    ),
     exact(
       'Table 4.2: pairs, triples, quadruples',
       '12, 9, 2',
@@ -52,7 +73,9 @@ function syntheticTraces(random: Random): Record<string, number[]> {
     loop: trace((i) => i % (1.25 * LINES)),
     'hot and scan': trace((i) => (i % 150 < 100 ? random.below(0.75 * LINES) : LINES + i)),
     skewed: trace(() => random.scale(8 * LINES)),
-    phases: trace((i) => LINES * Math.floor(i / 500) + (i % 1000 < 500 ? i % (1.25 * LINES) : random.below(0.75 * LINES))),
+    phases: trace(
+      (i) => LINES * Math.floor(i / 500) + (i % 1000 < 500 ? i % (1.25 * LINES) : random.below(0.75 * LINES)),
+    ),
   };
 }
 
@@ -62,25 +85,42 @@ function flavoursOnTraces(seed: number): { table: Table; finding: Finding } {
   const singles = Object.values(hyveVoters).flatMap(({ name, needsMesh }) => (needsMesh ? [] : name));
   const misses = new Map(
     [...singles, ...flavours].map((name) => {
-      const runner = new CacheRunner(unchecked(hyveCache({ sets: SETS, ways: WAYS, voters: votersNamed(name) })));
+      const runner = new CacheRunner(
+        unchecked(hyveCache({ sets: SETS, ways: WAYS, voters: votersNamed(name) })),
+      );
       return [name, Object.values(traces).map((lines) => runner.missesOn(lines))];
     }),
   );
   const missesOf = (name: string): number[] => misses.get(name) ?? [];
   const stateBits = (name: string): number =>
-    votersNamed(name).reduce((sum, voter) => sum + WAYS * (hyveVoters[voter].bits?.({ ways: WAYS, lfuBits: 4, rrpvBits: 2 }) ?? 0), 0);
+    votersNamed(name).reduce(
+      (sum, voter) => sum + WAYS * (hyveVoters[voter].bits?.({ ways: WAYS, lfuBits: 4, rrpvBits: 2 }) ?? 0),
+      0,
+    );
   const wins = flavours.flatMap((name) =>
-    missesOf(name).filter((count, trace) => votersNamed(name).every((voter) => count < missesOf(voter)[trace])),
+    missesOf(name).filter((count, trace) =>
+      votersNamed(name).every((voter) => count < missesOf(voter)[trace]),
+    ),
   ).length;
   return {
     table: {
       title: `Misses in ${ACCESSES} synthetic accesses to ${SETS} sets of ${WAYS} ways, under Borda`,
       rows: [
         ['policy', 'voters', 'bits a set', ...Object.keys(traces)],
-        ...[...misses].map(([name, counts]) => [name, votersNamed(name).join('+'), stateBits(name), ...counts]),
+        ...[...misses].map(([name, counts]) => [
+          name,
+          votersNamed(name).join('+'),
+          stateBits(name),
+          ...counts,
+        ]),
       ],
     },
-    finding: trend('A flavour can beat all its voters', 'on some programs', `in ${wins} of ${flavours.length * Object.keys(traces).length} synthetic runs`, wins > 0),
+    finding: trend(
+      'A flavour can beat all its voters',
+      'on some programs',
+      `in ${wins} of ${flavours.length * Object.keys(traces).length} synthetic runs`,
+      wins > 0,
+    ),
   };
 }
 
@@ -89,7 +129,8 @@ export async function hyveExperiment(task: TaskOptions<HyveParameters>): Promise
   const flavours = flavoursOnTraces(task.seed);
   const directory = directoryBenchmark(task.onProgress);
   return {
-    source: '"Coherence-on-Demand and Hybrid Eviction Policies for Multiprocessor System-on-Chip Architectures", Srivatsa, 2022',
+    source:
+      '"Coherence-on-Demand and Hybrid Eviction Policies for Multiprocessor System-on-Chip Architectures", Srivatsa, 2022',
     findings: [
       ...elections(),
       flavours.finding,

@@ -36,7 +36,11 @@ export class HostDriver extends Driver {
     const tag = (nth * 0x9e3779) % (2 ** payload.line.width / sets);
     const tiles = 'sharers' in payload ? payload.sharers.width : 0;
     const invalidate = holes !== 0 && 'invalidate' in payload;
-    this.access = { line: tag * sets + (set % sets), invalidate, sharers: sharersFrom(sharers, repeat, tiles) };
+    this.access = {
+      line: tag * sets + (set % sets),
+      invalidate,
+      sharers: sharersFrom(sharers, repeat, tiles),
+    };
     payload.line.value = this.access.line;
     if ('sharers' in payload) payload.sharers.big = this.access.sharers;
     else payload.invalidate.value = invalidate;

@@ -26,7 +26,10 @@ export function tilesOf(sharers: number | bigint): number[] {
 }
 
 export function distance({ columns, home = 0 }: HyveMesh, tile: number): number {
-  const [dx, dy] = [(tile % columns) - (home % columns), Math.floor(tile / columns) - Math.floor(home / columns)];
+  const [dx, dy] = [
+    (tile % columns) - (home % columns),
+    Math.floor(tile / columns) - Math.floor(home / columns),
+  ];
   return Math.abs(dx) + Math.abs(dy);
 }
 
@@ -66,7 +69,10 @@ function predicting(name: HyveVoterName, ways: number, most: number): Opinion {
   };
 }
 
-function opinionOf(name: HyveVoterName, { ways = 4, lfuBits = 4, rrpvBits = 2, mesh }: ModelOptions): Opinion {
+function opinionOf(
+  name: HyveVoterName,
+  { ways = 4, lfuBits = 4, rrpvBits = 2, mesh }: ModelOptions,
+): Opinion {
   if (name === 'LFU') return counting(ways, 2 ** lfuBits - 1);
   if (name === 'SRRIP' || name === 'BRRIP') return predicting(name, ways, 2 ** rrpvBits - 1);
   if (name !== 'LNS' && name !== 'SDF') return queueing(name, ways);
@@ -75,7 +81,8 @@ function opinionOf(name: HyveVoterName, { ways = 4, lfuBits = 4, rrpvBits = 2, m
 }
 
 /** The positions of the highest score. */
-const best = (scores: readonly number[]): number[] => upTo(scores.length).filter((i) => scores[i] === Math.max(...scores));
+const best = (scores: readonly number[]): number[] =>
+  upTo(scores.length).filter((i) => scores[i] === Math.max(...scores));
 
 const NO_ELECTION = { evicted: 0, usedFallback: 0, usedRandom: 0, agree: 0, err: 0 };
 
@@ -120,17 +127,23 @@ export class HyveModel {
   /** Chooses among `candidates`, in ascending order, and records nothing. */
   elect(set: number, candidates: readonly number[], sharers: Sharers = []): Data<HyveResponse> {
     const voters = upTo(this.voters.length).filter((voter) => (this.mask >> voter) & 1);
-    const ballots = voters.map((voter) => candidates.map((way) => this.opinionsOn(set)[voter].worth(way, sharers)));
-    const tally = (score: (candidate: number) => number): number[] => best(upTo(candidates.length).map(score));
+    const ballots = voters.map((voter) =>
+      candidates.map((way) => this.opinionsOn(set)[voter].worth(way, sharers)),
+    );
+    const tally = (score: (candidate: number) => number): number[] =>
+      best(upTo(candidates.length).map(score));
     const isFirst = (worth: number[], i: number): boolean => worth[i] === Math.min(...worth);
-    const beats = (i: number, j: number): boolean => 2 * ballots.filter((worth) => worth[i] < worth[j]).length > ballots.length;
+    const beats = (i: number, j: number): boolean =>
+      2 * ballots.filter((worth) => worth[i] < worth[j]).length > ballots.length;
 
     let leaders: number[] = [];
     if (this.method === 1) leaders = tally((i) => candidates.filter((_, j) => beats(i, j)).length);
     if (this.method === 2) leaders = tally((i) => ballots.filter((worth) => isFirst(worth, i)).length);
     const usedFallback = Number(leaders.length > 1);
     if (leaders.length !== 1)
-      leaders = tally((i) => ballots.reduce((sum, worth) => sum + worth.filter((other) => other >= worth[i]).length, 0));
+      leaders = tally((i) =>
+        ballots.reduce((sum, worth) => sum + worth.filter((other) => other >= worth[i]).length, 0),
+      );
 
     const winner = leaders[Math.floor(((this.random % 256) * leaders.length) / 256)];
     const usedRandom = Number(leaders.length > 1);
@@ -149,7 +162,8 @@ export class HyveModel {
       return { way, ...NO_ELECTION };
     }
     const empty = upTo(this.ways).find((other) => !valid.includes(other));
-    const response = empty === undefined ? this.elect(set, valid, request.sharers) : { way: empty, ...NO_ELECTION };
+    const response =
+      empty === undefined ? this.elect(set, valid, request.sharers) : { way: empty, ...NO_ELECTION };
     this.fill(set, Number(response.way), empty === undefined);
     return response;
   }
@@ -185,12 +199,24 @@ export class HostModel {
       this.unit.hit(set, way);
     } else {
       way = row.indexOf(undefined);
-      if (way < 0) way = Number(this.unit.elect(set, upTo(row.length), row.map((entry) => entry?.sharers ?? 0)).way);
+      if (way < 0)
+        way = Number(
+          this.unit.elect(
+            set,
+            upTo(row.length),
+            row.map((entry) => entry?.sharers ?? 0),
+          ).way,
+        );
       [victim, row[way]] = [row[way], { line, sharers }];
       this.unit.fill(set, way, victim !== undefined);
     }
     return {
-      lookup: { hit: found ? 1 : 0, way: Math.max(0, way), evicted: victim ? 1 : 0, evictedLine: victim?.line ?? 0 },
+      lookup: {
+        hit: found ? 1 : 0,
+        way: Math.max(0, way),
+        evicted: victim ? 1 : 0,
+        evictedLine: victim?.line ?? 0,
+      },
       missed: !found && !invalidate,
       invalidated: tilesOf(victim?.sharers ?? 0),
     };

@@ -33,7 +33,8 @@ export function votersNamed(text: string): readonly HyveVoterName[] {
 export function optionsOf(parameters: HyveParameters): ModelOptions {
   const { block, method, lfsrSeed, columns, rows, home } = parameters;
   const voters = votersNamed(parameters.voters);
-  const hasMesh = block === 'directory' || (block === 'unit' && voters.some((name) => name === 'LNS' || name === 'SDF'));
+  const hasMesh =
+    block === 'directory' || (block === 'unit' && voters.some((name) => name === 'LNS' || name === 'SDF'));
   const mesh = hasMesh ? { columns, rows, home } : undefined;
   return { ...parameters, voters, method: method as HyveMethod, seed: lfsrSeed, mesh };
 }
@@ -59,7 +60,11 @@ export const hyveParameters: { [K in keyof HyveParameters]: BenchParameter<HyveP
     vary: fc.constantFrom('unit', 'unit', 'unit', 'cache', 'directory'),
     about: 'the bare unit, or its cache or directory host',
   },
-  voters: { default: 'a', vary: anyVoters, about: `a flavour, or voters joined by +, from ${everyVoter.join(', ')}` },
+  voters: {
+    default: 'a',
+    vary: anyVoters,
+    about: `a flavour, or voters joined by +, from ${everyVoter.join(', ')}`,
+  },
   method: {
     default: 'borda',
     vary: fc.constantFrom('borda', 'condorcet', 'plurality'),

@@ -6,7 +6,8 @@ import { hyveCache, hyveDirectory, type HyveCachePorts, type HyveHostOptions } f
 import { compareOnTrace, policiesToCompare, type Comparison, type Contender } from './comparison.js';
 import { optionsOf, votersNamed, type HyveParameters } from './parameters.js';
 
-export const unchecked = <P extends ModulePorts>(module: Module<P>): Simulation<P> => simulate(module, { checks: false });
+export const unchecked = <P extends ModulePorts>(module: Module<P>): Simulation<P> =>
+  simulate(module, { checks: false });
 
 /** The cache host takes one access every four cycles. */
 export class CacheRunner {
@@ -52,7 +53,9 @@ export class CacheRunner {
 export type DirectoryAccess = readonly [line: number, sharers: number];
 
 /** Gives a function that runs accesses from reset, and returns the evictions, invalidations and hops. */
-export function directoryRunner(options: HyveHostOptions): (mask: number, accesses: readonly DirectoryAccess[]) => number[] {
+export function directoryRunner(
+  options: HyveHostOptions,
+): (mask: number, accesses: readonly DirectoryAccess[]) => number[] {
   const sim = unchecked(hyveDirectory(options));
   const { req, resp, invalidate, cfg } = sim.io;
   resp.ready.value = invalidate.ready.value = cfg.valid.value = 1;
@@ -83,7 +86,12 @@ export function hyveOnTrace(
 ): Promise<Comparison> {
   const { parameters } = task;
   const { sets = 64, ways = 8 } = parameters;
-  const geometry = { sets, ways, lineBytes: checkParameter('lineBytes', parameters.lineBytes, 1, 2 ** 30), tagBits: 24 };
+  const geometry = {
+    sets,
+    ways,
+    lineBytes: checkParameter('lineBytes', parameters.lineBytes, 1, 2 ** 30),
+    tagBits: 24,
+  };
   const lineBits = log2Ceil(checkParameter('sets', sets, 1, 2 ** 20)) + geometry.tagBits;
   const hosts = policiesToCompare(parameters.voters, parameters).map((name) => ({
     name,

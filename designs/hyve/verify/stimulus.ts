@@ -46,13 +46,14 @@ export interface Stimulus {
 }
 
 export function* randomSteps(random: Random): Generator<Step, undefined> {
-  for (;;) yield {
-    alloc: random.chance(0.4),
-    set: random.below(2 ** 20),
-    way: random.below(32),
-    holes: random.chance(0.05) ? random.below(0x10000) : 0,
-    sharers: random.below(1000),
-    times: 1,
-    config: random.chance(0.02) ? { mask: random.below(512), method: random.below(3) } : null,
-  };
+  for (;;)
+    yield {
+      alloc: random.chance(0.4),
+      set: random.below(2 ** 20),
+      way: random.below(32),
+      holes: random.chance(0.05) ? random.below(0x10000) : 0,
+      sharers: random.below(1000),
+      times: 1,
+      config: random.chance(0.02) ? { mask: random.below(512), method: random.below(3) } : null,
+    };
 }

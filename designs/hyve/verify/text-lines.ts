@@ -31,7 +31,8 @@ async function* readText(path: string, onProgress: (share: number) => void): Asy
   try {
     let [head, bytes] = await peek(file);
     // An error of either stage also ends the loop below, so the callback has nothing to do.
-    if (head[0] === 0x1f && head[1] === 0x8b) [head, bytes] = await peek(pipeline(bytes, createGunzip(), () => {}));
+    if (head[0] === 0x1f && head[1] === 0x8b)
+      [head, bytes] = await peek(pipeline(bytes, createGunzip(), () => {}));
     const decoder = new TextDecoder(detectEncoding(head).encoding);
     for await (const chunk of bytes) {
       yield decoder.decode(chunk, { stream: true });
@@ -44,7 +45,10 @@ async function* readText(path: string, onProgress: (share: number) => void): Asy
 }
 
 /** The lines of a file in batches of a few thousand. `-` is standard input. */
-export async function* readLines(path: string, onProgress: (share: number) => void): AsyncGenerator<string[]> {
+export async function* readLines(
+  path: string,
+  onProgress: (share: number) => void,
+): AsyncGenerator<string[]> {
   let [batch, rest, count]: [string[], string, number] = [[], '', 0];
   try {
     for await (const text of readText(path, onProgress)) {
@@ -52,7 +56,9 @@ export async function* readLines(path: string, onProgress: (share: number) => vo
       const lines = (rest + text).split(/\r?\n|\r(?!$)/);
       const tooLong = lines.findIndex((line) => line.length > LONGEST_LINE);
       if (tooLong >= 0)
-        throw new TickwireError(`${path}:${count + tooLong + 1}: the line has more than ${LONGEST_LINE} characters. Is this a text file?`);
+        throw new TickwireError(
+          `${path}:${count + tooLong + 1}: the line has more than ${LONGEST_LINE} characters. Is this a text file?`,
+        );
       rest = lines.pop() ?? '';
       count += lines.length;
       batch = batch.concat(lines);

@@ -2,7 +2,13 @@
 import { TickwireError } from '../../../hdl/index.js';
 import type { BenchParameter } from '../../../sim/index.js';
 import { readLines } from './text-lines.js';
-import { contentOf, detectFormat, TRACE_FORMATS, type TraceFormat, type TraceRecord } from './trace-formats.js';
+import {
+  contentOf,
+  detectFormat,
+  TRACE_FORMATS,
+  type TraceFormat,
+  type TraceRecord,
+} from './trace-formats.js';
 
 export interface TraceParameters {
   traceFormat: string;
@@ -10,7 +16,9 @@ export interface TraceParameters {
   compare: string;
 }
 
-export const traceParameters = (compare: string): { [K in keyof TraceParameters]: BenchParameter<TraceParameters[K]> } => ({
+export const traceParameters = (
+  compare: string,
+): { [K in keyof TraceParameters]: BenchParameter<TraceParameters[K]> } => ({
   traceFormat: { default: 'auto', about: `for a trace: auto, ${Object.keys(TRACE_FORMATS).join(', ')}` },
   fetches: { default: true, about: "whether a trace's instruction fetches count" },
   compare: { default: compare, about: 'the policies to run a trace through, with commas between' },
@@ -48,7 +56,9 @@ export class TraceFile {
     const format = parameters.traceFormat.toLowerCase();
     if (Object.hasOwn(TRACE_FORMATS, format)) this.format = TRACE_FORMATS[format];
     else if (format !== 'auto')
-      throw new TickwireError(`traceFormat must be auto, ${Object.keys(TRACE_FORMATS).join(', ')}, but is '${format}'.`);
+      throw new TickwireError(
+        `traceFormat must be auto, ${Object.keys(TRACE_FORMATS).join(', ')}, but is '${format}'.`,
+      );
   }
 
   /** An access that straddles lines gives one for each. */
@@ -67,7 +77,8 @@ export class TraceFile {
       }
       yield batch;
     }
-    if (this.accesses === 0) throw new TickwireError(`${this.path} holds no accesses. Lackey needs --trace-mem=yes to write any.`);
+    if (this.accesses === 0)
+      throw new TickwireError(`${this.path} holds no accesses. Lackey needs --trace-mem=yes to write any.`);
   }
 
   private fail(problem: string): never {
@@ -83,13 +94,16 @@ export class TraceFile {
   }
 
   private expand({ kind, address, bytes }: TraceRecord, batch: LineAccess[]): void {
-    if (kind === 'control' || (kind === 'fetch' && !this.parameters.fetches)) return void this.skipped[kind]++;
+    if (kind === 'control' || (kind === 'fetch' && !this.parameters.fetches))
+      return void this.skipped[kind]++;
     if (address >> 64n) this.fail('the address has more than 64 bits');
-    if (bytes < 1 || bytes > LARGEST_ACCESS) this.fail(`the size must be from 1 to ${LARGEST_ACCESS} bytes, but is ${bytes}`);
+    if (bytes < 1 || bytes > LARGEST_ACCESS)
+      this.fail(`the size must be from 1 to ${LARGEST_ACCESS} bytes, but is ${bytes}`);
     const lineBytes = BigInt(this.geometry.lineBytes);
     const [first, last] = [address / lineBytes, (address + BigInt(bytes - 1)) / lineBytes];
     for (const writes of kind === 'modify' ? [false, true] : [kind === 'write']) {
-      for (let line = first; line <= last; line++, this.accesses++) batch.push({ line: this.renumbered(line), writes });
+      for (let line = first; line <= last; line++, this.accesses++)
+        batch.push({ line: this.renumbered(line), writes });
     }
   }
 
@@ -99,7 +113,9 @@ export class TraceFile {
     let number = this.tags.get(tag);
     if (number === undefined) {
       if (this.tags.size >= Math.min(2 ** tagBits, MOST_TAGS))
-        this.fail(`the trace has more than ${this.tags.size} different tags, which is the limit for this cache`);
+        this.fail(
+          `the trace has more than ${this.tags.size} different tags, which is the limit for this cache`,
+        );
       this.tags.set(tag, (number = this.tags.size));
     }
     return number * sets + Number(line % BigInt(sets));

@@ -33,7 +33,11 @@ const din: TraceFormat = {
     // Only the extended format has a size. In the traditional one the rest of the line is a comment.
     const hasSize = !/\d/.test(label) && size !== undefined;
     if (hasSize && !/^(0x)?[\da-f]+$/i.test(size)) return undefined;
-    return { kind: DIN_KINDS[label.toLowerCase()], address: BigInt(`0x${address}`), bytes: hasSize ? parseInt(size, 16) : 1 };
+    return {
+      kind: DIN_KINDS[label.toLowerCase()],
+      address: BigInt(`0x${address}`),
+      bytes: hasSize ? parseInt(size, 16) : 1,
+    };
   },
 };
 
@@ -41,10 +45,13 @@ const LACKEY_KINDS: Kinds = { I: 'fetch', L: 'read', S: 'write', M: 'modify' };
 
 const lackey: TraceFormat = {
   title: 'Valgrind Lackey',
-  expected: "I, L, S or M, a hex address and a size, as in ' L 04222cac,4' (--log-file keeps the program's own output out)",
+  expected:
+    "I, L, S or M, a hex address and a size, as in ' L 04222cac,4' (--log-file keeps the program's own output out)",
   parse(line) {
     const [, label, address, size] = /^([ILSM])\s+(?:0x)?([\da-f]+)\s*,\s*(\d+)$/i.exec(line) ?? [];
-    return label ? { kind: LACKEY_KINDS[label.toUpperCase()], address: BigInt(`0x${address}`), bytes: Number(size) } : undefined;
+    return label
+      ? { kind: LACKEY_KINDS[label.toUpperCase()], address: BigInt(`0x${address}`), bytes: Number(size) }
+      : undefined;
   },
 };
 
@@ -60,7 +67,8 @@ const hex: TraceFormat = {
 const decimal: TraceFormat = {
   title: 'addresses, decimal unless they start with 0x',
   expected: "one address, as in '4096' or '0x1000' (for hex without 0x, give -p traceFormat=hex)",
-  parse: (line) => (/^(\d+|0x[\da-f]+)$/i.test(line) ? { kind: 'read', address: BigInt(line), bytes: 1 } : undefined),
+  parse: (line) =>
+    /^(\d+|0x[\da-f]+)$/i.test(line) ? { kind: 'read', address: BigInt(line), bytes: 1 } : undefined,
 };
 
 export const TRACE_FORMATS: Readonly<Record<string, TraceFormat>> = { din, lackey, hex, decimal };
