@@ -1,1 +1,2 @@
-export {};
+export { ApbManager, type ApbManagerOptions, type ApbRequest, type ApbResponse } from './manager.js';
+export { ApbSubordinate, type ApbSubordinateOptions } from './subordinate.js';
