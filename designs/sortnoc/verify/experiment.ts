@@ -6,6 +6,9 @@ import { sortNoc } from '../index.js';
 import { geometryOf } from './bench.js';
 import { runLoad, type LoadResult } from './load.js';
 
+export const PAPER =
+  '"A Distributed Hardware Monitoring System for Runtime Verification on Multi-Tile MPSoCs", Mettler, Mueller-Gritschneder and Schlichtmann, 2020';
+
 const ELEMENTS = 10_000;
 const RATES = [0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98];
 const SIZES = [2, 3, 4, 5, 6, 7, 8];
@@ -37,8 +40,7 @@ export function sortNocExperiment({ seed, onProgress }: TaskOptions<unknown>): E
     .join(', ');
 
   return {
-    source:
-      '"A Distributed Hardware Monitoring System for Runtime Verification on Multi-Tile MPSoCs", Mettler, Mueller-Gritschneder and Schlichtmann, 2020',
+    source: PAPER,
     findings: [
       exact('Events in each cycle with all tiles saturated', 1, saturated.throughput),
       trend(

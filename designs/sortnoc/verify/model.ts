@@ -1,6 +1,5 @@
 // What SortNoC must do, in terms of true, unwrapped cycles. It knows nothing of routers.
 import { Queue } from '../../../lib/testing/index.js';
-import { CheckFailure } from '../../../sim/index.js';
 
 /** An element as a tile hands it in. */
 export interface Detection {
@@ -8,6 +7,7 @@ export interface Detection {
   /** The true cycle of its stamp. */
   readonly cycle: number;
   readonly eop: number;
+  readonly cluster: number;
   readonly event: number;
 }
 
@@ -35,15 +35,16 @@ function tieOrder({ columns, rows, rootX, rootY }: Geometry): number[] {
 }
 
 /** One server that sends the earliest element that is due, one in each cycle, and never idles. */
-export class SortedStreamModel {
+export class SortedStreamModel<Item extends Detection = Detection> {
   /** The cycles from a stamp to the root's own output, unloaded. */
   readonly latency: number;
   private readonly ranks: number[];
-  private readonly waiting = new Queue<Detection>();
-  private batch: Detection[] = [];
+  private readonly waiting = new Queue<Item>();
+  private batch: Item[] = [];
 
-  constructor(geometry: Geometry) {
-    this.latency = geometry.columns + geometry.rows;
+  /** `sourceDelay` is the cycles from a stamp to the network's input. */
+  constructor(geometry: Geometry, sourceDelay = 0) {
+    this.latency = sourceDelay + geometry.columns + geometry.rows;
     this.ranks = tieOrder(geometry);
   }
 
@@ -51,13 +52,13 @@ export class SortedStreamModel {
     return this.waiting.length + this.batch.length;
   }
 
-  /** Detections must come in order of cycle. */
-  add(detection: Detection): void {
+  /** Detections must come in order of cycle. A tile's own keep their order within a cycle. */
+  add(detection: Item): void {
     this.batch.push(detection);
   }
 
   /** What the root must show in `cycle`. Call it once for each cycle, after that cycle's detections. */
-  step(cycle: number): Detection | undefined {
+  step(cycle: number): Item | undefined {
     const { batch, ranks, waiting } = this;
     if (batch.length > 0) {
       if (batch.length > 1) batch.sort((a, b) => b.eop - a.eop || ranks[a.tile] - ranks[b.tile]);
@@ -66,15 +67,4 @@ export class SortedStreamModel {
     }
     return waiting.first && waiting.first.cycle + this.latency <= cycle ? waiting.shift() : undefined;
   }
-}
-
-export function wrongOutput(tile: number, cycle: number, got: string, expected: string): CheckFailure {
-  const signals = ['valid', 'payload.ts', 'payload.cluster', 'payload.event'].map(
-    (name) => `out_${tile}.${name}`,
-  );
-  return new CheckFailure('one sorted stream', {
-    cycle,
-    signals,
-    detail: `tile ${tile} shows ${got}, and should show ${expected}`,
-  });
 }
