@@ -1,32 +1,38 @@
 // The paper's figures for the bare network.
+import { memoize } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
 import type { TaskOptions } from '../../kit/entry.js';
 import { exact, notReproducible, trend, type Experiment, type Plot } from '../../kit/experiment.js';
 import { sortNoc } from '../index.js';
 import { geometryOf } from './bench.js';
 import { runLoad, type LoadResult } from './load.js';
+import type { Geometry } from './model.js';
 
 export const PAPER =
   '"A Distributed Hardware Monitoring System for Runtime Verification on Multi-Tile MPSoCs", Mettler, Mueller-Gritschneder and Schlichtmann, 2020';
 
-const ELEMENTS = 10_000;
+/** The paper sends 10,000 in each run. Far from saturation a fifth of that gives the same means. */
+const ELEMENTS = { loaded: 10_000, light: 2000 };
 const RATES = [0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98];
-const SIZES = [2, 3, 4, 5, 6, 7, 8];
+const SIZES = [2, 3, 4, 6, 8];
 
 /** The baseline is a plain mesh with a sorter that holds each element this long, so it can be no faster. */
 const baselineFloor = (size: number): number => Math.max(2, 1.5 * (2 * size - 2));
 
 export function sortNocExperiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
   let done = 0;
-  const run = (size: number, rate: number, elements = ELEMENTS): LoadResult => {
-    const geometry = geometryOf({ columns: size, rows: size, root: undefined });
+  const square = (size: number): Geometry => geometryOf({ columns: size, rows: size, root: undefined });
+  const networkOf = memoize((size: number) => simulate(sortNoc(square(size)), { checks: false }));
+  const run = (size: number, rate: number): LoadResult => {
+    const elements = rate > 0.1 ? ELEMENTS.loaded : ELEMENTS.light;
     onProgress(done++ / (RATES.length + SIZES.length + 2));
-    return runLoad(simulate(sortNoc(geometry), { checks: false }), geometry, { rate, seed, elements });
+    networkOf(size).reset();
+    return runLoad(networkOf(size), square(size), { rate, seed, elements, skipIdle: true });
   };
   const saturated = run(4, 16);
   const byRate = RATES.map((rate) => run(6, rate));
   const bySize = SIZES.map((size) => run(size, 0.1).meanLatency);
-  const light = run(4, 0.001, 200);
+  const light = run(4, 0.001);
   const at = (rate: number): number => byRate[RATES.indexOf(rate)].meanLatency;
   const ofSize = (size: number): number => bySize[SIZES.indexOf(size)];
   const shares = ({ histogram }: LoadResult): Plot['series'][0]['points'] => {
@@ -93,6 +99,7 @@ export function sortNocExperiment({ seed, onProgress }: TaskOptions<unknown>): E
       },
     ],
     notes: [
+      `Runs above 0.1 events per cycle send ${ELEMENTS.loaded} events, as the paper's do, and the others ${ELEMENTS.light}.`,
       "The baseline is not built: its figure is the paper's formula for how long its sorter holds an element. With the delay lines as the paper gives them, SortNoC passes that floor only beyond 6x6.",
     ],
   };

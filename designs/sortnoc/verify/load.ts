@@ -10,6 +10,8 @@ export interface Load {
   readonly seed: number;
   readonly cycles?: number;
   readonly elements?: number;
+  /** Leaves out the cycles in which the network is empty, which changes no latency. */
+  readonly skipIdle?: boolean;
 }
 
 export interface LoadResult {
@@ -26,18 +28,22 @@ export interface LoadResult {
 export function runLoad(
   sim: Simulation<SortNocPorts>,
   geometry: Geometry,
-  { rate, seed, cycles = Infinity, elements = Infinity }: Load,
+  { rate, seed, cycles = Infinity, elements = Infinity, skipIdle }: Load,
 ): LoadResult {
   const random = new Random(seed);
   const atRoot = new Map<number, number>();
-  let [made, first, last] = [0, -1, 0];
+  const chance = Math.min(1, rate / (geometry.columns * geometry.rows));
+  // Each tile has its chance in each cycle. This draws how many of those chances pass before the next event.
+  const drawGap = (): number => Math.floor(Math.log1p(-random.uint32() / 2 ** 32) / Math.log1p(-chance));
+  let [made, first, last, next] = [0, -1, 0, drawGap()];
   const tiles: Tiles = new Tiles(sim, {
     ...geometry,
     schedule({ count, period, cycle, inFlight }) {
       const hasRoom = inFlight + count + geometry.columns + geometry.rows < period / 2;
-      for (let tile = 0; tile < count && hasRoom && made < elements; tile++) {
-        if (random.chance(rate / count)) tiles.detect(tile, made++ % 256);
-      }
+      if (skipIdle && inFlight === 0) next %= count;
+      for (; next < count; next += 1 + drawGap())
+        if (hasRoom && made < elements) tiles.detect(next, made++ % 256);
+      next -= count;
       return made < elements && cycle < cycles;
     },
     onDelivery(latency) {
@@ -47,6 +53,7 @@ export function runLoad(
     },
   });
   while (tiles.waitingFor() !== undefined) sim.tick(16);
+  sim.detach(tiles);
 
   const histogram = new Map<number, number>();
   for (const [latency, count] of atRoot) {
