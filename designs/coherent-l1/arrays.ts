@@ -36,7 +36,17 @@ import {
 } from '../../hdl/index.js';
 import type { Bool, Flipped, Input, Module, Output, StructType, UIntType, VecType } from '../../hdl/index.js';
 import { fires, flow, saturatingCounter, stream, type Flow, type Stream } from '../../lib/index.js';
-import { blockAddress, butterfly, lineState, overlay, setLayout, wayIndex, WAYS, wholeBlock, word } from './layout.js';
+import {
+  blockAddress,
+  butterfly,
+  lineState,
+  overlay,
+  setLayout,
+  wayIndex,
+  WAYS,
+  wholeBlock,
+  word,
+} from './layout.js';
 import type { Line } from './layout.js';
 import { writeBuffer, type Store } from './write-buffer.js';
 

@@ -2,11 +2,32 @@
 //
 // A command is taken in the cycle of its first RAM access. An invalidation keeps the data and the dirty bit for a
 // later write-back or transfer, and is acknowledged once the requests that saw the old tag have left the pipeline.
-import { all, assign, bool, defineModule, flip, fsm, input, match, mux, reg, uint, when } from '../../hdl/index.js';
+import {
+  all,
+  assign,
+  bool,
+  defineModule,
+  flip,
+  fsm,
+  input,
+  match,
+  mux,
+  reg,
+  uint,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Input, Module, UIntType } from '../../hdl/index.js';
 import { fires, flow, stream, wrapCounter, type Flow, type Stream } from '../../lib/index.js';
 import { commandAccess } from './arrays.js';
-import { acknowledgement, command, fillHeader, flit, headerBits, writebackHeader, type Flits } from './channels.js';
+import {
+  acknowledgement,
+  command,
+  fillHeader,
+  flit,
+  headerBits,
+  writebackHeader,
+  type Flits,
+} from './channels.js';
 import { blockAddress, WAYS, wholeBlock } from './layout.js';
 
 type CommandEnginePorts = {
@@ -35,7 +56,16 @@ const ports = {
 };
 
 export const commandEngine: Module<CommandEnginePorts> = defineModule('L1CommandEngine', ports, (io) => {
-  const state = fsm(['idle', 'drain', 'sendAck', 'checkDirty', 'clean', 'capture', 'sendHeader', 'sendWords']);
+  const state = fsm([
+    'idle',
+    'drain',
+    'sendAck',
+    'checkDirty',
+    'clean',
+    'capture',
+    'sendHeader',
+    'sendWords',
+  ]);
   const next = io.command.payload;
   const current = reg(command);
   const hasWords = reg(bool);

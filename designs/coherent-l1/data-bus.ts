@@ -1,7 +1,22 @@
 // Carries data commands from the directory and the caches to the cache that each header names.
 //
 // Senders take turns, and a packet holds the bus from its header to its last flit.
-import { all, assign, bool, cover, defineModule, flip, indexType, mux, popCount, portArray, reg, select, when, wire } from '../../hdl/index.js';
+import {
+  all,
+  assign,
+  bool,
+  cover,
+  defineModule,
+  flip,
+  indexType,
+  mux,
+  popCount,
+  portArray,
+  reg,
+  select,
+  when,
+  wire,
+} from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { roundRobin, stream } from '../../lib/index.js';
 import { cacheId, fillHeader, flit, readHeader, type Flits } from './channels.js';
@@ -20,10 +35,19 @@ export function dataBus(senders: number, receivers: number): Module<DataBusPorts
     // A sender that pauses within its packet keeps its request up.
     const requests = io.in.map(({ valid }, i) => valid.or(inPacket.and(owner.eq(i))));
     const grant = roundRobin(requests, packetEnds);
-    const offers = select(grant.index, io.in.map(({ valid }) => valid));
-    const offered = select(grant.index, io.in.map(({ payload }) => payload));
+    const offers = select(
+      grant.index,
+      io.in.map(({ valid }) => valid),
+    );
+    const offered = select(
+      grant.index,
+      io.in.map(({ payload }) => payload),
+    );
     const target = mux(inPacket, packetTarget, readHeader(fillHeader, offered.bits).target);
-    const accepts = select(target, io.out.map(({ ready }) => ready));
+    const accepts = select(
+      target,
+      io.out.map(({ ready }) => ready),
+    );
 
     io.in.forEach(({ ready }, i) => ready.set(accepts.and(grant.index.eq(i))));
     io.out.forEach(({ valid, payload }, i) => {

@@ -32,7 +32,17 @@ import {
 } from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { fires, roundRobinArbiter, stream, wrapCounter, type Stream } from '../../lib/index.js';
-import { cacheId, channels, command, fillHeader, flit, headerBits, readHeader, request, writebackHeader } from './channels.js';
+import {
+  cacheId,
+  channels,
+  command,
+  fillHeader,
+  flit,
+  headerBits,
+  readHeader,
+  request,
+  writebackHeader,
+} from './channels.js';
 import type { Flits, L1Channels } from './channels.js';
 import { blockOf, bytesOf, physicalAddress, setLayout, WAYS, word, wordOf } from './layout.js';
 import { withDefaults, type CoherentL1Options } from './options.js';
@@ -56,7 +66,9 @@ export type L1DirectoryPorts = {
 };
 
 /** The directory that keeps 2 to 4 L1 caches coherent. */
-export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> = {}): Module<L1DirectoryPorts> {
+export function l1Directory(
+  options: Pick<CoherentL1Options, 'cores' | 'sets'> = {},
+): Module<L1DirectoryPorts> {
   const { cores, sets } = withDefaults(options);
   const layout = setLayout(sets);
   const ports = { caches: portArray(flip(channels), cores), dataCommand: stream(flit), memory: memoryPort };
@@ -90,7 +102,11 @@ export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> =
     const block = blockOf(miss.address);
     const isUncached = miss.kind.is('uncachedLoad', 'uncachedStore');
     const requester = oneHot(miss.cache, cores);
-    const { heldWays, hasOwner, upgrades, victim, evicts, losers, granted } = survey(layout, copy.lines, miss);
+    const { heldWays, hasOwner, upgrades, victim, evicts, losers, granted } = survey(
+      layout,
+      copy.lines,
+      miss,
+    );
 
     // The cache that the current step concerns. The requester's own bit in `toInvalidate` stands for its victim.
     const toInvalidate = reg(uint(cores));
@@ -117,14 +133,21 @@ export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> =
       cache.response.ready.set(1);
       cache.dataResponse.ready.set(takesWriteback);
       when(cache.response.valid, () => {
-        const due = mux(cache.response.payload.is('coherenceAck'), state.is('awaitAck'), state.is('awaitInvalidation'));
+        const due = mux(
+          cache.response.payload.is('coherenceAck'),
+          state.is('awaitAck'),
+          state.is('awaitInvalidation'),
+        );
         assertion('an acknowledgement was awaited', due.and(subject.eq(i)));
       });
     });
     const commandMoves = any(...io.caches.map((cache) => fires(cache.command)));
     const acknowledged = any(...io.caches.map(({ response }) => response.valid));
     const hasFlit = any(...io.caches.map(({ dataResponse }) => dataResponse.valid));
-    const returned = select(subject, io.caches.map(({ dataResponse }) => dataResponse.payload));
+    const returned = select(
+      subject,
+      io.caches.map(({ dataResponse }) => dataResponse.payload),
+    );
 
     copy.write.valid.set(commandMoves.and(state.is('invalidate', 'grant')));
     assign(copy.write.payload, {
@@ -139,7 +162,9 @@ export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> =
     const answered = wrapCounter(WAYS, fires(resp).and(isUncached.not()));
     const hasAskedAll = reg(bool);
     const reads = state.is('readMemory');
-    req.valid.set(any(reads.and(hasAskedAll.not()), state.is('writeBlock').and(hasFlit), state.is('writeUncached')));
+    req.valid.set(
+      any(reads.and(hasAskedAll.not()), state.is('writeBlock').and(hasFlit), state.is('writeUncached')),
+    );
     assign(req.payload, {
       write: reads.not(),
       address: cat(
@@ -151,7 +176,12 @@ export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> =
       data: mux(state.is('writeBlock'), returned.bits, miss.data),
     });
 
-    const header = headerBits(fillHeader, { target: miss.cache, uncached: isUncached, block, way: miss.lruWay });
+    const header = headerBits(fillHeader, {
+      target: miss.cache,
+      uncached: isUncached,
+      block,
+      way: miss.lruWay,
+    });
     const isLastWord = reads.and(isUncached.or(answered.eq(WAYS - 1)));
     io.dataCommand.valid.set(state.is('sendHeader').or(reads.and(resp.valid)));
     assign(io.dataCommand.payload, { last: isLastWord, bits: mux(reads, resp.payload, header) });
@@ -185,14 +215,18 @@ export function l1Directory(options: Pick<CoherentL1Options, 'cores' | 'sets'> =
         when(commandMoves, () => state.set('awaitInvalidation'));
       },
       awaitInvalidation: () =>
-        when(acknowledged, () => when(wasExclusive, () => state.set('writeback')).otherwise(() => state.set('next'))),
+        when(acknowledged, () =>
+          when(wasExclusive, () => state.set('writeback')).otherwise(() => state.set('next')),
+        ),
       writeback: () => {
         order.set('writeback');
         when(commandMoves, () => state.set('awaitWriteback'));
       },
       awaitWriteback: () =>
         when(hasFlit, () =>
-          when(readHeader(writebackHeader, returned.bits).dirty, () => state.set('writeBlock')).otherwise(afterWriteback),
+          when(readHeader(writebackHeader, returned.bits).dirty, () => state.set('writeBlock')).otherwise(
+            afterWriteback,
+          ),
         ),
       writeBlock: () => when(fires(req).and(returned.last), afterWriteback),
       transfer: () => {

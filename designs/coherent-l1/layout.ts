@@ -1,5 +1,19 @@
 // How addresses, lines and words are laid out. A physical address is {block, word, byte}, and a block is {tag, set}.
-import { cat, enumeration, indexType, lit, log2Ceil, mux, pack, range, repeat, select, struct, uint, vec } from '../../hdl/index.js';
+import {
+  cat,
+  enumeration,
+  indexType,
+  lit,
+  log2Ceil,
+  mux,
+  pack,
+  range,
+  repeat,
+  select,
+  struct,
+  uint,
+  vec,
+} from '../../hdl/index.js';
 import type { Bool, StructType, UInt, UIntType, Value } from '../../hdl/index.js';
 
 /** There are as many words in a block, and banks in the data RAM, as there are ways. */
@@ -79,5 +93,8 @@ export function overlay(mask: UInt, newer: UInt, older: UInt): UInt {
 export function butterfly(words: readonly UInt<64>[], way: UInt): UInt<64>[] {
   return way
     .bits()
-    .reduce((stage, swaps, k) => stage.map((straight, i) => mux(swaps, stage[i ^ (1 << k)], straight)), [...words]);
+    .reduce(
+      (stage, swaps, k) => stage.map((straight, i) => mux(swaps, stage[i ^ (1 << k)], straight)),
+      [...words],
+    );
 }

@@ -2,7 +2,23 @@
 //
 // A block's tag and data may come in either order. An uncached access needs no acknowledgement; its word waits in a
 // register for the replay, so that the device sees one access.
-import { all, any, assign, bool, cover, defineModule, equal, flip, fsm, input, match, output, reg, uint, when } from '../../hdl/index.js';
+import {
+  all,
+  any,
+  assign,
+  bool,
+  cover,
+  defineModule,
+  equal,
+  flip,
+  fsm,
+  input,
+  match,
+  output,
+  reg,
+  uint,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Input, Module, Output, UIntType } from '../../hdl/index.js';
 import { fires, flow, stream, type Flow, type Stream } from '../../lib/index.js';
 import { acknowledgement, cacheId, request } from './channels.js';
@@ -69,7 +85,9 @@ export const missHandler: Module<MissHandlerPorts> = defineModule('L1MissHandler
         hasResult.set(1);
         result.set(io.uncachedDone.payload);
         state.set('ready');
-      }).elseWhen(all(any(hasTag, io.tagWritten), any(hasBlock, io.blockPresent)), () => state.set('sendAck')),
+      }).elseWhen(all(any(hasTag, io.tagWritten), any(hasBlock, io.blockPresent)), () =>
+        state.set('sendAck'),
+      ),
     sendAck: () => when(io.response.ready, () => state.set('ready')),
   });
 

@@ -29,11 +29,28 @@ import { fires, flow, treePseudoLru, type Flow } from '../../lib/index.js';
 import { pipelineAccess, type PipelineAccess } from './arrays.js';
 import { request } from './channels.js';
 import { corePort, coreRequest, operation, type L1CorePort } from './core-port.js';
-import { accessSize, blockOf, bytesOf, fromLane, inEveryLane, physicalAddress, setLayout, wayIndex, WAYS, word, wordOf } from './layout.js';
+import {
+  accessSize,
+  blockOf,
+  bytesOf,
+  fromLane,
+  inEveryLane,
+  physicalAddress,
+  setLayout,
+  wayIndex,
+  WAYS,
+  word,
+  wordOf,
+} from './layout.js';
 import { reservationAccess, type ReservationAccess } from './reservation.js';
 
 /** What the engine is told of a request in the second stage. */
-export const missedAccess = struct({ kind: request.fields.kind, address: physicalAddress, size: accessSize, data: word });
+export const missedAccess = struct({
+  kind: request.fields.kind,
+  address: physicalAddress,
+  size: accessSize,
+  data: word,
+});
 
 /** How the pipeline hands a miss to the engine. */
 export type MissAccess = {
@@ -131,18 +148,34 @@ export function pipeline(sets: number): Module<PipelinePorts> {
 
     const set = setOf(blockOf(tv.address));
     const isLoad = tv.op.is('load', 'loadUnsigned');
-    const [isStore, isReserve, isConditional] = [tv.op.is('store'), tv.op.is('loadReserved'), tv.op.is('storeConditional')];
-    const isAligned = tv.address.trunc(3).and(lit(uint(3), 7).shl(tv.size).not()).eq(0);
+    const [isStore, isReserve, isConditional] = [
+      tv.op.is('store'),
+      tv.op.is('loadReserved'),
+      tv.op.is('storeConditional'),
+    ];
+    const isAligned = tv.address
+      .trunc(3)
+      .and(lit(uint(3), 7).shl(tv.size).not())
+      .eq(0);
     const isLegalAtomic = all(isReserve.or(isConditional), tv.size.ge(2), tv.uncached.not());
     const isLegal = named(isAligned.and(any(isLoad, isStore, isLegalAtomic)));
     const acts = inVerify.and(isLegal);
 
-    const mayProceed = mux(isLoad, tv.present, tv.exclusive.and(isConditional.not().or(io.reservation.isReserved)));
+    const mayProceed = mux(
+      isLoad,
+      tv.present,
+      tv.exclusive.and(isConditional.not().or(io.reservation.isReserved)),
+    );
     const usesLine = named(all(acts, tv.uncached.not(), mayProceed));
     const completes = mux(tv.uncached, engine.replay.valid, mayProceed.or(isConditional));
     core.miss.set(acts.and(completes.not()));
 
-    const loaded = fromLane(tv.size, tv.address, tv.op.ne('loadUnsigned'), mux(tv.uncached, engine.replay.payload, tv.data));
+    const loaded = fromLane(
+      tv.size,
+      tv.address,
+      tv.op.ne('loadUnsigned'),
+      mux(tv.uncached, engine.replay.payload, tv.data),
+    );
     const status = isConditional.and(mayProceed.not()).zext(64);
     core.resp.valid.set(inVerify.and(core.miss.not()));
     core.resp.payload.error.set(isLegal.not());

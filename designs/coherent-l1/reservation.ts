@@ -2,7 +2,21 @@
 //
 // A resolved miss, or a load-reserved that hits while no command waits, makes commands wait for `hold` cycles. The
 // window cannot be extended. It ends early on a store-conditional, a new miss, or a replay that is no load-reserved.
-import { all, any, bool, cover, defineModule, flip, input, mux, output, reg, struct, uintUpTo, when } from '../../hdl/index.js';
+import {
+  all,
+  any,
+  bool,
+  cover,
+  defineModule,
+  flip,
+  input,
+  mux,
+  output,
+  reg,
+  struct,
+  uintUpTo,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Input, Module, Output, UIntType } from '../../hdl/index.js';
 import { flow, type Flow } from '../../lib/index.js';
 import { blockAddress } from './layout.js';

@@ -18,9 +18,15 @@ export interface Survey {
   readonly granted: Value<typeof lineState>;
 }
 
-export function survey({ holders }: SetLayout, caches: Vec<VecType<Line>>, miss: Value<typeof request>): Survey {
+export function survey(
+  { holders }: SetLayout,
+  caches: Vec<VecType<Line>>,
+  miss: Value<typeof request>,
+): Survey {
   const matches = caches.map((lines) => holders([...lines], blockOf(miss.address)));
-  const owns = matches.flatMap((ways, i) => ways.map((holds, way) => holds.and(caches[i][way].state.is('exclusive'))));
+  const owns = matches.flatMap((ways, i) =>
+    ways.map((holds, way) => holds.and(caches[i][way].state.is('exclusive'))),
+  );
   const held = named(pack(matches.map((ways) => any(...ways))));
   const hasOwner = named(any(...owns));
   const requester = oneHot(miss.cache, caches.length);

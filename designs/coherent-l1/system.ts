@@ -17,7 +17,8 @@ export type CoherentL1Ports = { readonly cores: readonly L1CorePort[]; readonly 
 export type ChannelName = 'request' | 'command' | 'response' | 'dataResponse' | 'dataOut' | 'dataIn';
 
 /** One of a cache's channels, or the one on which the directory sends data. */
-export type Channel = { readonly cache: number; readonly name: ChannelName } | { readonly name: 'directoryData' };
+export type Channel =
+  { readonly cache: number; readonly name: ChannelName } | { readonly name: 'directoryData' };
 
 /** Takes what `from` has sent, once it has passed the stages, to `to`. */
 export type ChannelEnd = <T extends Type>(

@@ -1,7 +1,22 @@
 // The directory's copy of every cache's tags. A set is read for all caches at once, and stays on the output.
 //
 // After reset it invalidates one set in each cycle, and `ready` is low.
-import { assign, bool, defineModule, flip, lit, memory, mux, oneHot, output, range, struct, vec, when, zero } from '../../hdl/index.js';
+import {
+  assign,
+  bool,
+  defineModule,
+  flip,
+  lit,
+  memory,
+  mux,
+  oneHot,
+  output,
+  range,
+  struct,
+  vec,
+  when,
+  zero,
+} from '../../hdl/index.js';
 import type { Flipped, Module, Output, UIntType, VecType } from '../../hdl/index.js';
 import { flow, saturatingCounter, type Flow } from '../../lib/index.js';
 import { cacheId } from './channels.js';
@@ -36,7 +51,11 @@ export function tagCopy(cores: number, sets: number): Module<TagCopyPorts> {
     io.lines.forEach((lines, i) => {
       const tags = memory(vec(line, WAYS), sets, { name: `tags_${i}` });
       when(sweeping.or(io.write.valid.and(cache.eq(i))), () =>
-        tags.write(row, range(WAYS).map(() => newLine), mux(sweeping, 0xff, oneHot(way, WAYS))),
+        tags.write(
+          row,
+          range(WAYS).map(() => newLine),
+          mux(sweeping, 0xff, oneHot(way, WAYS)),
+        ),
       );
       assign(lines, tags.readSync(row, io.read.valid, { name: `read_${i}` }));
     });

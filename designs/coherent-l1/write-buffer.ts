@@ -2,8 +2,35 @@
 //
 // A store goes straight to the RAM if nothing is ahead of it. It cannot stall: a cycle that accepts a store reads no
 // data, so it drains one. `bypass` has the bytes that the RAM's word at `lookup` lacked a cycle ago, newest first.
-import { all, assertion, assign, bool, cover, defineModule, equal, flip, input, mux, output, reg, struct, uint, when } from '../../hdl/index.js';
-import type { Bool, Flipped, Input, Module, Output, StructType, Type, UInt, UIntType, Value } from '../../hdl/index.js';
+import {
+  all,
+  assertion,
+  assign,
+  bool,
+  cover,
+  defineModule,
+  equal,
+  flip,
+  input,
+  mux,
+  output,
+  reg,
+  struct,
+  uint,
+  when,
+} from '../../hdl/index.js';
+import type {
+  Bool,
+  Flipped,
+  Input,
+  Module,
+  Output,
+  StructType,
+  Type,
+  UInt,
+  UIntType,
+  Value,
+} from '../../hdl/index.js';
 import { flow, upDownCounter, type Flow } from '../../lib/index.js';
 import { overlay } from './layout.js';
 
@@ -43,7 +70,9 @@ export function writeBuffer<Place extends Type>(store: Store<Place>): Module<Wri
     assign(io.drain.payload, mux(hasOlder, older, arriving));
     when(hasNewer.and(drains), () => assign(older, newer));
     when(io.push.valid, () =>
-      when(hasOlder.and(drains.not()), () => assign(newer, arriving)).otherwise(() => assign(older, arriving)),
+      when(hasOlder.and(drains.not()), () => assign(newer, arriving)).otherwise(() =>
+        assign(older, arriving),
+      ),
     );
 
     const bytesIn = (entry: Value<Store<Place>>, isThere: Bool): UInt =>

@@ -60,5 +60,7 @@ export class FlatMemory {
 /** What a load gives when its word is `word`. */
 export function loadedFrom(word: bigint, { op, address, bytes }: Access): bigint {
   const lowest = word >> BigInt(8 * (address % 8));
-  return op === 'loadUnsigned' ? BigInt.asUintN(8 * bytes, lowest) : BigInt.asUintN(64, BigInt.asIntN(8 * bytes, lowest));
+  return op === 'loadUnsigned'
+    ? BigInt.asUintN(8 * bytes, lowest)
+    : BigInt.asUintN(64, BigInt.asIntN(8 * bytes, lowest));
 }

@@ -57,8 +57,16 @@ export const coherentL1Bench = defineBench<HarnessPorts, CoherentL1Parameters>({
   parameters: {
     cores: { default: 2, vary: fc.integer({ min: 2, max: 4 }), about: 'caches, from 2 to 4' },
     sets: { default: 64, vary: fc.constantFrom(2, 4, 1, 2, 64), about: 'sets in each cache' },
-    hold: { default: 32, vary: fc.constantFrom(8, 13, 32), about: 'cycles for which LR/SC keeps commands waiting' },
-    starveMax: { default: 4, vary: fc.integer({ min: 1, max: 5 }), about: 'cycles before a blocked engine stops the pipeline' },
+    hold: {
+      default: 32,
+      vary: fc.constantFrom(8, 13, 32),
+      about: 'cycles for which LR/SC keeps commands waiting',
+    },
+    starveMax: {
+      default: 4,
+      vary: fc.integer({ min: 1, max: 5 }),
+      about: 'cycles before a blocked engine stops the pipeline',
+    },
     linkStages: { default: 1, vary: fc.nat(2), about: 'register stages on each channel' },
   },
   resets: true,

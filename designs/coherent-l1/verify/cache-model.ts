@@ -12,8 +12,11 @@ function isLegal({ op, address, bytes, uncached }: Access): boolean {
 }
 
 function repeats(a: Access, b: Access): boolean {
-  const stored = ({ op, bytes, data }: Access): bigint => (op === 'store' ? BigInt.asUintN(8 * bytes, data) : -1n);
-  return a.uncached && b.uncached && a.address === b.address && a.bytes === b.bytes && stored(a) === stored(b);
+  const stored = ({ op, bytes, data }: Access): bigint =>
+    op === 'store' ? BigInt.asUintN(8 * bytes, data) : -1n;
+  return (
+    a.uncached && b.uncached && a.address === b.address && a.bytes === b.bytes && stored(a) === stored(b)
+  );
 }
 
 export class CacheModel {
@@ -51,7 +54,9 @@ export class CacheModel {
   }
 
   setLine(block: number, way: number, state: LineState): void {
-    this.sets[block % this.sets.length] = this.linesOf(block).map((line, i) => (i === way ? { block, state } : line));
+    this.sets[block % this.sets.length] = this.linesOf(block).map((line, i) =>
+      i === way ? { block, state } : line,
+    );
   }
 
   /** Cleans a line, and says whether it was dirty. */
@@ -114,14 +119,17 @@ export class CacheModel {
     const latest = (from: number, count: number): number =>
       Math.max(...this.usedAt.slice(first + from, first + from + count));
     let lruWay = 0;
-    for (let half = 4; half >= 1; half /= 2) if (latest(lruWay, half) > latest(lruWay + half, half)) lruWay += half;
+    for (let half = 4; half >= 1; half /= 2)
+      if (latest(lruWay, half) > latest(lruWay + half, half)) lruWay += half;
     return { access, lruWay, lruDirty: this.dirty.has(first + lruWay) };
   }
 }
 
 export function checkSingleWriter(caches: readonly CacheModel[], block: number): void {
   const states = caches.flatMap((cache) =>
-    cache.linesOf(block).flatMap((line) => (line.block === block && line.state !== 'invalid' ? line.state : [])),
+    cache
+      .linesOf(block)
+      .flatMap((line) => (line.block === block && line.state !== 'invalid' ? line.state : [])),
   );
   if (states.length > 1 && states.includes('exclusive'))
     throw new CheckFailure('an exclusive block is valid nowhere else', {

@@ -30,8 +30,14 @@ export class Chip implements Agent {
     const memory = new FlatMemory();
     const directory = new DirectoryModel(options.cores, options.sets);
     this.cores = sim.io.cores.map((port) => new Core(port));
-    this.models = { memory, directory, caches: this.cores.map(() => new CacheModel(options.sets, options.hold, memory)) };
-    this.referees = this.cores.map((core, i) => new CacheReferee(i, options, core, sim.io.taps[i], this.models));
+    this.models = {
+      memory,
+      directory,
+      caches: this.cores.map(() => new CacheModel(options.sets, options.hold, memory)),
+    };
+    this.referees = this.cores.map(
+      (core, i) => new CacheReferee(i, options, core, sim.io.taps[i], this.models),
+    );
     this.memory = new MemoryAgent(sim.io.memory, directory);
     sim.attach(this);
     if (!stallsOf) return;
@@ -67,7 +73,9 @@ export class Chip implements Agent {
   waitingFor(): string | undefined {
     if (this.cores.some(({ busy }) => busy)) return 'their programs to end';
     const { caches, directory } = this.models;
-    return directory.owesNothing && caches.every(({ miss }) => !miss) ? undefined : 'the last miss to be resolved';
+    return directory.owesNothing && caches.every(({ miss }) => !miss)
+      ? undefined
+      : 'the last miss to be resolved';
   }
 
   /** Runs one program on each of the first cores, to their end. */

@@ -72,7 +72,9 @@ export class Core {
     const { accepted, inLookup, inVerify } = this;
     const misses = miss.value === 1;
     if (resp.valid.value + miss.value !== (inVerify ? 1 : 0))
-      throw new CheckFailure('a request responds or misses in cycle 2', { signals: [resp.valid.path, miss.path] });
+      throw new CheckFailure('a request responds or misses in cycle 2', {
+        signals: [resp.valid.path, miss.path],
+      });
     if (inVerify && !misses) {
       inVerify.result = resp.payload.data.big;
       this.completed++;

@@ -86,14 +86,17 @@ export class DirectoryModel {
     if (owner !== undefined)
       this.commands[owner].push({ kind: 'transfer', block, way: ways[owner], target: cache, targetWay: way });
     else if (!isSharer)
-      for (let i = 0; i < BLOCK_BYTES; i += 8) this.reads.push({ address: block * BLOCK_BYTES + i, mask: 0xff });
-    this.commands[cache].push(isSharer ? { kind: 'upgrade', block, way } : { kind: 'setTag', block, way, state });
+      for (let i = 0; i < BLOCK_BYTES; i += 8)
+        this.reads.push({ address: block * BLOCK_BYTES + i, mask: 0xff });
+    this.commands[cache].push(
+      isSharer ? { kind: 'upgrade', block, way } : { kind: 'setTag', block, way, state },
+    );
     sets[cache][way] = { block, state };
   }
 
   private takeUncached(cache: number, miss: Miss): void {
     const { op, address, bytes, data } = miss.access;
-    const place = { address: wordAddressOf(address), mask: (2 ** bytes - 1) << address % 8 };
+    const place = { address: wordAddressOf(address), mask: (2 ** bytes - 1) << (address % 8) };
     if (op !== 'store') return void this.reads.push({ ...place, uncached: miss });
     this.writes.push({ ...place, data: BigInt.asUintN(8 * bytes, data) << BigInt(8 * (address % 8)) });
     this.commands[cache].push({ kind: 'uncachedDone' });

@@ -19,7 +19,12 @@ export const design: BundledDesign<CoherentL1Parameters> = {
     const workload = new Workload(parameters.sets, parameters.hold, seed, chip.models.memory);
     function* programOf(id: number): Generator<Step> {
       while (chip.cycle < cycles) {
-        const burst = { kind: random.pick(BURST_KINDS), block: random.scale(18) - 1, count: 2, seed: random.uint32() };
+        const burst = {
+          kind: random.pick(BURST_KINDS),
+          block: random.scale(18) - 1,
+          count: 2,
+          seed: random.uint32(),
+        };
         onProgress(chip.cycle / cycles);
         yield* workload.steps(chip.cores[id], id, burst);
       }

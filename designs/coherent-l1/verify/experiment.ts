@@ -51,7 +51,9 @@ function interleavedWords(sim: Simulation<HarnessPorts>, chip: Chip): number {
 /** How many of 8 words, for 8 ways, the butterfly brings from bank `way XOR word`. */
 function unscrambledWords(): number {
   const ports = { banks: input(wholeBlock), way: input(wayIndex), block: output(wholeBlock) };
-  const sim = simulate(defineModule('Butterfly', ports, (io) => io.block.set(butterfly([...io.banks], io.way))));
+  const sim = simulate(
+    defineModule('Butterfly', ports, (io) => io.block.set(butterfly([...io.banks], io.way))),
+  );
   sim.write(sim.io.banks, range(8));
   return range(8).flatMap((way) => {
     sim.io.way.value = way;
@@ -88,7 +90,9 @@ function rowsOfTable4(): number {
     const victim = victimResp.payload.way.value;
     [victimReq.valid.value, update.valid.value, update.payload.way.value] = [0, 1, way];
     sim.tick();
-    return overwrite(state, TABLE_4[victim][1]) === state && recency.read(0) === overwrite(state, TABLE_4[way][0]);
+    return (
+      overwrite(state, TABLE_4[victim][1]) === state && recency.read(0) === overwrite(state, TABLE_4[way][0])
+    );
   }).length;
 }
 
@@ -104,7 +108,11 @@ function contend(chip: Chip, cores: number): { rise: number; failures: number; c
   chip.run(...range(cores).map(program));
   const cyclesEach = (chip.cycle - start) / counter.increments;
   chip.run([after]);
-  return { rise: Number((after.result ?? 0n) - (before.result ?? 0n)), failures: counter.failures, cyclesEach };
+  return {
+    rise: Number((after.result ?? 0n) - (before.result ?? 0n)),
+    failures: counter.failures,
+    cyclesEach,
+  };
 }
 
 export function coherentL1Experiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
@@ -125,9 +133,16 @@ export function coherentL1Experiment({ seed, onProgress }: TaskOptions<unknown>)
     const allowed = allowedOutcomes(threads);
     const outcomes = range(LITMUS_RUNS).map(() => runLitmus(chip, threads, random));
     const seen = new Set(outcomes.filter((outcome) => allowed.has(outcome))).size;
-    return { name, threads, allowed: allowed.size, seen, forbidden: outcomes.filter((outcome) => !allowed.has(outcome)).length };
+    return {
+      name,
+      threads,
+      allowed: allowed.size,
+      seen,
+      forbidden: outcomes.filter((outcome) => !allowed.has(outcome)).length,
+    };
   });
-  const total = (field: 'allowed' | 'seen' | 'forbidden'): number => litmus.reduce((sum, test) => sum + test[field], 0);
+  const total = (field: 'allowed' | 'seen' | 'forbidden'): number =>
+    litmus.reduce((sum, test) => sum + test[field], 0);
 
   return {
     source: '"Caches for Complex Open Source System-on-Chip Designs", Dai Cheol Jung, 2019',
@@ -138,8 +153,17 @@ export function coherentL1Experiment({ seed, onProgress }: TaskOptions<unknown>)
       exact('Words of a set in bank way XOR word (Fig. 14)', 64, interleaved),
       exact('Words that the butterfly puts in place (Fig. 15)', 64, unscrambledWords()),
       exact('Pseudo-LRU states and ways as in Table 4', 1024, rowsOfTable4()),
-      exact(`Outcomes that are not sequentially consistent, in ${litmus.length * LITMUS_RUNS} litmus runs`, 0, total('forbidden')),
-      trend('Allowed outcomes that occur', 'not given', `${total('seen')} of ${total('allowed')}`, total('seen') > total('allowed') / 2),
+      exact(
+        `Outcomes that are not sequentially consistent, in ${litmus.length * LITMUS_RUNS} litmus runs`,
+        0,
+        total('forbidden'),
+      ),
+      trend(
+        'Allowed outcomes that occur',
+        'not given',
+        `${total('seen')} of ${total('allowed')}`,
+        total('seen') > total('allowed') / 2,
+      ),
       exact(
         `Count after ${INCREMENTS} LR/SC increments on each of 1 to 4 cores`,
         contention.map((_, i) => (i + 1) * INCREMENTS).join(', '),
@@ -152,7 +176,13 @@ export function coherentL1Experiment({ seed, onProgress }: TaskOptions<unknown>)
         title: `Litmus tests, ${LITMUS_RUNS} runs each`,
         rows: [
           ['Test', 'Cores', 'Allowed', 'Seen', 'Forbidden'],
-          ...litmus.map(({ name, threads, allowed, seen, forbidden }) => [name, threads.join(' | '), allowed, seen, forbidden]),
+          ...litmus.map(({ name, threads, allowed, seen, forbidden }) => [
+            name,
+            threads.join(' | '),
+            allowed,
+            seen,
+            forbidden,
+          ]),
         ],
       },
       {

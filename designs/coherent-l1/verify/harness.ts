@@ -1,11 +1,30 @@
 // The system with a gate on every channel, which the bench can close, and a tap, through which it watches.
-import { assign, bool, defineModule, delayed, fromBits, input, output, portArray, toBits, typeOf, uint } from '../../../hdl/index.js';
+import {
+  assign,
+  bool,
+  defineModule,
+  delayed,
+  fromBits,
+  input,
+  output,
+  portArray,
+  toBits,
+  typeOf,
+  uint,
+} from '../../../hdl/index.js';
 import type { Input, Module, Output, Signal, Type, UIntType } from '../../../hdl/index.js';
 import { acknowledgement, command, flit, request } from '../channels.js';
 import { withDefaults, type CoherentL1Options } from '../options.js';
 import { buildSystem, systemPorts, type ChannelName, type CoherentL1Ports } from '../system.js';
 
-export const CHANNELS: readonly ChannelName[] = ['request', 'command', 'response', 'dataResponse', 'dataOut', 'dataIn'];
+export const CHANNELS: readonly ChannelName[] = [
+  'request',
+  'command',
+  'response',
+  'dataResponse',
+  'dataOut',
+  'dataIn',
+];
 
 type Tap<T extends Type> = {
   readonly valid: Output<UIntType<1>>;
@@ -46,7 +65,8 @@ export function harness(given: CoherentL1Options): Module<HarnessPorts> {
 
   return defineModule('CoherentL1Harness', ports, (io) =>
     buildSystem(io, options, ({ from, staged, to }, channel) => {
-      const stall = 'cache' in channel ? 1 + channel.cache * CHANNELS.length + CHANNELS.indexOf(channel.name) : 0;
+      const stall =
+        'cache' in channel ? 1 + channel.cache * CHANNELS.length + CHANNELS.indexOf(channel.name) : 0;
       // A stall cannot take back an offer that has been made.
       const committed = delayed(to.valid.and(to.ready.not()), 0);
       const open = committed.or(io.stalls.bit(stall).not());

@@ -42,11 +42,17 @@ export function allowedOutcomes(threads: readonly string[]): Set<string> {
       explore(
         left.map((rest, i) => (i === id ? rest.slice(1) : rest)),
         memory.map((value, i) => (i === variable ? (stores ?? value) : value)),
-        loaded.map((values, i) => (i === id && stores === undefined ? [...values, memory[variable]] : values)),
+        loaded.map((values, i) =>
+          i === id && stores === undefined ? [...values, memory[variable]] : values,
+        ),
       );
     });
   };
-  explore(parse(threads), [0, 0], threads.map(() => []));
+  explore(
+    parse(threads),
+    [0, 0],
+    threads.map(() => []),
+  );
   return outcomes;
 }
 
@@ -58,7 +64,11 @@ export function runLitmus(chip: Chip, threads: readonly string[], random: Random
     chip.run();
   };
   for (const address of addresses) onOneCore([accessTo('store', address, 0n)]);
-  chip.run(...threads.map(() => addresses.filter(() => random.chance(0.6)).map((address) => accessTo('load', address))));
+  chip.run(
+    ...threads.map(() =>
+      addresses.filter(() => random.chance(0.6)).map((address) => accessTo('load', address)),
+    ),
+  );
 
   const programs = parse(threads).map((thread) =>
     thread.map(({ variable, stores }) =>
@@ -72,5 +82,7 @@ export function runLitmus(chip: Chip, threads: readonly string[], random: Random
 
   const finals = addresses.map((address) => accessTo('load', address));
   onOneCore(finals);
-  return [...programs.flat().filter(({ op }) => op === 'load'), ...finals].map(({ result }) => result).join(' ');
+  return [...programs.flat().filter(({ op }) => op === 'load'), ...finals]
+    .map(({ result }) => result)
+    .join(' ');
 }

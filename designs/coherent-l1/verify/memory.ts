@@ -49,7 +49,8 @@ export class MemoryAgent {
     const word = this.written.get(address) ?? scramble(address);
     if (data !== undefined) this.written.set(address, (word & ~lanes) | data);
     // A device never gives the same word twice.
-    else if (expected.uncached) this.responses.push((expected.uncached.word = scramble(-2 - this.deviceReads++)));
+    else if (expected.uncached)
+      this.responses.push((expected.uncached.word = scramble(-2 - this.deviceReads++)));
     else this.responses.push(word);
   }
 }

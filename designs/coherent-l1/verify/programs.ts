@@ -1,6 +1,15 @@
 // Programs for the cores: random accesses to a few blocks, and increments of a shared counter.
 import { CheckFailure, Random } from '../../../sim/index.js';
-import { accessTo, BLOCK_BYTES, blockOf, OPS, scramble, type Access, type FlatMemory, type Op } from './access.js';
+import {
+  accessTo,
+  BLOCK_BYTES,
+  blockOf,
+  OPS,
+  scramble,
+  type Access,
+  type FlatMemory,
+  type Op,
+} from './access.js';
 import type { Core, Step } from './core.js';
 
 export function* idle(cycles: number): Generator<Step> {
@@ -43,11 +52,22 @@ export class AtomicCounter {
   check(): void {
     const rise = BigInt.asUintN(64, this.memory.word(this.address) - this.start);
     if (rise !== BigInt(this.increments))
-      throw new CheckFailure('no increment is lost', { detail: `${this.increments} raised the counter by ${rise}` });
+      throw new CheckFailure('no increment is lost', {
+        detail: `${this.increments} raised the counter by ${rise}`,
+      });
   }
 }
 
-export const BURST_KINDS = ['mixed', 'word', 'loads', 'sweep', 'atomic', 'increment', 'uncached', 'illegal'] as const;
+export const BURST_KINDS = [
+  'mixed',
+  'word',
+  'loads',
+  'sweep',
+  'atomic',
+  'increment',
+  'uncached',
+  'illegal',
+] as const;
 
 export interface Burst {
   readonly kind: (typeof BURST_KINDS)[number];
@@ -80,7 +100,9 @@ export class Workload {
     const flipped = (bit: number): number => Number(base ^ (1n << BigInt(bit)));
     this.blocks = [
       Number(base),
-      ...Array.from({ length: RIVALS - 1 }, (_, i) => flipped(setBits + ((firstBit + i) % (BLOCK_BITS - setBits)))),
+      ...Array.from({ length: RIVALS - 1 }, (_, i) =>
+        flipped(setBits + ((firstBit + i) % (BLOCK_BITS - setBits))),
+      ),
       ...Array.from({ length: setBits }, (_, bit) => flipped(bit)),
     ];
     this.counter = new AtomicCounter(this.blocks[0] * BLOCK_BYTES + 8 * random.below(8), memory);
@@ -103,13 +125,21 @@ export class Workload {
     const plain = (): Op => (random.chance(0.5) ? 'store' : OPS[random.below(2)]);
     const nearby = (): number => (random.chance(0.7) ? block : random.pick([0, block + 1, RIVALS + block]));
     for (let i = 0; i < count; i++) {
-      if (kind === 'mixed') yield* [...idle(random.below(3)), this.access(random, random.chance(0.8) ? plain() : OPS[3 + random.below(2)], nearby())];
-      else if (kind === 'word') for (let j = 0; j < 3; j++) yield this.access(random, plain(), nearby(), word);
-      else if (kind === 'loads') for (let j = 0; j < 8; j++) yield this.access(random, j < seed % 3 ? 'store' : 'load', block);
-      else if (kind === 'sweep') for (let j = 0; j < 2; j++) yield this.access(random, plain(), (block + 2 * i + j) % RIVALS);
+      if (kind === 'mixed')
+        yield* [
+          ...idle(random.below(3)),
+          this.access(random, random.chance(0.8) ? plain() : OPS[3 + random.below(2)], nearby()),
+        ];
+      else if (kind === 'word')
+        for (let j = 0; j < 3; j++) yield this.access(random, plain(), nearby(), word);
+      else if (kind === 'loads')
+        for (let j = 0; j < 8; j++) yield this.access(random, j < seed % 3 ? 'store' : 'load', block);
+      else if (kind === 'sweep')
+        for (let j = 0; j < 2; j++) yield this.access(random, plain(), (block + 2 * i + j) % RIVALS);
       else if (kind === 'increment') yield* this.counter.increment(core, random.below(this.hold - 2));
       else if (kind === 'atomic') yield* this.atomic(random, block, nearby());
-      else if (kind === 'uncached') yield* this.uncached(random, this.access(random, plain(), nearby(), word));
+      else if (kind === 'uncached')
+        yield* this.uncached(random, this.access(random, plain(), nearby(), word));
       else yield this.illegal(random, this.access(random, random.pick(OPS), nearby(), word));
     }
   }
@@ -125,10 +155,17 @@ export class Workload {
   /** Sometimes the first of two like accesses is abandoned, and the second must not pass for its replay. */
   private *uncached(random: Random, cached: Access): Generator<Step> {
     // Devices stand far from the cached blocks, since uncached accesses are not coherent with them.
-    const address = (2 ** BLOCK_BITS - 1 - blockOf(cached.address)) * BLOCK_BYTES + (cached.address % BLOCK_BYTES);
+    const address =
+      (2 ** BLOCK_BITS - 1 - blockOf(cached.address)) * BLOCK_BYTES + (cached.address % BLOCK_BYTES);
     const access = { ...cached, address, uncached: true };
     if (random.chance(0.3)) {
-      const changes = [{}, { bytes: 1 }, { data: access.data ^ 1n }, { op: 'load' }, { address: access.address + 8 * 2 ** random.below(36) }] as const;
+      const changes = [
+        {},
+        { bytes: 1 },
+        { data: access.data ^ 1n },
+        { op: 'load' },
+        { address: access.address + 8 * 2 ** random.below(36) },
+      ] as const;
       const earlier = { ...access, ...random.pick(changes), abandoned: true };
       yield { ...earlier, address: earlier.address % 2 ** 39 };
     }

@@ -13,13 +13,16 @@ export interface Models {
   readonly memory: FlatMemory;
 }
 
-const showOutcome = (outcome: Outcome): string => (typeof outcome === 'bigint' ? hex(outcome) : `a${outcome === 'error' ? 'n' : ''} ${outcome}`);
+const showOutcome = (outcome: Outcome): string =>
+  typeof outcome === 'bigint' ? hex(outcome) : `a${outcome === 'error' ? 'n' : ''} ${outcome}`;
 
 function checkName({ op, uncached }: Access, ...outcomes: Outcome[]): string {
   if (outcomes.includes('error')) return 'only illegal requests give an error';
   if (uncached) return 'an uncached access completes from its one device access';
   if (outcomes.includes('miss')) return 'a request hits if its line allows it';
-  return op === 'storeConditional' ? 'a store-conditional needs its reservation' : 'loads are sequentially consistent';
+  return op === 'storeConditional'
+    ? 'a store-conditional needs its reservation'
+    : 'loads are sequentially consistent';
 }
 
 export class CacheReferee {
@@ -44,7 +47,10 @@ export class CacheReferee {
   }
 
   private fail(check: string, detail: string, ...signals: { readonly path: string }[]): never {
-    throw new CheckFailure(check, { detail: `in cache ${this.id}, ${detail}`, signals: signals.map(({ path }) => path) });
+    throw new CheckFailure(check, {
+      detail: `in cache ${this.id}, ${detail}`,
+      signals: signals.map(({ path }) => path),
+    });
   }
 
   check(cycle: number): void {
@@ -84,11 +90,17 @@ export class CacheReferee {
     const mayBeStarved = busy || this.wasAnswering;
     const isOpen = cycle >= sets && !missing && this.blocked < starveMax;
     if (ready.value === 1 ? !isOpen : isOpen && !mayBeStarved)
-      this.fail('requests wait only for a miss or a starved engine', `ready is ${ready.value}`, ready, command.valid);
+      this.fail(
+        'requests wait only for a miss or a starved engine',
+        `ready is ${ready.value}`,
+        ready,
+        command.valid,
+      );
     this.wasAnswering = busy;
 
     const isUnhindered = commandWaits && !holding && !busy && !missing;
-    if (isTaken && holding) this.fail('commands wait for the window', 'one was taken early', command.valid, command.ready);
+    if (isTaken && holding)
+      this.fail('commands wait for the window', 'one was taken early', command.valid, command.ready);
     if (isUnhindered && !isTaken && !this.core.accepted && command.payload.kind.value === 'invalidate')
       this.fail('the engine uses every free cycle', 'an invalidation waits', command.valid, command.ready);
     this.blocked = isUnhindered && !isTaken ? this.blocked + 1 : 0;
@@ -106,7 +118,11 @@ export class CacheReferee {
     );
     if (!command || wrong) {
       const field = payload[(wrong?.[0] ?? 'kind') as keyof Command];
-      this.fail('the directory follows the protocol', `${field.path} is ${field.value}, but should be ${wrong?.[1]}`, field);
+      this.fail(
+        'the directory follows the protocol',
+        `${field.path} is ${field.value}, but should be ${wrong?.[1]}`,
+        field,
+      );
     }
 
     const { kind, block = 0, way = 0, state = 'exclusive' } = command;
@@ -132,7 +148,11 @@ export class CacheReferee {
     }
     if (age === 1) this.model.revoke(block);
     if (response.valid.value !== (age >= 2 ? 1 : 0))
-      this.fail('an invalidation is acknowledged once older requests have left', `it is ${age} cycles old`, response.valid);
+      this.fail(
+        'an invalidation is acknowledged once older requests have left',
+        `it is ${age} cycles old`,
+        response.valid,
+      );
     if (age >= 2 && response.ready.value === 1) this.answering = undefined;
   }
 
@@ -145,7 +165,12 @@ export class CacheReferee {
       const { payload } = request;
       const hintIsWrong = lruDirty !== undefined && payload.lruDirty.value !== Number(lruDirty);
       if (!access.uncached && (payload.lruWay.value !== lruWay || hintIsWrong))
-        this.fail('a miss names the pseudo-LRU way', `it should be ${lruWay}, dirty: ${lruDirty}`, payload.lruWay, payload.lruDirty);
+        this.fail(
+          'a miss names the pseudo-LRU way',
+          `it should be ${lruWay}, dirty: ${lruDirty}`,
+          payload.lruWay,
+          payload.lruDirty,
+        );
       this.models.directory.take(this.id, model.miss);
     }
     const ends = access.uncached

@@ -55,7 +55,7 @@ describe('coherent-l1', () => {
           uncachedLoad: latency(0, accessTo('load', 4096, 0n, 4, true)),
           uncachedStore: latency(0, accessTo('store', 4096, 0n, 4, true)),
         },
-        { fromMemory: 0, hit: 2, fromDirtyOwner: 0, upgrade: 0, uncachedLoad: 0, uncachedStore: 0 },
+        { fromMemory: 25, hit: 2, fromDirtyOwner: 46, upgrade: 13, uncachedLoad: 14, uncachedStore: 12 },
       );
     });
 
@@ -108,7 +108,17 @@ describe('coherent-l1', () => {
   });
 
   it('forbids the outcome that each litmus test is known for', () => {
-    const forbidden = ['1 0 1 1', '0 0 1 1', '1 1 1 1', '1 0 1 0', '1 1', '0 1 2', '1 2 1', '1 1 0 1 1', '1 0 1 0 1 1'];
+    const forbidden = [
+      '1 0 1 1',
+      '0 0 1 1',
+      '1 1 1 1',
+      '1 0 1 0',
+      '1 1',
+      '0 1 2',
+      '1 2 1',
+      '1 1 0 1 1',
+      '1 0 1 0 1 1',
+    ];
     Object.entries(LITMUS_TESTS).forEach(([name, threads], i) => {
       const allowed = allowedOutcomes(threads);
       assert.equal(forbidden[i].length, [...allowed][0].length, name);

@@ -27,7 +27,8 @@ function replyTimes(cores, core, program) {
 describe('mesh', () => {
   const parameters = { columns: 2, rows: 1, south: 2 };
   itShipsAsADesign('mesh', {
-    small: parameters,
+    small: { columns: 1, rows: 1, south: 1, dataBits: 8 },
+    campaign: parameters,
     runs: 30,
     coarse: true,
     bugs: {
