@@ -77,7 +77,7 @@ export class FailureFiles {
       return { ...finding, stimulus: [], signals: [], waveform: '' };
     }
     const described = describeFailing({ variant, case: finding.case, failure, cycles });
-    const { vcd } = recordCase(variant, finding.case, { signals: '*' });
+    const { vcd } = recordCase(variant, finding.case, { monitors: described.signals });
     writeFileAtomically(this.path('vcd'), vcd);
 
     const waveform = fittingPage(vcd);

@@ -13,7 +13,9 @@ import {
   type Ports,
 } from './ports.js';
 import { addCheck, type Property } from '../properties/checks.js';
-import type { Condition } from './typing.js';
+import type { Node } from '../netlist/netlist.js';
+import { scalarsOf } from './operands.js';
+import type { Condition, Typed } from './typing.js';
 
 /** States a rule that one side of an interface must keep. */
 export type Rule = (
@@ -71,11 +73,26 @@ export function addProtocolRules(ports: Interface, signals: unknown, path = ''):
     const sides = { initiator: rule(!tag.flipped), target: rule(tag.flipped) };
     const domain = portList(ports).at(0)?.port.domain ?? from.clocking.clock;
     const prefix = `${path.replaceAll('.', '_')}_${tag.protocol.name}_`;
-    scoped(from, { monitor: true, prefix }, () =>
-      withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)),
-    );
+    const { module } = from;
+    const sizes = (): number[] => [module.signals, module.memories, module.instances, module.checks].map(({ length }) => length);
+    const before = sizes();
+    scoped(from, { monitor: true, prefix }, () => withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)));
+
+    const [ownSignals, memories, instances, checks] = sizes().map((end, i) => [before[i], end] as const);
+    const watched = [...signalsOf(ports, signals), module.resets.get(domain.name)].filter((node) => node?.op === 'signal');
+    module.portMonitors.push({
+      protocol: `${tag.protocol.name} ${domain.name} ${module.checks.length - before[3]}`,
+      flipped: tag.flipped,
+      watches: watched.map((signal) => module.signals.indexOf(signal)),
+      parts: { signals: ownSignals, memories, instances, checks },
+    });
   }
   for (const member of membersOf(ports, path)) {
     addProtocolRules(member.ports, (signals as Record<string | number, unknown>)[member.key], member.path);
   }
+}
+
+function signalsOf(ports: Interface, signals: unknown): Node[] {
+  if (isPort(ports)) return scalarsOf(signals as Typed).map(({ node }) => node);
+  return membersOf(ports).flatMap((member) => signalsOf(member.ports, (signals as Record<string | number, unknown>)[member.key]));
 }

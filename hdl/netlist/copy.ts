@@ -108,6 +108,7 @@ export class HierarchyCopy {
       for (const port of old.ports) copy.ports.push(this.signal(port));
       to.instances.push(copy);
     }
+    for (const monitor of from.portMonitors) to.portMonitors.push(monitor);
     for (const old of from.arms) to.arms.push({ ...old, active: node(old.active) });
     for (const old of from.machines) to.machines.push({ ...old, state: this.signal(old.state) });
     for (const old of from.checks) {

@@ -191,6 +191,15 @@ export interface Print {
   readonly clock: Clock;
 }
 
+/** The checker that came with one port. Everything is given by its index in the module's lists. */
+export interface PortMonitor {
+  readonly protocol: string;
+  readonly flipped: boolean;
+  /** The port's signals, and its reset. */
+  readonly watches: readonly number[];
+  readonly parts: Readonly<Record<'signals' | 'memories' | 'instances' | 'checks', readonly [start: number, end: number]>>;
+}
+
 export interface ModuleNetlist {
   readonly name: string;
   /** The domain that its registers are in unless they name another. */
@@ -211,6 +220,7 @@ export interface ModuleNetlist {
   readonly machines: StateMachine[];
   readonly checks: Check[];
   readonly prints: Print[];
+  readonly portMonitors: PortMonitor[];
 }
 
 export function emptyModule(name: string, home: Clock): ModuleNetlist {
@@ -229,6 +239,7 @@ export function emptyModule(name: string, home: Clock): ModuleNetlist {
     machines: [],
     checks: [],
     prints: [],
+    portMonitors: [],
   };
 }
 

@@ -10,6 +10,7 @@ import { emitEffects } from './emit.js';
 import { moduleWithHelpers } from './helpers.js';
 import { ATTENTION, Layout, type Span } from './layout.js';
 import { Lowering } from './lower.js';
+import { Running } from './running.js';
 import type { Word } from './words.js';
 
 export interface Program {
@@ -42,8 +43,8 @@ export function compile(design: Design, options: CompileOptions): Program {
 
 function build(design: Design, { coverage, checks }: CompileOptions): Program {
   const { flat } = design;
-  const layout = new Layout(flat, checks);
-  const counters = planCounters(flat, layout, coverage, checks);
+  const layout = new Layout(flat, new Running(flat, checks));
+  const counters = planCounters(flat, layout, coverage);
   const module = moduleWithHelpers();
   const pendingFlags: number[] = [];
 
@@ -58,7 +59,7 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
 
   const [first] = layout.banks.map((bank, i) => {
     const lowering = new Lowering(flat, layout);
-    const { effects, pending } = new EdgeEffects(lowering, bank.clock, checks);
+    const { effects, pending } = new EdgeEffects(lowering, bank.clock);
     for (const { flag } of pending) pendingFlags.push(flag);
     const all = [...effects, ...counterEffects(lowering, counters, bank.clock)];
     return {

@@ -27,11 +27,11 @@ export interface Counters extends Span {
 }
 
 /** Cover points and implications are always counted. `full` adds branches, states, values and toggles. */
-export function planCounters(flat: FlatDesign, layout: Layout, full: boolean, withChecks: boolean): Counters {
+export function planCounters(flat: FlatDesign, layout: Layout, full: boolean): Counters {
   const list: Counter[] = [];
   for (const scope of flat.scopes) {
     const { checks, arms, machines, signals } = scope.module;
-    for (const check of withChecks ? checks : []) {
+    for (const check of checks.filter((item) => layout.running.includes(scope, item))) {
       const { clock } = check;
       if (check.kind === 'cover') list.push({ kind: 'cover', scope, clock, check });
       else if (check.triggered && !check.protocol) list.push({ kind: 'trigger', scope, clock, check });

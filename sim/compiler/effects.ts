@@ -1,6 +1,6 @@
 // What a clock edge does, as effects: register updates, memory writes, and calls for attention.
 import type { Scope } from '../../hdl/netlist/flatten.js';
-import type { Clock, MemoryNetlist, MemoryWrite, Signal } from '../../hdl/netlist/netlist.js';
+import type { Check, Clock, MemoryNetlist, MemoryWrite, Signal } from '../../hdl/netlist/netlist.js';
 import { ATTENTION, type MemoryPlace } from './layout.js';
 import { limbCount, limbWidth, type Limbs } from './limbs.js';
 import type { Lowering } from './lower.js';
@@ -26,21 +26,17 @@ export class EdgeEffects {
   constructor(
     private readonly lowering: Lowering,
     clock: Clock,
-    withChecks: boolean,
   ) {
     const { graph } = lowering;
-    const onClock = (item: { clock?: Clock; monitor?: boolean }): boolean =>
-      item.clock?.name === clock.name && (withChecks || !item.monitor);
+    const { running } = lowering.layout;
     for (const scope of lowering.flat.scopes) {
       const { signals, memories, checks, prints } = scope.module;
-      for (const signal of signals)
-        if (signal.kind === 'register' && onClock(signal)) this.updateRegister(scope, signal);
-      for (const memory of memories.filter(onClock))
-        for (const write of memory.writes) this.writeMemory(scope, memory, write);
-      if (!withChecks) continue;
+      const runs = (item: Signal | MemoryNetlist | Check): boolean => item.clock?.name === clock.name && running.includes(scope, item);
+      for (const signal of signals) if (signal.kind === 'register' && runs(signal)) this.updateRegister(scope, signal);
+      for (const memory of memories.filter(runs)) for (const write of memory.writes) this.writeMemory(scope, memory, write);
       const alarms = [
-        ...checks.filter((check) => check.kind !== 'cover' && onClock(check)).map(({ fires }) => fires),
-        ...prints.filter(onClock).map(({ enable }) => enable),
+        ...checks.filter((check) => check.kind !== 'cover' && runs(check)).map(({ fires }) => fires),
+        ...prints.filter((print) => running.checks && print.clock.name === clock.name).map(({ enable }) => enable),
       ];
       const alarm = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), graph.zero);
       this.add(graph.when(alarm, graph.store(ATTENTION, 32, graph.one), 0, scope.index));

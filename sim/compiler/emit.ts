@@ -46,6 +46,10 @@ export function emitEffects(
 class FunctionWriter {
   private readonly code = new Code();
   private readonly locals = new Map<Word, number>();
+  /** Locals whose words are no longer needed, narrow and wide. Both of V8's compilers slow down with their number. */
+  private readonly free: number[][] = [[], []];
+
+  private readonly touched: Word[] = [];
 
   constructor(
     private readonly graph: WordGraph,
@@ -58,6 +62,7 @@ class FunctionWriter {
   write(): Code {
     const { code } = this;
     const steps: Step[] = this.parts.functions[this.index];
+    const { lastUse } = this.parts;
     for (let at = 0; at < steps.length; at += 3) {
       const [word, source]: Word[] = [steps[at + 1], steps[at + 2]];
       switch (steps[at]) {
@@ -78,6 +83,12 @@ class FunctionWriter {
         case Step.End:
           code.op('end');
       }
+      for (const used of this.touched.splice(0)) {
+        const local = this.locals.get(used);
+        if (local === undefined || lastUse[used] > at) continue;
+        this.free[Number(this.isWide(used))].push(local);
+        this.locals.delete(used);
+      }
     }
     return code;
   }
@@ -88,7 +99,9 @@ class FunctionWriter {
 
   private localOf(word: Word): number {
     let local = this.locals.get(word);
-    if (local === undefined) this.locals.set(word, (local = this.code.local(this.isWide(word) ? I64 : I32)));
+    const wide = this.isWide(word);
+    if (local === undefined) this.locals.set(word, (local = this.free[Number(wide)].pop() ?? this.code.local(wide ? I64 : I32)));
+    this.touched.push(word);
     return local;
   }
 

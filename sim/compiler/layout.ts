@@ -8,6 +8,7 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { pathOf, type FlatDesign, type Scope } from '../../hdl/netlist/flatten.js';
 import type { Clock, MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
+import type { Running } from './running.js';
 
 export const PAGE_BYTES = 4096;
 /** Set by compiled code when a property fails or a trace statement has something to say. */
@@ -52,7 +53,7 @@ export class Layout {
   private readonly offsets = new Map<number, number>();
   private readonly memories: Map<MemoryNetlist, MemoryPlace>[];
 
-  constructor(flat: FlatDesign, withMonitors: boolean) {
+  constructor(flat: FlatDesign, readonly running: Running) {
     this.memories = flat.scopes.map(() => new Map<MemoryNetlist, MemoryPlace>());
     const placeSignal = (scope: Scope, signal: Signal): void => {
       this.offsets.set(scope.base + signal.id, this.allocate(bytesFor(signal.width)));
@@ -87,8 +88,8 @@ export class Layout {
         const bank = span(16, () => {
           for (const scope of flat.scopes) {
             for (const signal of scope.module.signals) {
-              const runs = withMonitors || !signal.monitor;
-              if (signal.kind === 'register' && signal.clock?.name === clock.name && runs)
+              const runs = signal.kind === 'register' && running.includes(scope, signal);
+              if (runs && signal.clock?.name === clock.name)
                 placeSignal(scope, signal);
             }
             placeMemories(scope, 'banked', clock);
@@ -100,8 +101,7 @@ export class Layout {
     for (const scope of flat.scopes) {
       placeMemories(scope, 'small');
       // Monitors that do not run keep their first values, outside the banks that each edge copies.
-      for (const signal of withMonitors ? [] : scope.module.signals)
-        if (signal.kind === 'register' && signal.monitor) placeSignal(scope, signal);
+      for (const signal of scope.module.signals) if (signal.kind === 'register' && !running.includes(scope, signal)) placeSignal(scope, signal);
     }
     this.nextDistance = this.allocate(banked.end - banked.start, 16) - banked.start;
     this.smallEnd = this.size;

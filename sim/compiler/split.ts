@@ -11,12 +11,16 @@ export interface Split {
   readonly home: Int32Array;
   /** Words that pass between functions, through memory. */
   readonly spilled: Uint8Array;
+  /** The last step of its home function that reads or writes each word. */
+  readonly lastUse: Int32Array;
 }
 
 export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
   const functions: number[][] = [[]];
   const home = new Int32Array(graph.size).fill(-2);
   const spilled = new Uint8Array(graph.size);
+  const lastUse = new Int32Array(graph.size);
+  const here = (): number => functions[functions.length - 1].length - 3;
   const open: { condition: Word; inElse: boolean }[] = [];
   let weight = 0;
 
@@ -24,6 +28,7 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
     if (graph.isLeaf(word)) return;
     if (inlined[word]) readOperands(word);
     else if (home[word] !== functions.length - 1) spilled[word] = 1;
+    else lastUse[word] = here();
   };
   const readOperands = (word: Word): void => {
     weight++;
@@ -41,8 +46,8 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
       for (let i = 0; i < open.length; i++) current.push(Step.End, 0, 0);
       functions.push((current = []));
       for (const { condition, inElse } of open) {
-        read(condition);
         current.push(Step.If, 0, condition);
+        read(condition);
         if (inElse) current.push(Step.Else, 0, 0);
       }
       weight = 0;
@@ -57,8 +62,8 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
       read(source);
       if (step === Step.If) open.push({ condition: source, inElse: false });
     }
-    if (word)
-      home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
+    if (word) lastUse[word] = here();
+    if (word) home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
   }
-  return { functions, home, spilled };
+  return { functions, home, spilled, lastUse };
 }

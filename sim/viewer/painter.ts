@@ -167,7 +167,8 @@ export class Painter {
     pen.stroke();
 
     const fits = Math.floor((width - 9) / CHARACTER_WIDTH);
-    const text = fits < 1 ? '' : trace.textAt(time, radix);
+    if (fits < 1) return;
+    const text = trace.textAt(time, radix);
     this.label(
       phase === 'stalled' ? 'dim' : 'text',
       text.length <= fits ? text : `${text.slice(0, fits - 1)}…`,

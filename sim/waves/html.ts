@@ -139,7 +139,7 @@ function firstShown(
     const depth = Math.min(...new Set(all.map(({ scope }) => scope.length)));
     const isPort = ({ scope, name }: WaveSignal): boolean =>
       scope.length === depth || (scope.length === depth + 1 && name === 'valid');
-    return where((signal) => all.length <= MOST_SHOWN_AT_FIRST || isPort(signal)).slice(
+    return where((signal) => all.length <= MOST_SHOWN_AT_FIRST / 2 || isPort(signal)).slice(
       0,
       MOST_SHOWN_AT_FIRST,
     );

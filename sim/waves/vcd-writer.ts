@@ -13,6 +13,8 @@ import { identifierCode, vcdHeader, type Declared } from './vcd-header.js';
 export interface TraceOptions {
   /** Defaults to every signal of the design. The clocks are always there. */
   readonly signals?: SignalPatterns;
+  /** Signals that serve only properties are left out, unless `signals` or these patterns name them. */
+  readonly monitors?: SignalPatterns;
   /** The first cycle of the default domain to record. Defaults to 0. */
   readonly from?: number;
   /** The last cycle to record. Defaults to the last one run. */
@@ -54,7 +56,7 @@ export class VcdWriter implements Recorder {
   constructor(
     private readonly machine: Machine,
     private readonly timeline: Timeline,
-    { signals, from = 0, to = Infinity }: TraceOptions,
+    { signals, monitors = [], from = 0, to = Infinity }: TraceOptions,
     openSink: () => Sink,
     /** Exact paths, in place of `signals`. */
     paths?: ReadonlySet<string>,
@@ -64,10 +66,11 @@ export class VcdWriter implements Recorder {
     [this.from, this.to] = [from, to];
     const { flat } = machine.program.design;
     const wanted = paths ? (path: string) => paths.has(path) : signalFilter(signals);
+    const wantedMonitor = paths || signals !== undefined ? wanted : signalFilter(monitors);
     const traced = flat.scopes.flatMap((scope) =>
       visibleSignals(scope)
         .map((node) => ({ scope, node, path: pathOf(scope, node.name) }))
-        .filter(({ node, path }) => (!node.monitor || signals !== undefined || paths) && wanted(path)),
+        .filter(({ node, path }) => (node.monitor ? wantedMonitor(path) : wanted(path))),
     );
     if (traced.length === 0 && signals !== undefined)
       throw new TickwireError(`no signal of ${flat.top.module.name} matches ${[signals].flat().join(', ')}.`);

@@ -1,0 +1,47 @@
+// Decides which monitors run. A stream that passes through three levels of hierarchy has six ports, each with
+// the same checker on the same wires; one of them is enough.
+import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
+import type { Check, InstanceNetlist, MemoryNetlist, Node, PortMonitor, Signal } from '../../hdl/netlist/netlist.js';
+
+type Item = Signal | MemoryNetlist | Check | InstanceNetlist;
+
+export class Running {
+  private readonly resting: (Set<Item> | undefined)[] = [];
+  private readonly scopeRests: boolean[] = [];
+
+  constructor(
+    private readonly flat: FlatDesign,
+    readonly checks: boolean,
+  ) {
+    const kept = new Map<string, [Scope, PortMonitor]>();
+    for (const scope of checks ? flat.scopes : []) {
+      for (const monitor of scope.module.portMonitors) {
+        const key = `${monitor.protocol} ${monitor.watches.map((id) => this.origin(scope, scope.module.signals[id])).join()}`;
+        const rival = kept.get(key);
+        // The top's port knows that the testbench is at fault. Failing that, the innermost initiator is the one to blame.
+        const wins = !rival || (rival[0].parent !== undefined && !monitor.flipped);
+        if (wins) kept.set(key, [scope, monitor]);
+        if (rival && scope.parent) this.rest(...(wins ? rival : ([scope, monitor] as const)));
+      }
+    }
+    for (const { index, parent, instance } of flat.scopes) {
+      this.scopeRests[index] = parent !== undefined && instance !== undefined && !this.includes(parent, instance);
+    }
+  }
+
+  includes(scope: Scope, item: Item): boolean {
+    if (this.scopeRests[scope.index]) return false;
+    return this.checks ? !this.resting[scope.index]?.has(item) : 'monitor' in item && !item.monitor;
+  }
+
+  private rest({ index, module }: Scope, { parts }: PortMonitor): void {
+    const resting = (this.resting[index] ??= new Set());
+    for (const list of ['signals', 'memories', 'instances', 'checks'] as const) for (const item of module[list].slice(...parts[list])) resting.add(item);
+  }
+
+  /** Follows plain connections back to whatever makes the value. */
+  private origin(scope: Scope, node: Node): string {
+    for (let source; node.op === 'signal' && node.kind !== 'register' && (source = this.flat.sourceOf(scope, node)); ) ({ scope, node } = source);
+    return node.op === 'const' ? `=${node.value}` : String(scope.base + node.id);
+  }
+}
