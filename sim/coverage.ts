@@ -4,7 +4,7 @@ import type { CallSite } from '../hdl/source/call-site.js';
 import { formatLocation, UNKNOWN_LOCATION } from '../hdl/source/location.js';
 import type { Program } from './compiler/compile.js';
 import type { Counter } from './compiler/counters.js';
-import { bytesFor } from './compiler/layout.js';
+import { bytesFor } from './compiler/block.js';
 import type { Machine } from './engine/machine.js';
 
 export const COVERAGE_KINDS = ['cover', 'implication', 'branch', 'state', 'transition', 'toggle'] as const;
@@ -17,7 +17,7 @@ export interface CoveragePoint {
   readonly name: string;
   readonly file: string;
   readonly line: number;
-  /** The cycles in which it was reached. For a register's toggles, 1 if every bit has both risen and fallen. */
+  /** The cycles in which it was reached. A branch or state counts once for a stretch in which nothing near it changes. For a register's toggles, 1 if every bit has both risen and fallen. */
   readonly hits: number;
   /** For toggles: the register's width, and in hexadecimal the bits that have both risen and fallen. */
   readonly toggles?: { readonly width: number; readonly mask: string };
@@ -115,7 +115,7 @@ export class CoverageTotals {
     this.totals = new Float64Array(list.length);
     this.features = new Uint32Array((end - start) / 4);
     this.isCount = new Uint8Array(this.features.length);
-    list.forEach(({ kind }, i) => (this.isCount[i] = Number(kind !== 'values')));
+    list.forEach((counter, i) => (this.isCount[i] = Number(counter?.kind !== 'values')));
   }
 
   private featuresOf(word: number, value: number): number {
@@ -149,14 +149,14 @@ export class CoverageTotals {
   }
 
   report(): Coverage {
-    const { counters, design, layout } = this.program;
+    const { counters, design } = this.program;
     const place = ({ location }: Pick<CallSite, 'location'> = { location: UNKNOWN_LOCATION }) => ({
       file: location.file,
       line: location.line,
     });
     const points = counters.list.flatMap((counter, i): CoveragePoint[] => {
-      const about = describeCounter(counter);
-      return about
+      const about = counter && describeCounter(counter);
+      return about && counter
         ? [
             {
               kind: about.kind,
@@ -169,7 +169,6 @@ export class CoverageTotals {
         : [];
     });
 
-    const { toggles } = counters;
     const bytes = Buffer.from(this.features.buffer);
     const bitsAt = (offset: number, width: number): bigint =>
       BigInt(
@@ -177,12 +176,12 @@ export class CoverageTotals {
           .reverse()
           .toString('hex')}`,
       );
-    for (const scope of toggles ? design.flat.scopes : []) {
+    for (const scope of counters.full ? design.flat.scopes : []) {
       for (const register of scope.module.signals) {
         const { kind, monitor, width, name, site } = register;
-        if (kind !== 'register' || monitor || !toggles) continue;
-        const offset = layout.offsetOf(scope, register) ?? 0;
-        const mask = bitsAt(offset + toggles.rose, width) & bitsAt(offset + toggles.fell, width);
+        if (kind !== 'register' || monitor) continue;
+        const [rose, fell] = counters.togglesOf(scope, register);
+        const mask = bitsAt(rose, width) & bitsAt(fell, width);
         points.push({
           kind: 'toggle',
           module: scope.module.name,

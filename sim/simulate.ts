@@ -6,7 +6,7 @@ import { mapPorts } from '../hdl/language/ports.js';
 import { sameType, typeName } from '../hdl/language/types.js';
 import type { Data, ScalarType, Type } from '../hdl/language/typing.js';
 import type { Design } from '../hdl/netlist/design.js';
-import { compile, type Point } from './compiler/compile.js';
+import { compile } from './compiler/compile.js';
 import { CoverageTotals, type Coverage } from './coverage.js';
 import type { Agent } from './engine/agents.js';
 import { Engine, type EngineState } from './engine/engine.js';
@@ -76,8 +76,6 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     const { machine } = this;
     const { top } = this.design.flat;
     const signals = new Map(top.module.ports.map((port) => [port.name, port]));
-    const outputs: Point[] = [];
-    const observer = new Observer(machine, outputs);
     const { onDrive } = this.engine.agents;
     return mapPorts(
       this.module.ports,
@@ -89,12 +87,10 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
               offset: node && machine.layout.offsetOf(top, node),
               onDrive,
             });
-          return new Handle(
-            machine,
-            path,
-            scalar,
-            node ? { observer, point: outputs.push({ scope: top, node }) - 1 } : {},
-          );
+          return new Handle(machine, path, scalar, {
+            offset: node && machine.program.addressOf(top, node),
+            settles: true,
+          });
         }),
       Object.freeze,
     ) as Handles<P>;
@@ -171,9 +167,14 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     let handle = this.probes.get(path);
     if (!handle) {
       const [scope, node] = findSignal(this.design.flat, path);
-      const offset = node.reset?.async ? undefined : machine.layout.offsetOf(scope, node);
+      const offset =
+        node.kind === 'register' && !node.reset?.async
+          ? machine.layout.offsetOf(scope, node)
+          : machine.program.addressOf(scope, node);
       const source =
-        offset === undefined ? { observer: new Observer(machine, [{ scope, node }]) } : { offset };
+        offset === undefined
+          ? { observer: new Observer(machine, [{ scope, node }]) }
+          : { offset, settles: true };
       this.probes.set(path, (handle = new Handle(machine, path, typeOfSignal(node), source)));
     }
     const actual = expected && typeOfSignal(findSignal(this.design.flat, path)[1]);

@@ -74,12 +74,17 @@ export function addProtocolRules(ports: Interface, signals: unknown, path = ''):
     const domain = portList(ports).at(0)?.port.domain ?? from.clocking.clock;
     const prefix = `${path.replaceAll('.', '_')}_${tag.protocol.name}_`;
     const { module } = from;
-    const sizes = (): number[] => [module.signals, module.memories, module.instances, module.checks].map(({ length }) => length);
+    const sizes = (): number[] =>
+      [module.signals, module.memories, module.instances, module.checks].map(({ length }) => length);
     const before = sizes();
-    scoped(from, { monitor: true, prefix }, () => withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)));
+    scoped(from, { monitor: true, prefix }, () =>
+      withDomain(domain, () => tag.protocol.rules?.(signals as never, sides)),
+    );
 
     const [ownSignals, memories, instances, checks] = sizes().map((end, i) => [before[i], end] as const);
-    const watched = [...signalsOf(ports, signals), module.resets.get(domain.name)].filter((node) => node?.op === 'signal');
+    const watched = [...signalsOf(ports, signals), module.resets.get(domain.name)].filter(
+      (node) => node?.op === 'signal',
+    );
     module.portMonitors.push({
       protocol: `${tag.protocol.name} ${domain.name} ${module.checks.length - before[3]}`,
       flipped: tag.flipped,
@@ -94,5 +99,7 @@ export function addProtocolRules(ports: Interface, signals: unknown, path = ''):
 
 function signalsOf(ports: Interface, signals: unknown): Node[] {
   if (isPort(ports)) return scalarsOf(signals as Typed).map(({ node }) => node);
-  return membersOf(ports).flatMap((member) => signalsOf(member.ports, (signals as Record<string | number, unknown>)[member.key]));
+  return membersOf(ports).flatMap((member) =>
+    signalsOf(member.ports, (signals as Record<string | number, unknown>)[member.key]),
+  );
 }

@@ -197,7 +197,9 @@ export interface PortMonitor {
   readonly flipped: boolean;
   /** The port's signals, and its reset. */
   readonly watches: readonly number[];
-  readonly parts: Readonly<Record<'signals' | 'memories' | 'instances' | 'checks', readonly [start: number, end: number]>>;
+  readonly parts: Readonly<
+    Record<'signals' | 'memories' | 'instances' | 'checks', readonly [start: number, end: number]>
+  >;
 }
 
 export interface ModuleNetlist {

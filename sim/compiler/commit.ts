@@ -1,120 +1,122 @@
-// The second half of a clock edge: state takes the values that logic left for it.
-import { Code, I32, V128, type ModuleBuilder } from './assembler.js';
+// The second half of a clock edge: a unit's state takes the values that its logic left, and a change wakes it.
+import { Code, I32, V128 } from './assembler.js';
+import { PAGE_BYTES, type Span } from './block.js';
 import type { PendingWrite } from './effects.js';
-import { PAGE_BYTES, type Bank, type Layout } from './layout.js';
+import type { Layout } from './layout.js';
+import type { UnitLogic } from './unit-logic.js';
 
-const LONGEST_INLINE_COPY = 1024;
-const FUNCTION_BYTES = 20_000;
+const LONGEST_UNROLLED = 256;
+const BASE = 0;
 
-/** Where to collect, for each bit of the banks, whether it has ever risen and ever fallen. */
-export interface ToggleDistances {
-  readonly rose: number;
-  readonly fell: number;
-}
+/** `wakeMasks` are the flags of the stages that read state. `toggles` is the table entry that points at the unit's toggle bits. */
+export function commitFunction(
+  logic: UnitLogic,
+  clock: number,
+  wakeMasks: readonly number[],
+  toggles: number | undefined,
+): Code {
+  const code = new Code(1);
+  const changed = code.local(I32);
+  copyBank(code, logic.block.banks[clock], logic.block.banked, toggles);
+  code.set(changed);
+  for (const write of logic.edges[clock].pending) performWrite(code, write, logic.layout, changed);
 
-/** Returns the functions to call, in order. */
-export function emitCommit(
-  module: ModuleBuilder,
-  layout: Layout,
-  bank: Bank,
-  pending: readonly PendingWrite[],
-  toggles?: ToggleDistances,
-): number[] {
-  const functions: number[] = [];
-  let code = new Code();
-  if (toggles) copyAndNoteToggles(code, bank, layout.nextDistance, toggles);
-  else copyBank(code, bank, layout.nextDistance);
-  for (const write of pending) {
-    if (code.length > FUNCTION_BYTES) {
-      functions.push(module.add(code));
-      code = new Code();
-    }
-    performWrite(code, write, layout);
-  }
-  return [...functions, module.add(code)];
-}
-
-function copyBank(code: Code, { start, end }: Bank, distance: number): void {
-  if (end - start > LONGEST_INLINE_COPY)
+  code.get(changed).open('if');
+  wakeMasks.forEach((mask, word) =>
     code
-      .i32(start)
-      .i32(start + distance)
-      .i32(end - start)
-      .bulk('copy');
-  else
-    for (let at = start; at < end; at += 16)
-      code
-        .i32(0)
-        .i32(0)
-        .load(16, at + distance)
-        .store(16, at);
-}
-
-function copyAndNoteToggles(
-  code: Code,
-  { start, end }: Bank,
-  distance: number,
-  toggles: ToggleDistances,
-): void {
-  if (start === end) return;
-  const [at, before, after] = [code.local(I32), code.local(V128), code.local(V128)];
-  const note = (offset: number, high: number, low: number): Code =>
-    code
-      .get(at)
-      .get(at)
-      .load(16, start + offset)
-      .get(high)
-      .get(low)
-      .vector('andNot')
-      .vector('or')
-      .store(16, start + offset);
-  code.count(
-    at,
-    16,
-    () => code.i32(end - start),
-    () => {
-      code.get(at).load(16, start).set(before);
-      code
-        .get(at)
-        .get(at)
-        .load(16, start + distance)
-        .tee(after)
-        .store(16, start);
-      note(toggles.rose, after, before);
-      note(toggles.fell, before, after);
-    },
+      .get(BASE)
+      .get(BASE)
+      .load(4, logic.flags + 4 * word)
+      .i32(mask)
+      .int('or')
+      .store(4, logic.flags + 4 * word),
   );
+  return code.op('end');
 }
 
-function performWrite(code: Code, { place, flag, index, data, mask }: PendingWrite, layout: Layout): void {
+/** Leaves on the stack whether anything changed. */
+function copyBank(code: Code, { start, end }: Span, distance: number, toggles: number | undefined): void {
+  const [at, count, toToggles] = [code.local(I32), code.local(I32), code.local(I32)];
+  const [before, after, difference] = [code.local(V128), code.local(V128), code.local(V128)];
+  const copy = (base: number, offset: number): void => {
+    code.get(base).load(16, offset).set(before);
+    code
+      .get(base)
+      .get(base)
+      .load(16, offset + distance)
+      .tee(after)
+      .store(16, offset);
+    code.get(before).get(after).vector('xor').get(difference).vector('or').set(difference);
+    // The bits that have risen, and then those that have fallen, mirror the banks.
+    for (const [half, high, low] of toggles === undefined
+      ? []
+      : [
+          [0, after, before],
+          [distance, before, after],
+        ]) {
+      const address = (): Code => code.get(base).get(toToggles).int('add');
+      address();
+      address()
+        .load(16, offset + half)
+        .get(high)
+        .get(low)
+        .vector('andNot')
+        .vector('or')
+        .store(16, offset + half);
+    }
+  };
+
+  if (toggles !== undefined) code.get(BASE).load(4, toggles).set(toToggles);
+  const looped = end - start > LONGEST_UNROLLED ? Math.floor((end - start) / 64) * 64 : 0;
+  if (looped > 0) {
+    code.count(
+      count,
+      64,
+      () => code.i32(looped),
+      () => {
+        code.get(BASE).get(count).int('add').set(at);
+        for (let offset = start; offset < start + 64; offset += 16) copy(at, offset);
+      },
+    );
+  }
+  for (let offset = start + looped; offset < end; offset += 16) copy(BASE, offset);
+  code.get(difference).vector('anyTrue');
+}
+
+function performWrite(
+  code: Code,
+  { offset, stride, isPaged, flag, index, data, mask }: PendingWrite,
+  layout: Layout,
+  changed: number,
+): void {
   const at = code.local(I32);
-  const bytes = Math.min(8, place.stride);
+  const bytes = Math.min(8, stride);
   const wide = bytes === 8;
-  code.i32(0).load(1, flag).open('if');
-  code.i32(0).i32(0).store(1, flag);
-  code.i32(0).load(4, index).set(at);
-  for (let part = 0; part < place.stride; part += 8) {
-    const old = (): Code => code.get(at).load(bytes, place.offset + part);
+  code.get(BASE).load(1, flag).open('if');
+  code.get(BASE).i32(0).store(1, flag).i32(1).set(changed);
+  code.get(BASE).load(4, index).get(BASE).int('add').set(at);
+  for (let part = 0; part < stride; part += 8) {
+    const old = (): Code => code.get(at).load(bytes, offset + part);
     code
       .get(at)
-      .i32(0)
+      .get(BASE)
       .load(bytes, data + part);
     if (mask !== undefined) {
       old()
         .int('xor', wide)
-        .i32(0)
+        .get(BASE)
         .load(bytes, mask + part)
         .int('and', wide);
       old().int('xor', wide);
     }
-    code.store(bytes, place.offset + part);
+    code.store(bytes, offset + part);
   }
-  if (place.kind === 'paged') {
-    const firstPage = layout.dirtyPages + (place.offset - layout.paged.start) / PAGE_BYTES;
-    const touched = new Set([place.stride - bytes]);
-    for (let part = 0; part < place.stride; part += PAGE_BYTES) touched.add(part);
+  if (isPaged) {
+    const flags = layout.dirtyPages - layout.paged.start / PAGE_BYTES;
+    const touched = new Set([stride - bytes]);
+    for (let part = 0; part < stride; part += PAGE_BYTES) touched.add(part);
     for (const part of touched)
-      code.get(at).i32(part).int('add').i32(Math.log2(PAGE_BYTES)).int('shr').i32(1).store(1, firstPage);
+      code.get(at).i32(part).int('add').i32(Math.log2(PAGE_BYTES)).int('shr').i32(1).store(1, flags);
   }
   code.op('end');
 }

@@ -1,34 +1,45 @@
-// The compiler's entry points. Each runs the same passes: lower, place, schedule, split, emit.
+// The compiler. A design is divided into units, and each kind of unit goes through the same passes: lower, stage,
+// wire, and then for each stage extract, place, schedule, split and emit.
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
-import type { Node } from '../../hdl/netlist/netlist.js';
-import { Code, type ModuleBuilder } from './assembler.js';
-import { emitCommit } from './commit.js';
-import { counterEffects, planCounters, type Counters } from './counters.js';
-import { asyncResetEffects, EdgeEffects } from './effects.js';
+import type { Signal } from '../../hdl/netlist/netlist.js';
+import type { ModuleBuilder } from './assembler.js';
+import { commitFunction } from './commit.js';
+import { Counters } from './counters.js';
+import { dispatch, exportCalls, runLoop, type Task } from './dispatch.js';
 import { emitEffects } from './emit.js';
+import { extract } from './extract.js';
 import { moduleWithHelpers } from './helpers.js';
-import { ATTENTION, Layout, type Span } from './layout.js';
-import { Lowering } from './lower.js';
+import { Layout } from './layout.js';
+import type { ObserverProgram } from './observe.js';
 import { Running } from './running.js';
-import type { Word } from './words.js';
-
-export interface Program {
-  readonly design: Design;
-  readonly layout: Layout;
-  /** Exports `evaluate<i>` and `commit<i>` for each bank, `applyAsyncResets`, and `run` for the first clock alone. */
-  readonly code: WebAssembly.Module;
-  readonly counters: Counters;
-  readonly hasAsyncResets: boolean;
-  /** The flags of writes that `evaluate` leaves for `commit`. */
-  readonly pendingFlags: readonly number[];
-  /** Observers compiled so far, by what they observe. */
-  readonly observers: Map<string, ObserverProgram>;
-}
+import { allStages, flagMasks, levelsOf, stageUnit, type Stage, type Staging } from './stages.js';
+import { exitAt, lowerExits, UnitLogic } from './unit-logic.js';
+import { Units } from './units.js';
+import { Wiring } from './wiring.js';
 
 export interface CompileOptions {
   readonly coverage: boolean;
   readonly checks: boolean;
+}
+
+export interface Program {
+  readonly design: Design;
+  readonly layout: Layout;
+  /** Exports `settle`, `applyAsyncResets`, `evaluate<i>` and `commit<i>` for each clock, and `run` for the first alone. */
+  readonly code: WebAssembly.Module;
+  readonly counters: Counters;
+  readonly hasAsyncResets: boolean;
+  /** The indices of all words of flags. */
+  readonly flagWords: Int32Array;
+  /** By the address of an input of the top: pairs of a word of flags and the bits that a change must set in it. */
+  readonly inputWakes: readonly (Int32Array | undefined)[];
+  /** The addresses of the flags of writes that `evaluate` leaves for `commit`. */
+  readonly pendingFlags: readonly number[];
+  /** Where settled logic leaves a signal that passes between units or out of the top, if it does. */
+  addressOf(scope: Scope, signal: Signal): number | undefined;
+  /** Observers compiled so far, by what they observe. */
+  readonly observers: Map<string, ObserverProgram>;
 }
 
 const programs = new WeakMap<Design, Map<string, Program>>();
@@ -43,105 +54,125 @@ export function compile(design: Design, options: CompileOptions): Program {
 
 function build(design: Design, { coverage, checks }: CompileOptions): Program {
   const { flat } = design;
-  const layout = new Layout(flat, new Running(flat, checks));
-  const counters = planCounters(flat, layout, coverage);
-  const module = moduleWithHelpers();
-  const pendingFlags: number[] = [];
+  const running = new Running(flat, checks);
+  const units = new Units(flat, running);
+  const layout = new Layout(units, running);
+  const counters = new Counters(layout, coverage);
 
-  const resets = new Lowering(flat, layout);
-  const resetEffects = asyncResetEffects(resets);
-  const hasAsyncResets = resetEffects.length > 0;
-  const applyResets = exportCalls(
-    module,
-    'applyAsyncResets',
-    hasAsyncResets ? emitEffects(module, resets.graph, layout, resetEffects) : [],
+  const logic = new Map(
+    units.kinds.map((kind) => [kind, new UnitLogic(kind, layout, counters.planOf(kind))]),
   );
+  lowerExits(
+    logic,
+    flat.top.module.ports
+      .filter(({ kind }) => kind === 'output')
+      .map((port) => units.originOf(flat.top, port)),
+  );
+  const levels = levelsOf(design, units);
+  const stagings = new Map([...logic.values()].map((unit) => [unit, stageUnit(unit, levels)]));
+  const wiring = new Wiring(layout, logic, stagings);
+  layout.placeUnits();
+  counters.place();
 
-  const [first] = layout.banks.map((bank, i) => {
-    const lowering = new Lowering(flat, layout);
-    const { effects, pending } = new EdgeEffects(lowering, bank.clock);
-    for (const { flag } of pending) pendingFlags.push(flag);
-    const all = [...effects, ...counterEffects(lowering, counters, bank.clock)];
-    return {
-      evaluate: exportCalls(module, `evaluate${i}`, emitEffects(module, lowering.graph, layout, all)),
-      commit: exportCalls(module, `commit${i}`, emitCommit(module, layout, bank, pending, counters.toggles)),
-    };
+  const module = moduleWithHelpers();
+  const tasks = [...stagings].map(([unit, staging]) => emitKind(module, unit, staging, wiring));
+  const settle = dispatch(
+    module,
+    tasks.flatMap((kind) => kind.settle).sort((a, b) => a.level - b.level),
+  );
+  const resetTasks = tasks.flatMap((kind) => kind.asyncResets);
+  const applyResets = resetTasks.length > 0 ? [...settle, ...dispatch(module, resetTasks)] : [];
+  exportCalls(module, 'settle', settle);
+  exportCalls(module, 'applyAsyncResets', applyResets);
+  layout.clocks.forEach((_, i) => {
+    const evaluate = [
+      ...settle,
+      ...dispatch(
+        module,
+        tasks.flatMap((kind) => kind.edges[i]),
+      ),
+    ];
+    const commit = dispatch(
+      module,
+      tasks.flatMap((kind) => kind.commits[i]),
+    );
+    exportCalls(module, `evaluate${i}`, evaluate);
+    exportCalls(module, `commit${i}`, commit);
+    if (i === 0) module.add(runLoop(evaluate, [...commit, ...applyResets]), 'run');
   });
-  module.add(runLoop(first.evaluate, [...first.commit, ...applyResets]), 'run');
+
+  const inputWakes = new Array<Int32Array | undefined>(layout.inputs.end).fill(undefined);
+  for (const [signal, wakes] of wiring.inputWakes()) {
+    const start = layout.offsetOf(flat.top, signal) ?? 0;
+    inputWakes.fill(wakes, start, start + Math.ceil(signal.width / 8));
+  }
+  const perUnit = (offsetsOf: (unit: UnitLogic, staging: Staging) => number[]): number[] =>
+    [...stagings].flatMap(([unit, staging]) =>
+      unit.kind.units.flatMap((each) =>
+        offsetsOf(unit, staging).map((offset) => layout.baseOf(each) + offset),
+      ),
+    );
   return {
     design,
     layout,
     code: new WebAssembly.Module(module.bytes()),
     counters,
-    hasAsyncResets,
-    pendingFlags,
+    hasAsyncResets: resetTasks.length > 0,
+    flagWords: Int32Array.from(
+      perUnit(({ flags }, { flagWords }) => Array.from({ length: flagWords }, (_, word) => flags + 4 * word)),
+      (address) => address / 4,
+    ),
+    inputWakes,
+    pendingFlags: perUnit(({ edges }) => edges.flatMap(({ pending }) => pending.map(({ flag }) => flag))),
+    addressOf(scope, signal) {
+      const origin =
+        units.isEntry(signal) || units.isExit(signal) ? units.originOf(scope, signal) : undefined;
+      return origin && (!origin.unit || exitAt(logic, origin)?.limbs) ? wiring.addressOf(origin) : undefined;
+    },
     observers: new Map(),
   };
 }
 
-function exportCalls(module: ModuleBuilder, name: string, functions: number[]): number[] {
-  module.add(
-    functions.reduce((code, index) => code.call(index), new Code()),
-    name,
+interface KindTasks {
+  readonly settle: (Task & { readonly level: number })[];
+  readonly asyncResets: Task[];
+  /** For each clock. */
+  readonly edges: Task[][];
+  readonly commits: Task[][];
+}
+
+function emitKind(module: ModuleBuilder, logic: UnitLogic, staging: Staging, wiring: Wiring): KindTasks {
+  const { layout, kind, lowering, counters } = logic;
+  // The code of a unit that is alone of its kind has its addresses built in.
+  const base = kind.units.length === 1 ? layout.baseOf(kind.units[0]) : undefined;
+  const tasksOf = (flag: number, functions: number[], thenFlag?: number): Task[] =>
+    kind.units.map((unit) => ({
+      base: layout.baseOf(unit),
+      flags: layout.baseOf(unit) + logic.flags,
+      flag,
+      thenFlag,
+      functions,
+    }));
+  const stageTasks = ({ flag, effects, given }: Stage, thenFlag?: number): Task[] => {
+    if (effects.length === 0) return [];
+    const part = extract(lowering.graph, effects, given, wiring.entryPlaces.get(logic) ?? []);
+    return tasksOf(flag, emitEffects(module, part.graph, part.effects, { base, scratch: layout }), thenFlag);
+  };
+
+  const wakeMasks = flagMasks(
+    staging,
+    allStages(staging).filter(({ readsState, levels }) => readsState || !levels),
   );
-  return functions;
-}
-
-/** Runs at least one cycle, and returns how many are left when one needs attention before its commit. */
-function runLoop(evaluate: readonly number[], commit: readonly number[]): Code {
-  const code = new Code(1, 1).open('block').open('loop');
-  for (const index of evaluate) code.call(index);
-  code.i32(0).load(4, ATTENTION).branchIf(1);
-  for (const index of commit) code.call(index);
-  return code.get(0).i32(1).int('sub').tee(0).branchIf(0).op('end').op('end').get(0);
-}
-
-/** A node of one instance. */
-export interface Point {
-  readonly scope: Scope;
-  readonly node: Node;
-}
-
-/** Code that computes some nodes from the state, and leaves them in memory. */
-export interface ObserverProgram extends Span {
-  readonly code: WebAssembly.Module;
-  /** Where each point's value is, padded to at least 4 bytes. Points that are always equal share a place. */
-  readonly offsets: readonly number[];
-}
-
-export function compileObserver(
-  { design, layout, observers }: Program,
-  points: readonly Point[],
-): ObserverProgram {
-  const key = points
-    .map(({ scope, node }) => (node.op === 'const' ? `${node.width}'${node.value}` : scope.base + node.id))
-    .join();
-  const known = observers.get(key);
-  if (known) return known;
-
-  const lowering = new Lowering(design.flat, layout);
-  const values = points.map(({ scope, node }) => lowering.limbs(scope, node));
-  const effects: Word[] = [];
-  const places = new Map<string, number>();
-  const start = layout.allocate(0, 16);
-  const offsets = values.map((limbs, i) => {
-    const { width } = points[i].node;
-    const identity = `${width} ${limbs.join()}`;
-    let offset = places.get(identity);
-    if (offset === undefined) {
-      const at = (offset = layout.allocate(width <= 32 ? 4 : 8 * limbs.length));
-      limbs.forEach((limb, nth) =>
-        effects.push(lowering.graph.store(at + 8 * nth, width <= 32 ? 32 : 64, limb)),
-      );
-      places.set(identity, at);
-    }
-    return offset;
-  });
-  const end = layout.allocate(0, 16);
-
-  const module = moduleWithHelpers();
-  exportCalls(module, 'observe', emitEffects(module, lowering.graph, layout, effects));
-  const observer = { code: new WebAssembly.Module(module.bytes()), offsets, start, end };
-  observers.set(key, observer);
-  return observer;
+  return {
+    settle: staging.settle.flatMap((stage) =>
+      stageTasks(stage).map((task, i) => ({ ...task, level: stage.levels?.[i] ?? 0 })),
+    ),
+    asyncResets: stageTasks(staging.asyncResets),
+    edges: staging.edges.map((stage) => stageTasks(stage, stage.flag + 1)),
+    commits: staging.edges.map(({ flag, effects }, clock) =>
+      effects.length === 0
+        ? []
+        : tasksOf(flag + 1, [module.add(commitFunction(logic, clock, wakeMasks, counters.togglePointer))]),
+    ),
+  };
 }

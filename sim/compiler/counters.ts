@@ -1,10 +1,12 @@
 // Coverage, counted by the compiled code.
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Arm, Check, Clock, Signal, StateMachine } from '../../hdl/netlist/netlist.js';
-import type { FlatDesign } from '../../hdl/netlist/flatten.js';
-import type { ToggleDistances } from './commit.js';
-import type { Layout, Span } from './layout.js';
+import type { Span } from './block.js';
+import type { EdgeEffects } from './effects.js';
+import type { Layout } from './layout.js';
 import type { Lowering } from './lower.js';
+import type { UnitLogic } from './unit-logic.js';
+import type { Unit, UnitKind } from './units.js';
 import { Op, type Word } from './words.js';
 
 /** Something that is counted, in 32 bits. `values` is instead a bit for each value that a small register has held. */
@@ -20,16 +22,69 @@ export type Counter = { readonly scope: Scope; readonly clock: Clock } & (
   | { readonly kind: 'values'; readonly register: Signal }
 );
 
-export interface Counters extends Span {
-  /** Counter `i` is at `start + 4 * i`. The toggles follow. */
+/** What one kind of unit counts. Each unit has its counts, and then the bits of its banks that have risen and fallen. */
+export interface CounterPlan {
   readonly list: readonly Counter[];
-  readonly toggles?: ToggleDistances;
+  /** Table entries that point at the counts, and with full coverage at the toggles. */
+  readonly pointer: number;
+  readonly togglePointer?: number;
 }
 
-/** Cover points and implications are always counted. `full` adds branches, states, values and toggles. */
-export function planCounters(flat: FlatDesign, layout: Layout, full: boolean): Counters {
+export class Counters implements Span {
+  start = 0;
+  end = 0;
+  /** The counter at each word from `start`. The toggles have none. */
+  readonly list: (Counter | undefined)[] = [];
+  private readonly plans = new Map<UnitKind, CounterPlan>();
+  private readonly addresses: { counts: number; toggles: number }[] = [];
+
+  /** Cover points and implications are always counted. `full` adds branches, states, values and toggles. */
+  constructor(
+    private readonly layout: Layout,
+    readonly full: boolean,
+  ) {
+    for (const kind of layout.units.kinds) {
+      const pointerTo = (part: 'counts' | 'toggles'): number =>
+        layout.blockOf(kind).constant((unit) => this.addresses[unit.index][part] - layout.baseOf(unit));
+      this.plans.set(kind, {
+        list: listCounters(kind.units[0], layout, full),
+        pointer: pointerTo('counts'),
+        togglePointer: full ? pointerTo('toggles') : undefined,
+      });
+    }
+  }
+
+  planOf(kind: UnitKind): CounterPlan {
+    return this.plans.get(kind) as CounterPlan;
+  }
+
+  place(): void {
+    const { layout } = this;
+    this.start = layout.allocate(0, 16);
+    for (const { index, kind } of layout.units.all) {
+      const { list } = this.planOf(kind);
+      const counts = layout.allocate(4 * list.length, 4);
+      list.forEach((counter, i) => (this.list[(counts - this.start) / 4 + i] = counter));
+      this.addresses[index] = {
+        counts,
+        toggles: layout.allocate(this.full ? 2 * layout.blockOf(kind).banked : 0, 4),
+      };
+    }
+    this.end = layout.allocate(0, 16);
+  }
+
+  /** Where the bits of a register that have risen, and those that have fallen, are. */
+  togglesOf(scope: Scope, register: Signal): [rose: number, fell: number] {
+    const { unit, position } = this.layout.units.placeOf(scope);
+    const block = this.layout.blockOf(unit.kind);
+    const rose = this.addresses[unit.index].toggles + (block.offsetOf(position, register) ?? 0);
+    return [rose, rose + block.banked];
+  }
+}
+
+function listCounters({ scopes }: Unit, layout: Layout, full: boolean): Counter[] {
   const list: Counter[] = [];
-  for (const scope of flat.scopes) {
+  for (const scope of scopes) {
     const { checks, arms, machines, signals } = scope.module;
     for (const check of checks.filter((item) => layout.running.includes(scope, item))) {
       const { clock } = check;
@@ -54,21 +109,18 @@ export function planCounters(flat: FlatDesign, layout: Layout, full: boolean): C
         list.push({ kind: 'values', scope, clock: register.clock, register });
     }
   }
-  const start = layout.allocate(4 * list.length, 16);
-  const [first, last] = [layout.banks[0].start, layout.banks[layout.banks.length - 1].end];
-  const distance = (): number => layout.allocate(last - first, 16) - first;
-  const toggles = full ? { rose: distance(), fell: distance() } : undefined;
-  return { list, toggles, start, end: layout.allocate(0, 16) };
+  return list;
 }
 
-export function counterEffects(lowering: Lowering, { list, start }: Counters, clock: Clock): Word[] {
+export function counterEffects({ lowering, counters }: UnitLogic, clock: Clock, edge: EdgeEffects): void {
   const { graph } = lowering;
-  return list.flatMap((counter, i) => {
-    if (counter.clock.name !== clock.name) return [];
-    const amount = amountOf(lowering, counter);
-    return amount === graph.zero
-      ? []
-      : graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, 0, 0, start + 4 * i);
+  const area = graph.load(counters.pointer, 32);
+  counters.list.forEach((counter, i) => {
+    const amount = counter.clock.name === clock.name ? amountOf(lowering, counter) : graph.zero;
+    if (amount === graph.zero) return;
+    edge.effects.push(graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, area, 0, 4 * i));
+    if (counter.kind === 'cover' || counter.kind === 'trigger')
+      edge.restless = graph.or(edge.restless, amount);
   });
 }
 

@@ -1,15 +1,17 @@
 // What a clock edge does, as effects: register updates, memory writes, and calls for attention.
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Check, Clock, MemoryNetlist, MemoryWrite, Signal } from '../../hdl/netlist/netlist.js';
-import { ATTENTION, type MemoryPlace } from './layout.js';
+import { bytesFor, kindOf } from './block.js';
+import { ATTENTION } from './layout.js';
 import { limbCount, limbWidth, type Limbs } from './limbs.js';
-import type { Lowering } from './lower.js';
+import type { UnitLogic } from './unit-logic.js';
 import { Op, type Word } from './words.js';
 
 /** A write to a memory outside the banks. Logic leaves it here, and it happens once every read is done. */
 export interface PendingWrite {
-  readonly memory: MemoryNetlist;
-  readonly place: MemoryPlace;
+  readonly offset: number;
+  readonly stride: number;
+  readonly isPaged: boolean;
   readonly flag: number;
   readonly index: number;
   readonly data: number;
@@ -22,39 +24,61 @@ const DEEPEST_HOLD = 32;
 export class EdgeEffects {
   readonly effects: Word[] = [];
   readonly pending: PendingWrite[] = [];
+  /** High when this edge reports or counts something, so that the next must run too, even if nothing changes. */
+  restless: Word;
 
   constructor(
-    private readonly lowering: Lowering,
+    private readonly unit: UnitLogic,
     clock: Clock,
   ) {
+    const { lowering, layout } = unit;
     const { graph } = lowering;
-    const { running } = lowering.layout;
-    for (const scope of lowering.flat.scopes) {
+    const { running } = layout;
+    this.restless = graph.zero;
+    for (const scope of unit.scopes) {
       const { signals, memories, checks, prints } = scope.module;
-      const runs = (item: Signal | MemoryNetlist | Check): boolean => item.clock?.name === clock.name && running.includes(scope, item);
-      for (const signal of signals) if (signal.kind === 'register' && runs(signal)) this.updateRegister(scope, signal);
-      for (const memory of memories.filter(runs)) for (const write of memory.writes) this.writeMemory(scope, memory, write);
+      const runs = (item: Signal | MemoryNetlist | Check): boolean =>
+        item.clock?.name === clock.name && running.includes(scope, item);
+      for (const signal of signals)
+        if (signal.kind === 'register' && runs(signal)) this.updateRegister(scope, signal);
+      for (const memory of memories.filter(runs))
+        for (const write of memory.writes) this.writeMemory(scope, memory, write);
       const alarms = [
         ...checks.filter((check) => check.kind !== 'cover' && runs(check)).map(({ fires }) => fires),
-        ...prints.filter((print) => running.checks && print.clock.name === clock.name).map(({ enable }) => enable),
+        ...prints
+          .filter((print) => running.checks && print.clock.name === clock.name)
+          .map(({ enable }) => enable),
       ];
-      const alarm = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), graph.zero);
-      this.add(graph.when(alarm, graph.store(ATTENTION, 32, graph.one), 0, scope.index));
+      this.restless = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), this.restless);
     }
+    if (this.restless === graph.zero) return;
+    this.add(
+      graph.when(
+        this.restless,
+        graph.store(
+          0,
+          32,
+          graph.one,
+          unit.pointer(() => ATTENTION),
+        ),
+        0,
+        0,
+      ),
+    );
   }
 
   private updateRegister(scope: Scope, register: Signal): void {
-    const { lowering } = this;
-    const { graph, math, layout } = lowering;
+    const { lowering, block } = this.unit;
+    const { graph, math } = lowering;
     const { width, reset } = register;
-    const offset = layout.offsetOf(scope, register) ?? 0;
+    const offset = this.unit.offsetOf(scope, register);
     let next = lowering.limbs(scope, scope.drivers.get(register) ?? register);
     if (reset) next = math.mux(lowering.bit(scope, reset.condition), math.constant(reset.value, width), next);
 
     const [stored, visible] = [lowering.stored(offset, width), lowering.limbs(scope, register)];
     next.forEach((limb, i) => {
       const store = (value: Word): Word =>
-        graph.store(offset + layout.nextDistance + 8 * i, limbWidth(width, i), value);
+        graph.store(offset + block.banked + 8 * i, limbWidth(width, i), value);
       const seen = new Set<Word>();
       // The effect that stores `value` except where the register would keep what it has, or nothing if it never would.
       const unlessHeld = (value: Word, depth: number): Word | undefined => {
@@ -75,11 +99,11 @@ export class EdgeEffects {
   }
 
   private writeMemory(scope: Scope, memory: MemoryNetlist, write: MemoryWrite): void {
-    const { lowering } = this;
-    const { graph, math, layout } = lowering;
+    const { lowering, block } = this.unit;
+    const { graph, math } = lowering;
     const { width } = memory;
-    const place = layout.memoryOf(scope, memory);
-    const { index, inRange } = lowering.address(scope, memory, write.address);
+    const [kind, stride] = [kindOf(memory), bytesFor(width)];
+    const { offset: start, index, inRange } = lowering.address(scope, memory, write.address);
     const enable = graph.and(lowering.bit(scope, write.enable), inRange);
     const store = (offset: number, size: number, limbs: Limbs, at: Word = 0): void =>
       limbs.forEach((limb, i) =>
@@ -90,19 +114,20 @@ export class EdgeEffects {
     const data = lowering.limbs(scope, write.data);
     const mask = write.mask && this.bitMask(lowering.limbs(scope, write.mask), write.mask.width, width);
 
-    if (place.kind === 'banked') {
+    if (kind === 'banked') {
       const merge = (i: number, size: number): Word => {
-        const old = graph.loadAt(place.offset + 8 * i, index, size);
+        const old = graph.loadAt(start + 8 * i, index, size);
         return mask ? graph.xor(old, graph.and(graph.xor(old, data[i]), mask[i])) : data[i];
       };
-      return store(place.offset + layout.nextDistance, width, math.each(width, merge), index);
+      return store(start + block.banked, width, math.each(width, merge), index);
     }
-    const word = (): number => layout.allocate(place.stride);
+    const word = (): number => block.allocate(stride);
     const pending = {
-      memory,
-      place,
-      flag: layout.allocate(1),
-      index: layout.allocate(4),
+      offset: start,
+      stride,
+      isPaged: kind === 'paged',
+      flag: block.allocate(1),
+      index: block.allocate(4),
       data: word(),
       mask: mask && word(),
     };
@@ -115,7 +140,7 @@ export class EdgeEffects {
 
   /** Widens a bit for each lane to a bit for each bit. */
   private bitMask(lanes: Limbs, laneCount: number, width: number): Limbs {
-    const { graph } = this.lowering;
+    const { graph } = this.unit.lowering;
     const laneWidth = width / laneCount;
     const mask = new Array<Word>(limbCount(width)).fill(graph.zero);
     if (laneWidth === 1) return lanes;
@@ -138,19 +163,20 @@ export class EdgeEffects {
 }
 
 /** Effects that put each register whose asynchronous reset is active into its reset state. */
-export function asyncResetEffects(lowering: Lowering): Word[] {
-  const { graph, math, layout, flat } = lowering;
-  return flat.scopes.flatMap((scope) =>
+export function asyncResetEffects(unit: UnitLogic): Word[] {
+  const { lowering, block } = unit;
+  const { graph, math } = lowering;
+  return unit.scopes.flatMap((scope) =>
     scope.module.signals.flatMap((register) => {
       const { reset, width } = register;
-      const offset = layout.offsetOf(scope, register) ?? 0;
-      if (!reset?.async || !layout.isBanked(offset)) return [];
+      const offset = unit.offsetOf(scope, register);
+      if (!reset?.async || offset >= block.banked) return [];
       const active = lowering.bit(scope, reset.condition);
       // Writing the bank itself is safe here: while the reset is active, logic sees the reset value anyway.
       return math
         .constant(reset.value, width)
         .flatMap((limb, i) =>
-          [0, layout.nextDistance].map((copy) =>
+          [0, block.banked].map((copy) =>
             graph.when(active, graph.store(offset + copy + 8 * i, limbWidth(width, i), limb), 0, scope.index),
           ),
         );

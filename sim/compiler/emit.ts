@@ -1,6 +1,6 @@
 // Writes effects, and the words they need, as WebAssembly functions.
 import { Code, I32, I64, type INTEGER, type ModuleBuilder } from './assembler.js';
-import { bytesFor, type Layout } from './layout.js';
+import { bytesFor, type Allocator } from './block.js';
 import { place } from './place.js';
 import { schedule, Step } from './schedule.js';
 import { split, type Split } from './split.js';
@@ -23,32 +23,40 @@ const INSTRUCTIONS: Partial<Record<Op, keyof typeof INTEGER>> = {
   [Op.Mark]: 'or',
 };
 
+export interface Addressing {
+  /** What offsets count from. Without it, that is each function's argument. */
+  readonly base?: number;
+  /** For words that pass between the functions. */
+  readonly scratch: Allocator;
+}
+
 /** Adds functions that perform `effects`, and returns their indices in the order to call them. */
 export function emitEffects(
   module: ModuleBuilder,
   graph: WordGraph,
-  layout: Layout,
   effects: readonly Word[],
+  { base, scratch }: Addressing,
 ): number[] {
   const ordered = schedule(graph, effects, place(graph, effects));
   const parts = split(graph, ordered);
   const spills = new Map<Word, number>();
   const spillOf = (word: Word): number => {
     let offset = spills.get(word);
-    if (offset === undefined) spills.set(word, (offset = layout.allocate(bytesFor(graph.width(word)))));
+    if (offset === undefined) spills.set(word, (offset = scratch.allocate(bytesFor(graph.width(word)))));
     return offset;
   };
   return parts.functions.map((_, index) =>
-    module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf).write()),
+    module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf, base).write()),
   );
 }
 
 class FunctionWriter {
-  private readonly code = new Code();
+  private readonly code = new Code(1);
   private readonly locals = new Map<Word, number>();
   /** Locals whose words are no longer needed, narrow and wide. Both of V8's compilers slow down with their number. */
   private readonly free: number[][] = [[], []];
 
+  private readonly temporaries: (number | undefined)[] = [];
   private readonly touched: Word[] = [];
 
   constructor(
@@ -57,6 +65,7 @@ class FunctionWriter {
     private readonly parts: Split,
     private readonly index: number,
     private readonly spillOf: (word: Word) => number,
+    private readonly base: number | undefined,
   ) {}
 
   write(): Code {
@@ -67,7 +76,12 @@ class FunctionWriter {
       const [word, source]: Word[] = [steps[at + 1], steps[at + 2]];
       switch (steps[at]) {
         case Step.Define:
-          if (this.graph.op(word) < Op.Argument || this.graph.op(word) === Op.Result) this.keep(word, 0);
+          if (
+            this.graph.op(word) < Op.Store &&
+            this.graph.op(word) !== Op.Argument &&
+            this.graph.op(word) !== Op.Call
+          )
+            this.keep(word, 0);
           else this.perform(word);
           break;
         case Step.Move:
@@ -100,7 +114,8 @@ class FunctionWriter {
   private localOf(word: Word): number {
     let local = this.locals.get(word);
     const wide = this.isWide(word);
-    if (local === undefined) this.locals.set(word, (local = this.free[Number(wide)].pop() ?? this.code.local(wide ? I64 : I32)));
+    if (local === undefined)
+      this.locals.set(word, (local = this.free[Number(wide)].pop() ?? this.code.local(wide ? I64 : I32)));
     this.touched.push(word);
     return local;
   }
@@ -129,6 +144,23 @@ class FunctionWriter {
     this.convert(this.isWide(word), wide);
   }
 
+  /** Pushes the part of an address that varies, and returns the rest. Distances wrap around, so they may be negative. */
+  private address(index: Word, offset: number): number {
+    const { code, base } = this;
+    if (base !== undefined && index === 0) {
+      code.i32(0);
+      return (base + offset) >>> 0;
+    }
+    if (base === undefined) code.get(0);
+    else code.i32(base);
+    if (index !== 0) {
+      this.push(index, false);
+      code.int('add');
+    }
+    if (offset < 0) code.i32(offset).int('add');
+    return Math.max(0, offset);
+  }
+
   private constant(value: bigint, wide: boolean): void {
     if (wide) this.code.i64(value);
     else this.code.i32(Number(BigInt.asIntN(32, value)));
@@ -143,12 +175,17 @@ class FunctionWriter {
         return this.constant(graph.value(word) ?? 0n, wanted);
       case Op.Load:
       case Op.Result:
-        code.i32(0).load(bytesFor(width), graph.imm(word));
-        break;
       case Op.LoadAt:
-        this.push(a, false);
-        code.load(bytesFor(width), graph.imm(word));
+        code.load(bytesFor(width), this.address(op === Op.LoadAt ? a : 0, graph.imm(word)));
         break;
+      case Op.Exchange: {
+        code.load(bytesFor(width), this.address(0, graph.imm(word)));
+        const offset = this.address(0, graph.imm(word));
+        this.push(a, wide);
+        const value = (this.temporaries[Number(wide)] ??= code.local(wide ? I64 : I32));
+        code.tee(value).store(bytesFor(width), offset).get(value).int('xor', wide);
+        break;
+      }
       case Op.Mux:
         this.push(b, wide);
         this.push(graph.c(word), wide);
@@ -186,19 +223,20 @@ class FunctionWriter {
     const { graph, code } = this;
     const [op, a, b, offset] = [graph.op(effect), graph.a(effect), graph.b(effect), graph.imm(effect)];
     if (op === Op.Call) {
-      this.push(b, false);
+      code.i32(this.address(b, 0)).int('add');
       this.push(graph.c(effect), false);
       code.call(offset);
     } else if (op === Op.Count || op === Op.Mark) {
-      code.i32(0).i32(0).load(4, offset);
+      const rest = this.address(b, offset);
+      const at = (this.temporaries[0] ??= code.local(I32));
+      code.tee(at).get(at).load(4, rest);
       this.push(a, false);
-      code.int(INSTRUCTIONS[op] ?? 'add').store(4, offset);
+      code.int(INSTRUCTIONS[op] ?? 'add').store(4, rest);
     } else {
       const width = op === Op.Argument ? 64 : graph.width(effect);
-      if (op === Op.Store && b) this.push(b, false);
-      else code.i32(0);
+      const rest = this.address(op === Op.Store ? b : 0, offset);
       this.push(a, width > 32);
-      code.store(bytesFor(width), offset);
+      code.store(bytesFor(width), rest);
     }
   }
 }

@@ -1,7 +1,7 @@
 // Lowers netlist nodes to machine words, on demand: logic that nothing asks for is never visited.
 import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
 import type { MemoryNetlist, Node, Operation, Signal } from '../../hdl/netlist/netlist.js';
-import type { Layout } from './layout.js';
+import { bytesFor } from './block.js';
 import { LimbMath, limbCount, limbWidth, type Limbs } from './limbs.js';
 import { Op, WordGraph, type Word } from './words.js';
 
@@ -13,21 +13,32 @@ type Pieces = readonly number[];
 
 const MOST_LOOSE_PIECES = 64;
 
+/** Where state lives, and where lowering stops. */
+export interface Surroundings {
+  /** Whether the signal's value is given, so that what drives it does not matter. */
+  isEntry(scope: Scope, signal: Signal): boolean;
+  /** That value, if so. */
+  entering(scope: Scope, signal: Signal): Limbs | undefined;
+  offsetOf(scope: Scope, register: Signal): number;
+  /** A memory starts at `offset`, plus the value of `pointer` if there is one. */
+  memoryAt(scope: Scope, memory: MemoryNetlist): { offset: number; pointer?: Word };
+  allocateScratch(bytes: number): number;
+}
+
 export class Lowering {
   readonly graph = new WordGraph();
   readonly math: LimbMath;
-  private readonly lowered: (Pieces | undefined)[];
+  private readonly lowered = new Map<number, Pieces>();
 
   constructor(
     readonly flat: FlatDesign,
-    readonly layout: Layout,
+    private readonly surroundings: Surroundings,
   ) {
-    this.math = new LimbMath(this.graph, (bytes) => layout.allocate(bytes));
-    this.lowered = new Array<Pieces | undefined>(flat.size);
+    this.math = new LimbMath(this.graph, (bytes) => surroundings.allocateScratch(bytes));
   }
 
   limbs(scope: Scope, node: Node): Limbs {
-    if (node.op !== 'const') this.lowerCone(scope.base + node.id);
+    if (node.op !== 'const' && !this.lowered.has(scope.base + node.id)) this.lowerCone(scope.base + node.id);
     return this.limbsOf(scope, node);
   }
 
@@ -40,9 +51,15 @@ export class Lowering {
     return this.math.each(width, (i, size) => this.graph.load(offset + 8 * i, size));
   }
 
-  /** A word's distance from the start of its memory, which is safe to use even when the address is out of range. */
-  address(scope: Scope, memory: MemoryNetlist, address: Node): { index: Word; inRange: Word } {
-    return this.index(this.limbs(scope, address), memory.depth, this.layout.memoryOf(scope, memory).stride);
+  /** A word is at `offset + index`, which is safe to use even when the address is out of range. */
+  address(
+    scope: Scope,
+    memory: MemoryNetlist,
+    address: Node,
+  ): { offset: number; index: Word; inRange: Word } {
+    const { offset, pointer = this.graph.zero } = this.surroundings.memoryAt(scope, memory);
+    const { index, inRange } = this.index(this.limbs(scope, address), memory.depth, bytesFor(memory.width));
+    return { offset, index: this.graph.add(index, pointer, 32), inRange };
   }
 
   private index(address: Limbs, count: number, stride: number): { index: Word; inRange: Word } {
@@ -55,14 +72,16 @@ export class Lowering {
   private lowerCone(root: number): void {
     const { flat, lowered } = this;
     const [path, cursors] = [[root], [0]];
-    while (path.length > 0 && !lowered[root]) {
+    while (path.length > 0 && !lowered.has(root)) {
       const id = path[path.length - 1];
-      const next = flat.dependency(id, cursors[cursors.length - 1]++);
+      const node = flat.nodeOf(id);
+      const isGiven = node.op === 'signal' && this.surroundings.isEntry(flat.scopeOf(id), node);
+      const next = isGiven ? undefined : flat.dependency(id, cursors[cursors.length - 1]++);
       if (next === undefined) {
-        lowered[id] = this.lower(id);
+        lowered.set(id, this.lower(id));
         path.pop();
         cursors.pop();
-      } else if (next >= 0 && !lowered[next]) {
+      } else if (next >= 0 && !lowered.has(next)) {
         path.push(next);
         cursors.push(0);
       }
@@ -71,7 +90,7 @@ export class Lowering {
 
   private piecesOf(scope: Scope, node: Node): Pieces {
     if (node.op === 'const') return fromLimbs(this.math.constant(node.value, node.width), node.width);
-    return this.lowered[scope.base + node.id] as Pieces;
+    return this.lowered.get(scope.base + node.id) as Pieces;
   }
 
   private limbsOf(scope: Scope, node: Node): Limbs {
@@ -114,8 +133,7 @@ export class Lowering {
     const { width } = node;
     if (node.op === 'signal') return this.lowerSignal(scope, node);
     if (node.op === 'read') {
-      const { offset, stride } = this.layout.memoryOf(scope, node.memory);
-      const { index, inRange } = this.index(this.limbsOf(scope, node.args[0]), node.memory.depth, stride);
+      const { offset, index, inRange } = this.address(scope, node.memory, node.args[0]);
       return fromLimbs(
         math.each(width, (i, size) => g.mux(inRange, g.loadAt(offset + 8 * i, index, size), g.zero)),
         width,
@@ -148,10 +166,11 @@ export class Lowering {
   }
 
   private lowerSignal(scope: Scope, signal: Signal): Pieces {
+    const given = this.surroundings.entering(scope, signal);
+    if (given) return fromLimbs(given, signal.width);
     const source = this.flat.sourceOf(scope, signal);
-    const offset = this.layout.offsetOf(scope, signal);
-    if (offset === undefined && source) return this.piecesOf(source.scope, source.node);
-    let limbs = this.stored(offset ?? 0, signal.width);
+    if (signal.kind !== 'register' && source) return this.piecesOf(source.scope, source.node);
+    let limbs = this.stored(this.surroundings.offsetOf(scope, signal), signal.width);
     if (source && signal.reset) {
       limbs = this.math.mux(
         this.limbsOf(scope, source.node)[0],

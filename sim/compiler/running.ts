@@ -1,12 +1,21 @@
 // Decides which monitors run. A stream that passes through three levels of hierarchy has six ports, each with
 // the same checker on the same wires; one of them is enough.
 import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
-import type { Check, InstanceNetlist, MemoryNetlist, Node, PortMonitor, Signal } from '../../hdl/netlist/netlist.js';
+import type {
+  Check,
+  InstanceNetlist,
+  MemoryNetlist,
+  Node,
+  PortMonitor,
+  Signal,
+} from '../../hdl/netlist/netlist.js';
 
 type Item = Signal | MemoryNetlist | Check | InstanceNetlist;
 
 export class Running {
-  private readonly resting: (Set<Item> | undefined)[] = [];
+  /** The port monitor that each item belongs to, by its index in its module. */
+  private readonly owners = new Map<Item, number>();
+  private readonly restingMonitors: (number[] | undefined)[] = [];
   private readonly scopeRests: boolean[] = [];
 
   constructor(
@@ -25,23 +34,38 @@ export class Running {
       }
     }
     for (const { index, parent, instance } of flat.scopes) {
-      this.scopeRests[index] = parent !== undefined && instance !== undefined && !this.includes(parent, instance);
+      this.scopeRests[index] =
+        parent !== undefined && instance !== undefined && !this.includes(parent, instance);
     }
   }
 
   includes(scope: Scope, item: Item): boolean {
     if (this.scopeRests[scope.index]) return false;
-    return this.checks ? !this.resting[scope.index]?.has(item) : 'monitor' in item && !item.monitor;
+    return this.checks
+      ? !this.restingMonitors[scope.index]?.includes(this.owners.get(item) ?? -1)
+      : 'monitor' in item && !item.monitor;
   }
 
-  private rest({ index, module }: Scope, { parts }: PortMonitor): void {
-    const resting = (this.resting[index] ??= new Set());
-    for (const list of ['signals', 'memories', 'instances', 'checks'] as const) for (const item of module[list].slice(...parts[list])) resting.add(item);
+  /** Equal for two instances of a module in which the same things run. */
+  signature({ index }: Scope): string {
+    return this.scopeRests[index] ? '-' : (this.restingMonitors[index]?.sort().join(' ') ?? '');
+  }
+
+  private rest({ index, module }: Scope, monitor: PortMonitor): void {
+    const number = module.portMonitors.indexOf(monitor);
+    (this.restingMonitors[index] ??= []).push(number);
+    for (const list of ['signals', 'memories', 'instances', 'checks'] as const) {
+      for (const item of module[list].slice(...monitor.parts[list])) this.owners.set(item, number);
+    }
   }
 
   /** Follows plain connections back to whatever makes the value. */
   private origin(scope: Scope, node: Node): string {
-    for (let source; node.op === 'signal' && node.kind !== 'register' && (source = this.flat.sourceOf(scope, node)); ) ({ scope, node } = source);
+    for (
+      let source;
+      node.op === 'signal' && node.kind !== 'register' && (source = this.flat.sourceOf(scope, node));
+    )
+      ({ scope, node } = source);
     return node.op === 'const' ? `=${node.value}` : String(scope.base + node.id);
   }
 }

@@ -63,7 +63,8 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
       if (step === Step.If) open.push({ condition: source, inElse: false });
     }
     if (word) lastUse[word] = here();
-    if (word) home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
+    if (word)
+      home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
   }
   return { functions, home, spilled, lastUse };
 }

@@ -4,7 +4,9 @@
 export enum Op {
   None,
   Const,
-  /** Reads state at `imm`. State holds still while logic runs, so this can be repeated freely. */
+  /** A value from another unit. It becomes a load once that unit has its place. */
+  Input,
+  /** Reads state at `imm` from the unit's base. State holds still while logic runs, so this can be repeated freely. */
   Load,
   /** Reads state at `imm + a`. */
   LoadAt,
@@ -29,7 +31,9 @@ export enum Op {
   Argument,
   Call,
   Result,
-  /** Effects. `Store` writes `a` at `imm + b`; `Count` adds to and `Mark` ORs into 32 bits at `imm`. */
+  /** Writes `a` at `imm`, and gives the bits that this changed. */
+  Exchange,
+  /** Effects, at `imm + b`. `Store` writes `a`; `Count` adds it to 32 bits, and `Mark` ORs it in. */
   Store,
   Count,
   Mark,
@@ -47,8 +51,8 @@ const bitLength = (value: bigint): number => (value === 0n ? 0 : value.toString(
 export class WordGraph {
   size = 1;
   /** For each word: op, width, a, b, c, imm. Typed arrays keep millions of words off the garbage collector. */
-  private fields = new Int32Array(FIELDS * 1024);
-  private table = new Int32Array(2048);
+  private fields = new Int32Array(FIELDS * 128);
+  private table = new Int32Array(256);
   private readonly values: bigint[] = [];
   private readonly constants = new Map<bigint, Word>();
   readonly zero = this.constant(0n);
@@ -71,7 +75,7 @@ export class WordGraph {
     return this.fields[word * FIELDS + 4];
   }
   imm(word: Word): number {
-    return this.fields[word * FIELDS + 5] >>> 0;
+    return this.fields[word * FIELDS + 5];
   }
 
   /** The value of a constant, and nothing for any other word. */

@@ -37,10 +37,7 @@ export class Engine {
     readonly machine: Machine,
     periods?: Readonly<Record<string, number>>,
   ) {
-    this.timeline = new Timeline(
-      machine.layout.banks.map(({ clock }) => clock),
-      periods,
-    );
+    this.timeline = new Timeline(machine.layout.clocks, periods);
     this.history = new History(machine, this.timeline);
     this.setResets(undefined, false);
   }

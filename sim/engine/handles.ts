@@ -6,6 +6,7 @@ import { isScalarType, partsOf, typeName } from '../../hdl/language/types.js';
 import { TYPE } from '../../hdl/language/typing.js';
 import type { EnumType, ScalarType, StructType, Type, VecType } from '../../hdl/language/typing.js';
 import { memberName } from '../../hdl/netlist/semantics.js';
+import { NOWHERE } from '../compiler/layout.js';
 import type { Machine, Observer } from './machine.js';
 
 export declare const DRIVABLE: unique symbol;
@@ -79,6 +80,8 @@ export interface Source {
   readonly offset?: number;
   readonly observer?: Observer;
   readonly point?: number;
+  /** The bits are at `offset` only once logic has settled. */
+  readonly settles?: boolean;
   /** Only for an input. It runs before each write, and may refuse it. */
   readonly onDrive?: (handle: Handle) => void;
 }
@@ -92,6 +95,7 @@ export class Handle {
   private readonly observer: Observer | undefined;
   private readonly point: number;
   private readonly onDrive: Source['onDrive'];
+  private readonly settles: boolean;
   private readonly plain: boolean;
   private readonly limit: number;
 
@@ -103,8 +107,8 @@ export class Handle {
   ) {
     this[TYPE] = type;
     this.width = type.width;
-    // The word after the attention flag is always 0, which serves a signal without bits.
-    this.offset = source.offset ?? 4;
+    this.offset = source.offset ?? NOWHERE;
+    this.settles = source.settles ?? false;
     this.observer = source.observer;
     this.point = source.point ?? 0;
     this.onDrive = source.onDrive;
@@ -113,6 +117,7 @@ export class Handle {
   }
 
   private locate(): number {
+    if (this.settles) this.machine.settle();
     return this.observer ? this.observer.refresh().offsets[this.point] : this.offset;
   }
 

@@ -85,7 +85,7 @@ export class History {
     for (const { inputs, edges, entries } of stretches) {
       for (let entry = 0; entry < entries; entry++) {
         machine.words.set(inputs.subarray(entry * wordCount, (entry + 1) * wordCount), firstWord);
-        machine.version++;
+        machine.wakeAll();
         run(edges[entry]);
       }
     }

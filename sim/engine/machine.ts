@@ -1,7 +1,11 @@
 // One running copy of a compiled design: its memory, and the functions that act on it.
 import { TickwireError } from '../../hdl/errors.js';
-import { compileObserver, type ObserverProgram, type Point, type Program } from '../compiler/compile.js';
-import { ATTENTION, bytesFor, PAGE_BYTES, type Layout, type MemoryPlace } from '../compiler/layout.js';
+import type { Scope } from '../../hdl/netlist/flatten.js';
+import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
+import { bytesFor, PAGE_BYTES } from '../compiler/block.js';
+import type { Program } from '../compiler/compile.js';
+import { ATTENTION, type Layout } from '../compiler/layout.js';
+import { compileObserver, type ObserverProgram, type Point } from '../compiler/observe.js';
 import { Random } from '../random.js';
 
 const WASM_PAGE = 65536;
@@ -25,7 +29,9 @@ export class Machine {
   readonly commit: Exported[];
   readonly applyAsyncResets: Exported;
   readonly run: Exported;
-  private unreset?: { offset: number; width: number }[];
+  private readonly settleLogic: Exported;
+  private settledVersion = -1;
+  private unreset?: { offset: number; distance: number; width: number }[];
   private readonly memory = new WebAssembly.Memory({ initial: 0 });
   /** The large memories as they were when their pages were last clean. A missing page is all zeros. */
   private cleanPages: ReadonlyMap<number, Uint8Array> = new Map();
@@ -33,23 +39,44 @@ export class Machine {
   constructor(readonly program: Program) {
     this.layout = program.layout;
     const exports = this.instantiate(program.code);
-    this.evaluate = this.layout.banks.map((_, i) => exports[`evaluate${i}`]);
-    this.commit = this.layout.banks.map((_, i) => exports[`commit${i}`]);
+    this.evaluate = this.layout.clocks.map((_, i) => exports[`evaluate${i}`]);
+    this.commit = this.layout.clocks.map((_, i) => exports[`commit${i}`]);
     this.applyAsyncResets = exports.applyAsyncResets;
     this.run = exports.run;
 
-    const { flat } = program.design;
-    for (const scope of flat.scopes) {
-      for (const signal of scope.module.signals) {
-        if (signal.reset?.value)
-          this.writeBanked(this.layout.offsetOf(scope, signal) ?? 0, signal.width, signal.reset.value);
-      }
-      for (const memory of scope.module.memories) {
-        memory.init.forEach((word, address) =>
-          this.writeWord(this.layout.memoryOf(scope, memory), memory.width, address, word),
-        );
-      }
+    this.settleLogic = exports.settle;
+
+    const { layout } = this;
+    for (const unit of layout.units.all) {
+      for (const { offset, value } of layout.blockOf(unit.kind).table)
+        this.words[(layout.baseOf(unit) + offset) / 4] = value(unit);
     }
+    for (const scope of program.design.flat.scopes) {
+      for (const signal of scope.module.signals)
+        if (signal.reset?.value) this.writeState(scope, signal, 0, [signal.reset.value]);
+      for (const memory of scope.module.memories) this.writeState(scope, memory, 0, memory.init);
+    }
+    this.wakeAll();
+  }
+
+  /** Brings the top's outputs, and all that passes between units, up to date. */
+  settle(): void {
+    if (this.settledVersion === this.version) return;
+    this.settleLogic();
+    this.settledVersion = this.version;
+  }
+
+  /** Call it after any change to memory that did not come from `write`, `writeNumber` or a clock edge. */
+  wakeAll(): void {
+    for (const word of this.program.flagWords) this.words[word] = -1;
+    this.version++;
+  }
+
+  private noteChange(offset: number): void {
+    this.version++;
+    const { inputWakes } = this.program;
+    const wakes = offset < inputWakes.length ? inputWakes[offset] : undefined;
+    for (let i = 0; wakes && i < wakes.length; i += 2) this.words[wakes[i]] |= wakes[i + 1];
   }
 
   instantiate(code: WebAssembly.Module): Record<string, Exported> {
@@ -83,15 +110,20 @@ export class Machine {
           ({ kind, reset, monitor, startsAtZero }) =>
             kind === 'register' && !reset && !monitor && !startsAtZero,
         )
-        .map((register) => ({ offset: layout.offsetOf(scope, register) ?? 0, width: register.width })),
+        .map((register) => ({
+          offset: layout.offsetOf(scope, register) ?? 0,
+          distance: layout.copyDistance(scope, register),
+          width: register.width,
+        })),
     );
-    for (const { offset, width } of this.unreset) {
+    for (const { offset, distance, width } of this.unreset) {
       for (let low = 0; low < width; low += 32) {
         const bits = random.uint32() >>> Math.max(0, low + 32 - width);
         this.writeNumber(offset + low / 8, Math.min(width, 32), bits);
-        this.writeNumber(offset + low / 8 + layout.nextDistance, Math.min(width, 32), bits);
+        this.writeNumber(offset + low / 8 + distance, Math.min(width, 32), bits);
       }
     }
+    this.wakeAll();
   }
 
   /** For widths up to 53 bits. */
@@ -103,7 +135,7 @@ export class Machine {
   }
 
   writeNumber(offset: number, width: number, bits: number): void {
-    this.version++;
+    this.noteChange(offset);
     if (width <= 8) this.bytes[offset] = bits;
     else if (width <= 16) this.view.setUint16(offset, bits, true);
     else this.words[offset >>> 2] = bits;
@@ -120,23 +152,25 @@ export class Machine {
 
   write(offset: number, width: number, bits: bigint): void {
     if (width <= 32) return this.writeNumber(offset, width, Number(bits));
-    this.version++;
+    this.noteChange(offset);
     for (let at = offset; at < offset + bytesFor(width); at += 8, bits >>= 64n)
       this.view.setBigUint64(at, bits, true);
   }
 
-  private writeBanked(offset: number, width: number, bits: bigint): void {
-    this.write(offset, width, bits);
-    if (this.layout.isBanked(offset)) this.write(offset + this.layout.nextDistance, width, bits);
-  }
-
-  writeWord({ offset, stride, kind }: MemoryPlace, width: number, address: number, bits: bigint): void {
-    const at = offset + address * stride;
-    if (kind === 'banked') return this.writeBanked(at, width, bits);
-    this.write(at, width, bits);
+  /** Sets a register, or the words of a memory from `address` up. Call `wakeAll` afterwards. */
+  writeState(scope: Scope, item: Signal | MemoryNetlist, address: number, values: readonly bigint[]): void {
+    if (values.length === 0) return;
+    const { layout } = this;
+    const [stride, distance] = [bytesFor(item.width), layout.copyDistance(scope, item)];
+    const start = (layout.offsetOf(scope, item) ?? 0) + address * stride;
+    values.forEach((bits, i) => {
+      this.write(start + i * stride, item.width, bits);
+      if (distance > 0) this.write(start + i * stride + distance, item.width, bits);
+    });
     const flagOf = (byte: number): number =>
-      this.layout.dirtyPages + Math.floor((byte - this.layout.paged.start) / PAGE_BYTES);
-    if (kind === 'paged') this.bytes.fill(1, flagOf(at), flagOf(at + stride - 1) + 1);
+      layout.dirtyPages + Math.floor((byte - layout.paged.start) / PAGE_BYTES);
+    if (start >= layout.paged.start)
+      this.bytes.fill(1, flagOf(start), flagOf(start + values.length * stride - 1) + 1);
   }
 
   /** Whether `evaluate` asked for attention. Asking clears the request. */
@@ -148,9 +182,13 @@ export class Machine {
 
   /** Forgets what `evaluate` prepared, when the edge will not happen after all. */
   abandonEdge(): void {
-    for (const { start, end } of this.layout.banks)
-      this.bytes.copyWithin(start + this.layout.nextDistance, start, end);
+    const { layout } = this;
+    for (const unit of layout.units.all) {
+      const [base, { banked }] = [layout.baseOf(unit), layout.blockOf(unit.kind)];
+      this.bytes.copyWithin(base + banked, base, base + banked);
+    }
     for (const flag of this.program.pendingFlags) this.bytes[flag] = 0;
+    this.wakeAll();
   }
 
   /** `reuse` is a buffer of an earlier state that is no longer needed. */
@@ -215,6 +253,7 @@ export class Observer {
     const { machine } = this;
     this.compiled ??= compileObserver(machine.program, this.points);
     if (this.version !== machine.version) {
+      machine.settle();
       (this.observe ??= machine.instantiate(this.compiled.code).observe)();
       this.version = machine.version;
     }

@@ -46,7 +46,8 @@ export function memoryHandle(machine: Machine, path: string, beforeWrite: () => 
     const bits = Array.from(words, (word, i) => encode(type, word, `word ${start + i} of '${path}'`));
     checkRange(start, bits.length);
     beforeWrite();
-    bits.forEach((word, i) => machine.writeWord(place, width, start + i, word));
+    machine.writeState(scope, memory, start, bits);
+    machine.wakeAll();
   };
   return {
     depth,

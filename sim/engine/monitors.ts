@@ -22,7 +22,9 @@ export class Monitors {
   constructor(private readonly machine: Machine) {
     const { scopes } = machine.program.design.flat;
     const checks = scopes.flatMap((scope) =>
-      scope.module.checks.filter((check) => check.kind !== 'cover' && machine.layout.running.includes(scope, check)).map((check) => ({ scope, check })),
+      scope.module.checks
+        .filter((check) => check.kind !== 'cover' && machine.layout.running.includes(scope, check))
+        .map((check) => ({ scope, check })),
     );
     // Once the environment has broken its side, whatever else fails is no fault of the design.
     this.checks = [

@@ -139,7 +139,6 @@ export class Variant {
     engine.agents.remove();
     waiters.clear();
     engine.restore(this.start);
-    machine.abandonEdge();
     if (timeline.clocks.length > 1) timeline.setPeriods(periods);
     if (randomInit !== undefined) {
       // As at power-up, a cycle of reset follows, which flushes the registers that merely follow others.
@@ -149,6 +148,7 @@ export class Variant {
       timeline.time = 0;
     }
     machine.bytes.fill(0, machine.program.counters.start, machine.program.counters.end);
+    machine.wakeAll();
   }
 
   /** Drops the agents, and pulses reset with every input at 0. */
@@ -157,6 +157,7 @@ export class Variant {
     const { inputs } = engine.machine.layout;
     engine.agents.remove();
     engine.machine.bytes.fill(0, inputs.start, inputs.end);
+    engine.machine.wakeAll();
     engine.reset(1);
   }
 }

@@ -40,7 +40,12 @@ function resize(value, width) {
   return value.width >= width ? value.trunc(width) : value.zext(width);
 }
 
-export function randomCircuit({ seed, clocks, steps }, name = 'Random') {
+/** With `monitors`, it also has cover points and trace statements. */
+export function randomCircuit(
+  { seed, clocks, steps },
+  name = 'Random',
+  { monitors = false, depth = 0 } = {},
+) {
   const random = new Random(seed);
   const home = t.clockDomain('clk', { asyncReset: clocks % 5 === 1, activeLowReset: clocks % 3 === 1 });
   const second = t.clockDomain('other', {
@@ -52,7 +57,9 @@ export function randomCircuit({ seed, clocks, steps }, name = 'Random') {
   const widths = (count) => t.range(count).map(() => random.pick(WIDTHS));
   const ports = {
     in: widths(6).map((width) => t.input(t.uint(width))),
-    out: t.range(10).map(() => t.output(t.uint(random.pick([64, 130, 300])))),
+    out: t
+      .range(depth === 0 ? 10 : 3)
+      .map(() => t.output(t.uint(random.pick(depth === 0 ? [64, 130, 300] : [1, 5, 33, 70])))),
   };
   const inputsOnly = t.range(6);
   let children = 0;
@@ -208,6 +215,38 @@ export function randomCircuit({ seed, clocks, steps }, name = 'Random') {
           const file = smallVector((type) => t.reg(type, t.zero(type), { domain, crossing: true }));
           later.push(() => t.when(bit(d), () => file.at(index(a)).set(resize(pick(c), width))));
           return file.at(index(b));
+        },
+        ...t.range(depth < 2 ? 2 : 0).map(
+          () =>
+            function copiesOfOneChild() {
+              const inner = {
+                seed: a,
+                clocks,
+                steps: t.range(1 + (b % 9)).map(() => t.range(5).map(() => random.below(10_000))),
+              };
+              const child = randomCircuit(inner, `${name}Child${children++}`, { monitors, depth: depth + 1 });
+              // Each copy takes constants, our values, and the outputs of the copy before it.
+              const outputs = t.range(1 + (d % 3)).reduce((before) => {
+                const copy = t.instance(child);
+                for (const port of copy.in) {
+                  const sources = [
+                    constant(random.below(99), port.width),
+                    pick(random.below(999)),
+                    ...before,
+                  ];
+                  port.set(resize(random.pick(sources), port.width));
+                }
+                return [...copy.out];
+              }, []);
+              return t.cat(...outputs);
+            },
+        ),
+        function monitored() {
+          if (monitors)
+            t.withDomain(domain, () =>
+              d % 2 ? t.cover(`point ${a}`, bit(b)) : t.when(bit(b), () => t.trace('hit')),
+            );
+          return x;
         },
         function childWithState() {
           const type = t.struct({ low: t.uint(x.width), flag: t.bool });

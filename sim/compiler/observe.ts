@@ -1,0 +1,69 @@
+// Compiles code that works out any nodes from settled state, for probes and waveforms.
+import type { Scope } from '../../hdl/netlist/flatten.js';
+import type { Node } from '../../hdl/netlist/netlist.js';
+import { Code } from './assembler.js';
+import { portBytes, type Span } from './block.js';
+import type { Program } from './compile.js';
+import { emitEffects } from './emit.js';
+import { moduleWithHelpers } from './helpers.js';
+import { Lowering } from './lower.js';
+import type { Word } from './words.js';
+
+/** A node of one instance. */
+export interface Point {
+  readonly scope: Scope;
+  readonly node: Node;
+}
+
+export interface ObserverProgram extends Span {
+  /** Exports `observe`. */
+  readonly code: WebAssembly.Module;
+  /** Where it leaves each point's value, padded to at least 4 bytes. Points that are always equal share a place. */
+  readonly offsets: readonly number[];
+}
+
+export function compileObserver(program: Program, points: readonly Point[]): ObserverProgram {
+  const { design, layout, observers } = program;
+  const key = points
+    .map(({ scope, node }) => (node.op === 'const' ? `${node.width}'${node.value}` : scope.base + node.id))
+    .join();
+  const known = observers.get(key);
+  if (known) return known;
+
+  const lowering: Lowering = new Lowering(design.flat, {
+    isEntry: (scope, signal) => program.addressOf(scope, signal) !== undefined,
+    entering(scope, signal) {
+      const address = program.addressOf(scope, signal);
+      return address === undefined ? undefined : lowering.stored(address, signal.width);
+    },
+    offsetOf: (scope, register) => layout.offsetOf(scope, register) ?? 0,
+    memoryAt: (scope, memory) => layout.memoryOf(scope, memory),
+    allocateScratch: (bytes) => layout.allocate(bytes),
+  });
+  const values = points.map(({ scope, node }) => lowering.limbs(scope, node));
+  const effects: Word[] = [];
+  const places = new Map<string, number>();
+  const offsets: number[] = [];
+  const span = layout.span(16, () =>
+    values.forEach((limbs, i) => {
+      const { width } = points[i].node;
+      const identity = `${width} ${limbs.join()}`;
+      const offset = places.get(identity) ?? layout.allocate(portBytes(width), 4);
+      if (!places.has(identity))
+        limbs.forEach((limb, nth) =>
+          effects.push(lowering.graph.store(offset + 8 * nth, width <= 32 ? 32 : 64, limb)),
+        );
+      places.set(identity, (offsets[i] = offset));
+    }),
+  );
+
+  const module = moduleWithHelpers();
+  const functions = emitEffects(module, lowering.graph, effects, { base: 0, scratch: layout });
+  module.add(
+    functions.reduce((code, index) => code.i32(0).call(index), new Code()),
+    'observe',
+  );
+  const observer = { code: new WebAssembly.Module(module.bytes()), offsets, ...span };
+  observers.set(key, observer);
+  return observer;
+}

@@ -1,0 +1,111 @@
+// Divides a design into units. A unit is an instance together with the smaller instances inside it. It sleeps
+// while nothing that it reads changes, and all units of one kind share their code.
+import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
+import { modulesOf, type ModuleNetlist, type Signal } from '../../hdl/netlist/netlist.js';
+import type { Running } from './running.js';
+
+/** A module is worth a boundary if it has this many operations, and this many for each of its ports. */
+export const UNIT_SIZE = { operations: 100, perPort: 2 };
+
+export interface Unit {
+  readonly index: number;
+  readonly kind: UnitKind;
+  /** Its own instance first. The units of one kind list theirs in the same order. */
+  readonly scopes: readonly Scope[];
+}
+
+export interface UnitKind {
+  /** The first is compiled, and stands for all. */
+  readonly units: Unit[];
+}
+
+/** A signal of a unit, in terms that hold for every unit of its kind. */
+export interface Terminal {
+  readonly position: number;
+  readonly signal: Signal;
+}
+
+/** Where a value comes from: a signal that some unit computes, or with no unit an input of the top. */
+export interface Origin extends Terminal {
+  readonly unit?: Unit;
+}
+
+export class Units {
+  readonly all: Unit[] = [];
+  readonly kinds: UnitKind[] = [];
+  private readonly places: { unit: Unit; position: number }[] = [];
+  private readonly heads: ReadonlySet<ModuleNetlist>;
+
+  constructor(
+    readonly flat: FlatDesign,
+    running: Running,
+  ) {
+    this.heads = chooseHeads(flat.top.module);
+    const kinds = new Map<ModuleNetlist, Map<string, UnitKind>>();
+    for (const head of flat.scopes.filter(({ module }) => this.heads.has(module))) {
+      const scopes = [head];
+      for (const scope of scopes)
+        for (const child of scope.children.values()) if (!this.heads.has(child.module)) scopes.push(child);
+      const variants = kinds.get(head.module) ?? new Map<string, UnitKind>();
+      const key = scopes.map((scope) => running.signature(scope)).join();
+      const kind = variants.get(key) ?? { units: [] };
+      if (kind.units.length === 0) this.kinds.push(kind);
+      kinds.set(head.module, variants.set(key, kind));
+
+      const unit = { index: this.all.length, kind, scopes };
+      kind.units.push(unit);
+      this.all.push(unit);
+      scopes.forEach((scope, position) => (this.places[scope.index] = { unit, position }));
+    }
+  }
+
+  placeOf(scope: Scope): { unit: Unit; position: number } {
+    return this.places[scope.index];
+  }
+
+  /** Whether a signal enters its unit from outside. */
+  isEntry({ kind, owner, instance }: Signal): boolean {
+    return kind === 'input'
+      ? this.heads.has(owner)
+      : kind === 'instanceOutput' && instance !== undefined && this.heads.has(instance.module);
+  }
+
+  /** Whether a signal leaves its unit. */
+  isExit({ kind, owner, instance }: Signal): boolean {
+    return kind === 'output'
+      ? this.heads.has(owner)
+      : kind === 'instanceInput' && instance !== undefined && this.heads.has(instance.module);
+  }
+
+  /** The exit behind an entry or an exit, past every unit that merely passes the value on. */
+  originOf(start: Scope, signal: Signal): Origin {
+    let [scope, node] = [start, signal];
+    let exit: [Scope, Signal] = [scope, node];
+    while (node.kind !== 'register') {
+      if (this.isExit(node)) exit = [scope, node];
+      const source = this.flat.sourceOf(scope, node);
+      if (!source) return { position: 0, signal: node };
+      if (source.node.op !== 'signal') break;
+      [scope, node] = [source.scope, source.node];
+    }
+    return { ...this.placeOf(exit[0]), signal: exit[1] };
+  }
+}
+
+function chooseHeads(top: ModuleNetlist): Set<ModuleNetlist> {
+  const heads = new Set([top]);
+  const weights = new Map<ModuleNetlist, number>();
+  for (const module of modulesOf(top)) {
+    const own = module.nodes.filter((node) =>
+      node.op === 'signal' ? node.kind === 'register' : node.op !== 'slice',
+    ).length;
+    const weight = module.instances.reduce(
+      (sum, child) => sum + (heads.has(child.module) ? 0 : (weights.get(child.module) ?? 0)),
+      own,
+    );
+    weights.set(module, weight);
+    if (weight >= UNIT_SIZE.operations && weight >= UNIT_SIZE.perPort * module.ports.length)
+      heads.add(module);
+  }
+  return heads;
+}
