@@ -6,3 +6,5 @@ export { bundledDesignNames, loadBundledDesign } from './kit/registry.js';
 export * from './sortnoc/index.js';
 export * from './hyve/index.js';
 export * from './mesh/index.js';
+export * from './cache/index.js';
+export * from './runtime-monitor/index.js';

@@ -121,6 +121,7 @@ export {
   type ModulePorts,
 } from './language/module.js';
 export { combinationalPaths, type CombinationalPath } from './language/paths.js';
+export { stateBits, type StateBits } from './language/state-bits.js';
 export { checkParameter, memoize } from './language/parameters.js';
 
 export {

@@ -17,8 +17,9 @@ export interface Type {
 }
 
 /** Any hardware value of type `T`. */
-export interface Typed<T extends Type = Type> {
-  readonly [TYPE]: T;
+export declare abstract class Typed<T extends Type = Type> {
+  // As a class's accessor it is left out of a spread, so `{ ...packet, last: 1 }` is a plain object of fields.
+  get [TYPE](): T;
 }
 
 /** Anything of type `T` that can be assigned to. */

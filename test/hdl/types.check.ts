@@ -26,6 +26,7 @@ const checked = defineModule('Checked', ports, (io) => {
   io.y.set(computed.add(io.a));
   t.assign(t.reg(pair), { set: 1, value: io.b });
   t.reg(t.vec(pair, 2)).at(io.c).value.slice(1, 0).set(3);
+  t.assign(t.reg(pair), { ...io.pair, value: 1 });
   const queue = instance(fifo(uint(8)));
   t.connect(io.in, queue.in);
   t.connect(io.out, queue.out);

@@ -38,7 +38,8 @@ export async function patchedCopy(patch) {
 
 /**
  * `bugs` has an entry for each patch in test/designs/<name>/bugs: `{ check, transactions }`, a pattern for the check
- * that catches it and the most transactions that the shrunk case may have, with optional `parameters` and `seed`.
+ * that catches it and the most transactions that the shrunk case may have, with optional `parameters`, `seed`, and
+ * `inspect` to check the printed case.
  * `small` are parameters that keep the outside tools quick, and `campaign` those that the short campaign pins.
  */
 export function itShipsAsADesign(
@@ -100,7 +101,7 @@ export function itShipsAsADesign(
   for (const patch of readdirSync(folder)) {
     const bug = patch.replace(/\.patch$/, '');
     it(`catches and shrinks the planted bug ${bug}`, async () => {
-      const { check, transactions, parameters, seed = 1 } = bugs[bug];
+      const { check, transactions, parameters, seed = 1, inspect } = bugs[bug];
       const cwd = await patchedCopy(join(folder, patch));
       const args = [
         'dist/cli/main.js',
@@ -118,6 +119,7 @@ export function itShipsAsADesign(
       const { failure } = JSON.parse(stdout);
       assert.match(failure.name, check);
       assert.ok(failure.transactions <= transactions, `it shrank only to:\n${failure.stimulus.join('\n')}`);
+      inspect?.(failure.stimulus);
     });
   }
 }
