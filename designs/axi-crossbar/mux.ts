@@ -1,0 +1,149 @@
+// Lets the managers take turns at one subordinate, and sends each response back to the manager that its ID names.
+//
+// It adds no latency to requests or responses. Write data follows in the order of the grants, from the cycle after
+// each. A grant does not wait for AWREADY, since a subordinate may wait for the data first.
+import {
+  all,
+  any,
+  assign,
+  bool,
+  cat,
+  cover,
+  defineModule,
+  flip,
+  indexType,
+  input,
+  instance,
+  portArray,
+  reg,
+  select,
+  uint,
+  when,
+  wire,
+} from '../../hdl/index.js';
+import type { Bool, Flipped, Input, Module, Ports, UInt, UIntType, Value } from '../../hdl/index.js';
+import { axi4, fifo, fires, upDownCounter, type Axi4, type AxiAddress, type Sender } from '../../lib/index.js';
+import { fairArbiter } from './arbiter.js';
+import { withId } from './ids.js';
+import type { Shape } from './options.js';
+import { reductionUnit } from './reduction-unit.js';
+
+export type MuxPorts = {
+  readonly links: readonly Flipped<Axi4>[];
+  /** For each link's AW, the members of its reduction, or 0 if it is an ordinary write. */
+  readonly groups: readonly Input<UIntType>[];
+  readonly down: Axi4;
+};
+
+/** Offers a request with its manager's number above its ID. */
+function offer(channel: Sender<AxiAddress>, valid: Bool, manager: UInt, request: Value<AxiAddress>): void {
+  const { id } = channel.payload;
+  channel.valid.set(valid);
+  assign(channel.payload, withId(request, cat(manager, request.id).zext(id.width)));
+}
+
+const managerOf = (id: UInt, { idBits }: Shape): UInt => id.slice(id.width - 1, idBits);
+
+function serveReads({ links, down }: Ports<MuxPorts>, shape: Shape): void {
+  const reader = fairArbiter(links.map(({ ar }) => ar.valid), down.ar.ready);
+  offer(down.ar, reader.valid, reader.index, select(reader.index, links.map(({ ar }) => ar.payload)));
+
+  const owner = managerOf(down.r.payload.id, shape);
+  down.r.ready.set(select(owner, links.map(({ r }) => r.ready)));
+  links.forEach(({ ar, r }, i) => {
+    ar.ready.set(all(down.ar.ready, reader.index.eq(i)));
+    r.valid.set(all(down.r.valid, owner.eq(i)));
+    assign(r.payload, withId(down.r.payload, down.r.payload.id.trunc(shape.idBits)));
+  });
+}
+
+interface Grants {
+  /** An ordinary write asks for the port. */
+  readonly wanted: Bool;
+  /** One is granted in this cycle. */
+  readonly grants: Bool;
+}
+
+function serveWrites({ links, groups, down }: Ports<MuxPorts>, stopsGrants: Bool, shape: Shape): Grants {
+  const order = instance(fifo(indexType(shape.managers), { depth: shape.writeQueueDepth, revocable: true }));
+  const granted = reg(bool, 0);
+  const ordinary = links.map(({ aw }, i) => all(aw.valid, groups[i].eq(0)));
+  const offers = wire(bool);
+  const addressed = all(offers, down.aw.ready);
+  const writer = fairArbiter(ordinary, addressed);
+  order.in.valid.set(all(writer.valid, granted.not(), stopsGrants.not()));
+  order.in.payload.set(writer.index);
+  offers.set(any(granted, fires(order.in)));
+  granted.set(all(offers, down.aw.ready.not()));
+  offer(down.aw, offers, writer.index, select(writer.index, links.map(({ aw }) => aw.payload)));
+
+  const sender = order.out.payload;
+  down.w.valid.set(all(order.out.valid, select(sender, links.map(({ w }) => w.valid))));
+  assign(down.w.payload, select(sender, links.map(({ w }) => w.payload)));
+  order.out.ready.set(all(fires(down.w), down.w.payload.last));
+
+  const owner = managerOf(down.b.payload.id, shape);
+  down.b.ready.set(select(owner, links.map(({ b }) => b.ready)));
+  links.forEach(({ aw, w, b }, i) => {
+    aw.ready.set(all(addressed, writer.index.eq(i)));
+    w.ready.set(all(down.w.ready, order.out.valid, sender.eq(i)));
+    b.valid.set(all(down.b.valid, owner.eq(i)));
+    assign(b.payload, withId(down.b.payload, down.b.payload.id.trunc(shape.idBits)));
+  });
+
+  cover('the write queue is full', all(order.in.valid, order.in.ready.not()));
+  cover('all of the data goes before its address', all(granted, order.out.valid.not()));
+  return { wanted: writer.valid, grants: fires(order.in) };
+}
+
+/** Adds the reduction unit, which takes the write channels over once they have drained. Returns when it stops grants. */
+function addReduction({ links, groups, down }: Ports<MuxPorts>, { wanted, grants }: Grants, shape: Shape): Bool {
+  const unit = instance(reductionUnit(shape), { name: 'reduction' });
+  const { merged, ownsPort } = unit;
+  const mostWrites = shape.managers * 2 ** shape.idClassBits * shape.maxInFlight;
+  const unanswered = upDownCounter(mostWrites, { up: grants, down: all(fires(down.b), ownsPort.not()) });
+  unit.drained.set(unanswered.eq(0));
+  unit.ordinaryWaits.set(wanted);
+
+  unit.sources.forEach((source, i) => {
+    const { aw, w, b } = links[i];
+    source.group.set(groups[i]);
+    source.aw.valid.set(aw.valid);
+    source.w.valid.set(w.valid);
+    source.b.ready.set(b.ready);
+    assign(source.aw.payload, aw.payload);
+    assign(source.w.payload, w.payload);
+    when(ownsPort, () => {
+      aw.ready.set(source.aw.ready);
+      w.ready.set(source.w.ready);
+      b.valid.set(source.b.valid);
+      assign(b.payload, source.b.payload);
+    });
+  });
+
+  merged.aw.ready.set(down.aw.ready);
+  merged.w.ready.set(down.w.ready);
+  merged.b.valid.set(down.b.valid);
+  assign(merged.b.payload, withId(down.b.payload, down.b.payload.id.trunc(shape.idBits)));
+  when(ownsPort, () => {
+    offer(down.aw, merged.aw.valid, unit.leader, merged.aw.payload);
+    down.w.valid.set(merged.w.valid);
+    assign(down.w.payload, merged.w.payload);
+    down.b.ready.set(merged.b.ready);
+  });
+  return unit.stopsGrants;
+}
+
+export function mux(shape: Shape): Module<MuxPorts> {
+  const ports = {
+    links: portArray(flip(axi4(shape.upstream)), shape.managers),
+    groups: portArray(input(uint(shape.reducers)), shape.managers),
+    down: axi4(shape.downstream),
+  };
+  return defineModule<MuxPorts>('Mux', ports, (io) => {
+    const stopsGrants = wire(bool, 0);
+    serveReads(io, shape);
+    const grants = serveWrites(io, stopsGrants, shape);
+    if (shape.reducers > 1) stopsGrants.set(addReduction(io, grants, shape));
+  });
+}

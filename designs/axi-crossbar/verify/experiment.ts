@@ -1,0 +1,1 @@
+export function axiCrossbarExperiment(): never { throw new Error(); }
