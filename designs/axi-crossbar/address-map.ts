@@ -23,7 +23,12 @@ const MOST_RULES = 256;
 
 /** A multicast rule for each of `count` ports, side by side. */
 export const regions = (count: number, base = MAP_BASE, bytes = REGION_BYTES): AxiCrossbarRule[] =>
-  range(count).map((port) => ({ start: base + port * bytes, end: base + (port + 1) * bytes, port, multicast: true }));
+  range(count).map((port) => ({
+    start: base + port * bytes,
+    end: base + (port + 1) * bytes,
+    port,
+    multicast: true,
+  }));
 
 function boundOf(bound: number | bigint, what: string): bigint {
   if (typeof bound === 'bigint' || Number.isSafeInteger(bound)) return BigInt(bound);
@@ -33,7 +38,10 @@ function boundOf(bound: number | bigint, what: string): bigint {
 function faultsOf({ start, end, port, multicast }: Rule, addrBits: number, subordinates: number): string[] {
   const [size, page] = [end - start, 1n << BigInt(PAGE_BITS)];
   const faults: [boolean, string][] = [
-    [!Number.isInteger(port) || port < 0 || port >= subordinates, `names none of the ${subordinates} subordinates`],
+    [
+      !Number.isInteger(port) || port < 0 || port >= subordinates,
+      `names none of the ${subordinates} subordinates`,
+    ],
     [size <= 0n, 'does not end after its start'],
     [start < 0n || end > 1n << BigInt(addrBits), `does not fit in ${addrBits} address bits`],
     [start % page !== 0n || end % page !== 0n, 'has a bound that is no multiple of 4 KiB'],

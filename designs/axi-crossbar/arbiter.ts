@@ -9,7 +9,10 @@ export const fairArbiter = helper((requests: readonly Bool[], taken: Bool): Gran
   const others = requests.length - 1;
   if (others === 0) return grant;
   checkerLogic(() => {
-    const losses = reg(vec(uintUpTo(others), requests.length), requests.map(() => 0));
+    const losses = reg(
+      vec(uintUpTo(others), requests.length),
+      requests.map(() => 0),
+    );
     when(all(grant.valid, taken), () => {
       const loses = requests.map((waits, i) => all(waits, grant.index.ne(i)));
       const starves = any(...losses.map((count, i) => all(loses[i], count.eq(others))));

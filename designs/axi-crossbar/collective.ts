@@ -1,5 +1,14 @@
 // AWUSER, which says whether a write is collective.
-import { enumeration, fromBits, mux, struct, TickwireError, toBits, uint, withFields } from '../../hdl/index.js';
+import {
+  enumeration,
+  fromBits,
+  mux,
+  struct,
+  TickwireError,
+  toBits,
+  uint,
+  withFields,
+} from '../../hdl/index.js';
 import type { EnumType, StructType, UIntType, Value } from '../../hdl/index.js';
 import type { AxiAddress } from '../../lib/index.js';
 import type { Rule } from './address-map.js';
@@ -11,7 +20,8 @@ export const operation: EnumType<AxiCrossbarOperation> = enumeration(['unicast',
 
 export type Collective = StructType<{ mask: UIntType; op: EnumType<AxiCrossbarOperation> }>;
 
-export const collectiveType = (addrBits: number): Collective => struct({ mask: uint(addrBits), op: operation });
+export const collectiveType = (addrBits: number): Collective =>
+  struct({ mask: uint(addrBits), op: operation });
 
 export const collectiveOf = ({ addr, user }: Value<AxiAddress>): Value<Collective> =>
   fromBits(collectiveType(addr.width), user);
@@ -28,7 +38,10 @@ export function confinedTo({ start, end }: Rule, request: Value<AxiAddress>): Va
   const { mask, op } = collectiveOf(request);
   const inside = end - start - 1n;
   const remaining = mask.and(inside);
-  const user = withFields(collectiveOf(request), { mask: remaining, op: mux(remaining.eq(0), 'unicast', op) });
+  const user = withFields(collectiveOf(request), {
+    mask: remaining,
+    op: mux(remaining.eq(0), 'unicast', op),
+  });
   const confined = withFields(request, { addr: request.addr.and(inside).or(start), user: toBits(user) });
   return mux(op.is('multicast'), confined, request);
 }

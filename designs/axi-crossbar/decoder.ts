@@ -39,7 +39,12 @@ export type WriteRoute = StructType<{
 }>;
 
 export const writeRouteType = (shape: Shape): WriteRoute =>
-  struct({ target: targetType(shape), illegal: bool, fanOut: uint(shape.subordinates), group: uint(shape.reducers) });
+  struct({
+    target: targetType(shape),
+    illegal: bool,
+    fanOut: uint(shape.subordinates),
+    group: uint(shape.reducers),
+  });
 
 type DecoderPorts = {
   readonly aw: Input<AxiAddress>;

@@ -45,12 +45,25 @@ export type DemuxPorts = {
 type WriteTarget = Pick<Ports<Axi4>, 'aw' | 'w' | 'b'>;
 
 /** Connects a channel to one of several, while `open` is high. */
-function steer<T extends Type>(source: Receiver<T>, sinks: readonly Sender<T>[], target: UInt, open: Bool): void {
+function steer<T extends Type>(
+  source: Receiver<T>,
+  sinks: readonly Sender<T>[],
+  target: UInt,
+  open: Bool,
+): void {
   sinks.forEach((sink, i) => {
     sink.valid.set(all(open, target.eq(i)));
     assign(sink.payload, source.payload);
   });
-  source.ready.set(all(open, select(target, sinks.map(({ ready }) => ready))));
+  source.ready.set(
+    all(
+      open,
+      select(
+        target,
+        sinks.map(({ ready }) => ready),
+      ),
+    ),
+  );
 }
 
 /** Lets the sources with an offer take turns on a channel, transfer by transfer. Returns the one whose turn it is. */
@@ -58,13 +71,23 @@ const merge = helper(
   <T extends Type>(sources: readonly Receiver<T>[], offers: readonly Bool[], sink: Sender<T>): UInt => {
     const turn = fairArbiter(offers, sink.ready);
     sink.valid.set(turn.valid);
-    assign(sink.payload, select(turn.index, sources.map(({ payload }) => payload)));
+    assign(
+      sink.payload,
+      select(
+        turn.index,
+        sources.map(({ payload }) => payload),
+      ),
+    );
     sources.forEach(({ ready }, i) => ready.set(all(sink.ready, turn.index.eq(i))));
     return turn.index;
   },
 );
 
-function routeReads({ up, readTarget }: Ports<DemuxPorts>, targets: readonly Ports<Axi4>[], shape: Shape): void {
+function routeReads(
+  { up, readTarget }: Ports<DemuxPorts>,
+  targets: readonly Ports<Axi4>[],
+  shape: Shape,
+): void {
   const completes = all(fires(up.r), up.r.payload.last);
   const reads = idTable(shape.idClassBits, shape.maxInFlight, {
     request: up.ar,
@@ -72,12 +95,24 @@ function routeReads({ up, readTarget }: Ports<DemuxPorts>, targets: readonly Por
     completes,
     completedId: up.r.payload.id,
   });
-  steer(up.ar, targets.map(({ ar }) => ar), readTarget, reads.offers);
+  steer(
+    up.ar,
+    targets.map(({ ar }) => ar),
+    readTarget,
+    reads.offers,
+  );
 
   const beats = targets.map(({ r }) => r);
-  const reader = merge(beats, beats.map(({ valid }) => valid), up.r);
+  const reader = merge(
+    beats,
+    beats.map(({ valid }) => valid),
+    up.r,
+  );
   when(up.r.valid, () =>
-    assertion('R comes from the target of its ID class', reader.zext(readTarget.width).eq(reads.completedTarget)),
+    assertion(
+      'R comes from the target of its ID class',
+      reader.zext(readTarget.width).eq(reads.completedTarget),
+    ),
   );
 }
 
@@ -90,7 +125,10 @@ function routeWrites(
   const dataTarget = reg(targetType(shape));
   const collectiveRuns = reg(bool, 0);
   const admits = wire(bool);
-  const dataOpen = upDownCounter(shape.maxInFlight, { up: admits, down: all(fires(up.w), up.w.payload.last) });
+  const dataOpen = upDownCounter(shape.maxInFlight, {
+    up: admits,
+    down: all(fires(up.w), up.w.payload.last),
+  });
 
   const isCollective = any(shape.multicast && route.target.eq(multicastTarget(shape)), route.group.ne(0));
   const sameDataTarget = dataTarget.eq(route.target);
@@ -108,11 +146,27 @@ function routeWrites(
     dataTarget.set(route.target);
     collectiveRuns.set(isCollective);
   });
-  steer(up.aw, targets.map(({ aw }) => aw), route.target, writes.offers);
-  steer(up.w, targets.map(({ w }) => w), dataTarget, all(up.w.valid, dataOpen.ne(0)));
+  steer(
+    up.aw,
+    targets.map(({ aw }) => aw),
+    route.target,
+    writes.offers,
+  );
+  steer(
+    up.w,
+    targets.map(({ w }) => w),
+    dataTarget,
+    all(up.w.valid, dataOpen.ne(0)),
+  );
 
-  const writer = merge(targets.map(({ b }) => b), responses, up.b);
-  when(up.b.valid, () => assertion('B comes from the target of its ID class', writer.eq(writes.completedTarget)));
+  const writer = merge(
+    targets.map(({ b }) => b),
+    responses,
+    up.b,
+  );
+  when(up.b.valid, () =>
+    assertion('B comes from the target of its ID class', writer.eq(writes.completedTarget)),
+  );
   cover('a write waits for data to another target', all(up.aw.valid, dataOpen.ne(0), sameDataTarget.not()));
 }
 

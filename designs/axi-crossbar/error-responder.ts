@@ -1,7 +1,20 @@
 // Answers the requests of one manager that go nowhere: one write and one read at a time.
 //
 // A write's B comes in the cycle after its last beat. A read's beats come from the cycle after its AR.
-import { assign, bool, defineModule, flip, fsm, input, match, mux, lit, reg, uint, when } from '../../hdl/index.js';
+import {
+  assign,
+  bool,
+  defineModule,
+  flip,
+  fsm,
+  input,
+  match,
+  mux,
+  lit,
+  reg,
+  uint,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Input, Module, UIntType } from '../../hdl/index.js';
 import { axi4, axiResp, fires, type Axi4 } from '../../lib/index.js';
 import type { Shape } from './options.js';
@@ -50,6 +63,12 @@ export function errorResponder({ upstream, idBits, dataBits }: Shape): Module<Er
     });
     ar.ready.set(reading.not());
     r.valid.set(reading);
-    assign(r.payload, { id: readId, data: BigInt.asUintN(dataBits, ERROR_DATA), resp: 'DECERR', last, user: 0 });
+    assign(r.payload, {
+      id: readId,
+      data: BigInt.asUintN(dataBits, ERROR_DATA),
+      resp: 'DECERR',
+      last,
+      user: 0,
+    });
   });
 }

@@ -40,7 +40,10 @@ export interface IdTable {
 export const idTable = helper((classBits: number, maxInFlight: number, traffic: IdTraffic): IdTable => {
   const { request, target, mayStart = () => true, completes } = traffic;
   const classes = 2 ** classBits;
-  const counts = reg(vec(uintUpTo(maxInFlight), classes), range(classes).map(() => 0));
+  const counts = reg(
+    vec(uintUpTo(maxInFlight), classes),
+    range(classes).map(() => 0),
+  );
   const targets = memory(typeOf(target), classes);
   const admitted = reg(bool, 0);
 

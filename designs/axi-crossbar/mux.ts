@@ -22,7 +22,15 @@ import {
   wire,
 } from '../../hdl/index.js';
 import type { Bool, Flipped, Input, Module, Ports, UInt, UIntType, Value } from '../../hdl/index.js';
-import { axi4, fifo, fires, upDownCounter, type Axi4, type AxiAddress, type Sender } from '../../lib/index.js';
+import {
+  axi4,
+  fifo,
+  fires,
+  upDownCounter,
+  type Axi4,
+  type AxiAddress,
+  type Sender,
+} from '../../lib/index.js';
 import { fairArbiter } from './arbiter.js';
 import { withId } from './ids.js';
 import type { Shape } from './options.js';
@@ -45,11 +53,27 @@ function offer(channel: Sender<AxiAddress>, valid: Bool, manager: UInt, request:
 const managerOf = (id: UInt, { idBits }: Shape): UInt => id.slice(id.width - 1, idBits);
 
 function serveReads({ links, down }: Ports<MuxPorts>, shape: Shape): void {
-  const reader = fairArbiter(links.map(({ ar }) => ar.valid), down.ar.ready);
-  offer(down.ar, reader.valid, reader.index, select(reader.index, links.map(({ ar }) => ar.payload)));
+  const reader = fairArbiter(
+    links.map(({ ar }) => ar.valid),
+    down.ar.ready,
+  );
+  offer(
+    down.ar,
+    reader.valid,
+    reader.index,
+    select(
+      reader.index,
+      links.map(({ ar }) => ar.payload),
+    ),
+  );
 
   const owner = managerOf(down.r.payload.id, shape);
-  down.r.ready.set(select(owner, links.map(({ r }) => r.ready)));
+  down.r.ready.set(
+    select(
+      owner,
+      links.map(({ r }) => r.ready),
+    ),
+  );
   links.forEach(({ ar, r }, i) => {
     ar.ready.set(all(down.ar.ready, reader.index.eq(i)));
     r.valid.set(all(down.r.valid, owner.eq(i)));
@@ -75,15 +99,42 @@ function serveWrites({ links, groups, down }: Ports<MuxPorts>, stopsGrants: Bool
   order.in.payload.set(writer.index);
   offers.set(any(granted, fires(order.in)));
   granted.set(all(offers, down.aw.ready.not()));
-  offer(down.aw, offers, writer.index, select(writer.index, links.map(({ aw }) => aw.payload)));
+  offer(
+    down.aw,
+    offers,
+    writer.index,
+    select(
+      writer.index,
+      links.map(({ aw }) => aw.payload),
+    ),
+  );
 
   const sender = order.out.payload;
-  down.w.valid.set(all(order.out.valid, select(sender, links.map(({ w }) => w.valid))));
-  assign(down.w.payload, select(sender, links.map(({ w }) => w.payload)));
+  down.w.valid.set(
+    all(
+      order.out.valid,
+      select(
+        sender,
+        links.map(({ w }) => w.valid),
+      ),
+    ),
+  );
+  assign(
+    down.w.payload,
+    select(
+      sender,
+      links.map(({ w }) => w.payload),
+    ),
+  );
   order.out.ready.set(all(fires(down.w), down.w.payload.last));
 
   const owner = managerOf(down.b.payload.id, shape);
-  down.b.ready.set(select(owner, links.map(({ b }) => b.ready)));
+  down.b.ready.set(
+    select(
+      owner,
+      links.map(({ b }) => b.ready),
+    ),
+  );
   links.forEach(({ aw, w, b }, i) => {
     aw.ready.set(all(addressed, writer.index.eq(i)));
     w.ready.set(all(down.w.ready, order.out.valid, sender.eq(i)));
@@ -97,7 +148,11 @@ function serveWrites({ links, groups, down }: Ports<MuxPorts>, stopsGrants: Bool
 }
 
 /** Adds the reduction unit, which takes the write channels over once they have drained. Returns when it stops grants. */
-function addReduction({ links, groups, down }: Ports<MuxPorts>, { wanted, grants }: Grants, shape: Shape): Bool {
+function addReduction(
+  { links, groups, down }: Ports<MuxPorts>,
+  { wanted, grants }: Grants,
+  shape: Shape,
+): Bool {
   const unit = instance(reductionUnit(shape), { name: 'reduction' });
   const { merged, ownsPort } = unit;
   const mostWrites = shape.managers * 2 ** shape.idClassBits * shape.maxInFlight;

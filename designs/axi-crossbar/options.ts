@@ -66,11 +66,19 @@ export function shapeOf(options: AxiCrossbarOptions): Shape {
 
   const linkStages = checkParameter('linkStages', options.linkStages ?? 0, 0, 8);
   if (linkStages > 0 && (multicast || reduction))
-    throw new TickwireError('linkStages needs multicast and reduction set to false: both act on all links in one cycle.');
+    throw new TickwireError(
+      'linkStages needs multicast and reduction set to false: both act on all links in one cycle.',
+    );
   checkParameter('the length of defaultPorts', defaultPorts.length, 0, managers);
   defaultPorts.forEach((port, i) => checkParameter(`defaultPorts[${i}]`, port ?? 0, 0, subordinates - 1));
 
-  const upstream = { addrBits, dataBits, idBits, userBits: { aw: collectiveType(addrBits).width }, checked: false };
+  const upstream = {
+    addrBits,
+    dataBits,
+    idBits,
+    userBits: { aw: collectiveType(addrBits).width },
+    checked: false,
+  };
   return {
     managers,
     subordinates,

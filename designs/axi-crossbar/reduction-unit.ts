@@ -55,12 +55,19 @@ function leadsCompleteGroup(sources: readonly Ports<Source>[], i: number): Bool 
   const { group } = sources[i];
   const joins = (k: number): Bool => all(sources[k].aw.valid, sources[k].group.ne(0));
   const maskOf = (k: number): UInt => collectiveOf(sources[k].aw.payload).mask;
-  const present = sources.map((_, k) => k <= i || any(group.bit(k).not(), all(joins(k), maskOf(k).eq(maskOf(i)))));
+  const present = sources.map(
+    (_, k) => k <= i || any(group.bit(k).not(), all(joins(k), maskOf(k).eq(maskOf(i)))),
+  );
   return all(joins(i), group.trunc(i).eq(0), ...present);
 }
 
 function agree(a: Value<AxiAddress>, b: Value<AxiAddress>): Bool {
-  return all(a.addr.eq(b.addr), a.size.eq(b.size), a.burst.eq(b.burst), collectiveOf(a).op.eq(collectiveOf(b).op));
+  return all(
+    a.addr.eq(b.addr),
+    a.size.eq(b.size),
+    a.burst.eq(b.burst),
+    collectiveOf(a).op.eq(collectiveOf(b).op),
+  );
 }
 
 /** The AND or the sum of the members' beats, on the lanes that all of them write. */
@@ -112,17 +119,32 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
     io.ownsPort.set(state.is('transfer', 'refuse', 'respond'));
     io.leader.set(leader);
 
-    const request = select(leader, sources.map(({ aw }) => aw.payload));
+    const request = select(
+      leader,
+      sources.map(({ aw }) => aw.payload),
+    );
     const consumes = state.is('transfer', 'refuse');
     const offersAddress = all(consumes, addressTaken.not());
-    const offersData = all(consumes, dataTaken.not(), everyMember(({ w }) => w.valid));
+    const offersData = all(
+      consumes,
+      dataTaken.not(),
+      everyMember(({ w }) => w.valid),
+    );
     const takesAddress = all(offersAddress, any(refused, merged.aw.ready));
     const takesData = all(offersData, any(refused, merged.w.ready));
     const consumed = all(any(addressTaken, takesAddress), any(dataTaken, takesData));
     merged.aw.valid.set(all(offersAddress, refused.not()));
     merged.w.valid.set(all(offersData, refused.not()));
     assign(merged.aw.payload, request);
-    assign(merged.w.payload, { ...fold(sources.map(({ w }) => w.payload), members, adds), last: 1, user: 0 });
+    assign(merged.w.payload, {
+      ...fold(
+        sources.map(({ w }) => w.payload),
+        members,
+        adds,
+      ),
+      last: 1,
+      user: 0,
+    });
     addressTaken.set(all(consumed.not(), any(addressTaken, takesAddress)));
     dataTaken.set(all(consumed.not(), any(dataTaken, takesData)));
 
@@ -142,7 +164,12 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
       idle: () =>
         when(starts, () => {
           leader.set(next.index);
-          members.set(select(next.index, sources.map(({ group }) => group)));
+          members.set(
+            select(
+              next.index,
+              sources.map(({ group }) => group),
+            ),
+          );
           memberIds.set(sources.map(({ aw }) => aw.payload.id));
           state.set('drain');
         }),
@@ -164,6 +191,9 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
     cover('an ordinary write goes before a complete group', all(yields, next.valid));
     cover('a group waits for the port to drain', all(state.is('drain'), io.drained.not()));
     cover('the merged data goes before its address', all(dataTaken, takesAddress));
-    cover('some members take the response before others', all(responds, stillOwed.ne(0), stillOwed.ne(members)));
+    cover(
+      'some members take the response before others',
+      all(responds, stillOwed.ne(0), stillOwed.ne(members)),
+    );
   });
 }

@@ -1,5 +1,17 @@
 // The multicast token. Only its holder offers a multicast, so every mux queues multicasts in the same order.
-import { all, any, bool, cover, defineModule, flip, input, output, portArray, reg, when } from '../../hdl/index.js';
+import {
+  all,
+  any,
+  bool,
+  cover,
+  defineModule,
+  flip,
+  input,
+  output,
+  portArray,
+  reg,
+  when,
+} from '../../hdl/index.js';
 import type { Flipped, Input, Module, Output, UIntType } from '../../hdl/index.js';
 import { fairArbiter } from './arbiter.js';
 

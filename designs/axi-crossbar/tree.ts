@@ -3,7 +3,16 @@
 // Each leaf has a link up to the root, as its default port, and one down from it. Every manager reaches every
 // subordinate. A reduction across leaves merges in each leaf and again in the root, so its destination must be
 // the root's subordinate. A multicast across leaves must come from the root's manager.
-import { checkParameter, connect, defineModule, flip, instance, log2Ceil, portArray, range } from '../../hdl/index.js';
+import {
+  checkParameter,
+  connect,
+  defineModule,
+  flip,
+  instance,
+  log2Ceil,
+  portArray,
+  range,
+} from '../../hdl/index.js';
 import type { Module } from '../../hdl/index.js';
 import { axi4, axiChannels, type AxiChannel } from '../../lib/index.js';
 import { MAP_BASE, REGION_BYTES, regions } from './address-map.js';
@@ -12,8 +21,10 @@ import { idNarrower } from './id-narrower.js';
 import { MOST_CLASS_BITS, MOST_PORTS, shapeOf, type AxiCrossbarOptions } from './options.js';
 
 /** The shape of a tree. The options that it shares with a crossbar apply to both levels. */
-export interface AxiCrossbarTreeOptions
-  extends Pick<AxiCrossbarOptions, 'addrBits' | 'dataBits' | 'idBits' | 'maxInFlight' | 'writeQueueDepth' | 'checked'> {
+export interface AxiCrossbarTreeOptions extends Pick<
+  AxiCrossbarOptions,
+  'addrBits' | 'dataBits' | 'idBits' | 'maxInFlight' | 'writeQueueDepth' | 'checked'
+> {
   /** 1 to 15. Defaults to 8. */
   readonly leaves?: number;
   /** The managers of each leaf, which has as many subordinates. 1 to 15. Defaults to 4. */

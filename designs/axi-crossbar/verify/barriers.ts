@@ -21,8 +21,9 @@ const write = (addr: bigint, data: bigint, user = 0n): AxiTransaction => ({
   beats: [{ data, strb: 0xffn }],
 });
 
-function* hardwareBarrier(members: number): Routine {
-  yield write(ROOT_MEMORY, 0n, axiCrossbarUser('and', (members - 1) * 0x4_0000));
+function* hardwareBarrier(members: readonly number[]): Routine {
+  const varying = members.reduce((bits, core) => bits | core);
+  yield write(ROOT_MEMORY, 0n, axiCrossbarUser('and', varying * 0x4_0000));
 }
 
 /**
@@ -55,29 +56,36 @@ export class BarrierRig {
     new AxiMemory(sim, down[0], {
       contents: shared,
       onWrite({ addr }, [{ data }]) {
-        if (addr & ADD_WINDOW) shared.writeWord(addr - ADD_WINDOW, 8, shared.readWord(addr - ADD_WINDOW, 8) + data, 0xffn);
+        if (addr & ADD_WINDOW)
+          shared.writeWord(addr - ADD_WINDOW, 8, shared.readWord(addr - ADD_WINDOW, 8) + data, 0xffn);
       },
     });
     sim.tick();
   }
 
-  /** Cycles from the first arrival to the last exit, for cores that arrive after these delays. */
-  time(kind: 'hardware' | 'software', delays: readonly number[]): number {
+  /** Cycles from the first arrival to the last exit, for members from core 0 up that arrive after these delays. */
+  time(kind: 'hardware' | 'software', members: readonly number[], delays = members.map(() => 0)): number {
     const { sim, cores } = this;
     const iteration = this.shared.readWord(ITERATION, 8);
     const first = Math.min(...delays);
     const start = sim.cycle;
-    let [waiting, end] = [delays.length, start];
+    let [waiting, end] = [members.length, start];
 
     const step = (core: number, routine: Routine, word: bigint): void => {
       const { done, value } = routine.next(word);
       if (done) [waiting, end] = [waiting - 1, sim.cycle];
       else cores[core].push(value, ({ beats }) => step(core, routine, beats.at(0)?.data ?? 0n));
     };
-    const arrivals = delays.map((delay, core) => ({ core, at: start + delay - first })).sort((a, b) => a.at - b.at);
+    const arrivals = members
+      .map((core, i) => ({ core, at: start + delays[i] - first }))
+      .sort((a, b) => a.at - b.at);
     for (const { core, at } of arrivals) {
       sim.tick(at - sim.cycle);
-      step(core, kind === 'hardware' ? hardwareBarrier(delays.length) : softwareBarrier(delays.length, core, iteration), 0n);
+      step(
+        core,
+        kind === 'hardware' ? hardwareBarrier(members) : softwareBarrier(members.length, core, iteration),
+        0n,
+      );
     }
     while (waiting > 0) {
       if (sim.cycle > start + MOST_CYCLES) throw new CheckFailure('a barrier ends', { cycle: sim.cycle });

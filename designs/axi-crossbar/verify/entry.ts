@@ -6,7 +6,8 @@ import { moduleOf, networkOf, type CrossbarParameters } from './parameters.js';
 
 export const design: BundledDesign<CrossbarParameters> = {
   name: 'axi-crossbar',
-  summary: 'An AXI4 crossbar in which a write can fan out to many subordinates, or merge with others as a barrier',
+  summary:
+    'An AXI4 crossbar in which a write can fan out to many subordinates, or merge with others as a barrier',
   bench: axiCrossbarBench,
   traffic({ parameters, cycles, seed, simulate, onProgress }) {
     const sim = simulate(moduleOf(parameters));
@@ -14,7 +15,12 @@ export const design: BundledDesign<CrossbarParameters> = {
       onProgress(Math.min(1, sim.cycle / cycles));
       return sim.cycle < cycles;
     };
-    const { reads, writes, multicasts, reductions, errors } = runProgram(sim, networkOf(parameters), mixedTraffic(goesOn), seed);
+    const { reads, writes, multicasts, reductions, errors } = runProgram(
+      sim,
+      networkOf(parameters),
+      mixedTraffic(goesOn),
+      seed,
+    );
     return [
       `${reads} reads and ${writes} writes matched the model. ${multicasts} were multicasts, ${reductions} took part in reductions, and ${errors} were rightly refused.`,
     ];

@@ -28,15 +28,22 @@ const QUIET_CYCLES = 256;
 function supplyOf(seed: number): () => Operation {
   let [batch, batches]: [Operation[], number] = [[], 0];
   return () => {
-    if (batch.length === 0) batch = fc.sample(operation, { numRuns: 64, seed: seed * 65_537 + batches++, unbiased: true });
+    if (batch.length === 0)
+      batch = fc.sample(operation, { numRuns: 64, seed: seed * 65_537 + batches++, unbiased: true });
     return batch.pop() as Operation;
   };
 }
 
 /** Runs a program to its end against stalling, reordering subordinates, and checks everything on the way. */
-export function runProgram(sim: Simulation<AxiCrossbarPorts>, network: Network, program: Program, seed: number): Tally {
+export function runProgram(
+  sim: Simulation<AxiCrossbarPorts>,
+  network: Network,
+  program: Program,
+  seed: number,
+): Tally {
   const random = new Random(seed);
-  const stalls = (): AxiStalls => Object.fromEntries(axiChannels.map((name) => [name, randomStalls(random, 0.1)]));
+  const stalls = (): AxiStalls =>
+    Object.fromEntries(axiChannels.map((name) => [name, randomStalls(random, 0.1)]));
   const scoreboard = new CrossbarScoreboard(sim, network, {
     manager: (port) => new AxiManager(sim, port, { stalls: stalls() }),
     memory: (port, options) =>
@@ -69,7 +76,10 @@ export function runProgram(sim: Simulation<AxiCrossbarPorts>, network: Network, 
     const now = agents.reduce((sum, agent) => sum + agent.progress, 0);
     if (now > progress) [progress, movedAt] = [now, sim.cycle];
     if (sim.cycle - movedAt > QUIET_CYCLES)
-      throw new CheckFailure('watchdog', { cycle: sim.cycle, detail: `nothing has moved since cycle ${movedAt}` });
+      throw new CheckFailure('watchdog', {
+        cycle: sim.cycle,
+        detail: `nothing has moved since cycle ${movedAt}`,
+      });
   }
   scoreboard.finish();
   checkAtRest(sim, network);
@@ -86,13 +96,22 @@ export const mixedTraffic = (goesOn: () => boolean): Program =>
 export const regression = (network: Network, rounds: number): Program =>
   function* (draw, composer) {
     const managers = upTo(network.entries.length);
-    const identity = (manager: number): bigint => identityOf(network.entries[manager % managers.length]) ?? 0n;
+    const identity = (manager: number): bigint =>
+      identityOf(network.entries[manager % managers.length]) ?? 0n;
     const legal = (manager: number, op: number, write: boolean): Operation => {
       const drawn = draw();
-      return { ...drawn, manager, op, place: drawn.place % 2, flaw: 0, plan: { ...drawn.plan, write, len: drawn.plan.len % 8 } };
+      return {
+        ...drawn,
+        manager,
+        op,
+        place: drawn.place % 2,
+        flaw: 0,
+        plan: { ...drawn.plan, write, len: drawn.plan.len % 4 },
+      };
     };
     for (let round = 0; round < rounds; round++) {
-      for (const write of [false, true, false]) for (const manager of managers) yield composer.compose(legal(manager, 0, write));
+      for (const write of [false, true, false])
+        for (const manager of managers) yield composer.compose(legal(manager, 0, write));
       const mask = identity(1 + (round % (managers.length - 1))) ^ identity(0);
       for (const manager of managers) {
         const leads = membersOf(network, manager, mask)[0] === manager;

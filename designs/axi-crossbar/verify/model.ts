@@ -55,7 +55,8 @@ export function membersOf({ entries }: Network, manager: number, mask: bigint): 
 function leave({ at, port, request, beats }: Hop, exit: number, merged = false): Hop | Delivery {
   const next = at.exits[exit];
   const id = port * 2 ** at.idBits + request.id;
-  if (typeof next === 'number') return { kind: 'delivery', subordinate: next, request: { ...request, id }, beats, merged };
+  if (typeof next === 'number')
+    return { kind: 'delivery', subordinate: next, request: { ...request, id }, beats, merged };
   return { kind: 'hop', ...next, request: { ...request, id: id % 2 ** next.at.idBits }, beats };
 }
 
@@ -77,7 +78,10 @@ function fanOut(hop: Hop): Fate {
 
 function combine(beats: readonly AxiWriteBeat[], op: bigint, lanes: number): AxiWriteBeat {
   const strb = beats.reduce((common, beat) => common & beat.strb, -1n);
-  const kept = upTo(lanes).reduce((bits, lane) => bits + ((strb >> BigInt(lane)) & 1n) * (255n << BigInt(8 * lane)), 0n);
+  const kept = upTo(lanes).reduce(
+    (bits, lane) => bits + ((strb >> BigInt(lane)) & 1n) * (255n << BigInt(8 * lane)),
+    0n,
+  );
   const data = beats.map((beat) => beat.data & kept).reduce((a, b) => (op === ADD ? a + b : a & b));
   return { data: BigInt.asUintN(8 * lanes, data), strb };
 }
@@ -88,14 +92,28 @@ function cross(hops: readonly Hop[], lanes: number): Hop | Fate {
   const { request } = leader;
   const op = opOf(leader);
   if (op === MULTICAST) return fanOut(leader);
-  if (op !== UNICAST && (identityOf(leader) === undefined || request.lock || request.len > 0)) return error('SLVERR');
+  if (op !== UNICAST && (identityOf(leader) === undefined || request.lock || request.len > 0))
+    return error('SLVERR');
   const exit = portFor(leader, request.addr);
   if (exit === undefined) return error('DECERR');
   if (hops.length === 1) return leave(leader, exit);
 
   const terms = ({ request: { addr, size, burst, user } }: Hop): string => [addr, size, burst, user].join();
   if (hops.some((hop) => terms(hop) !== terms(leader))) return error('SLVERR', true);
-  return leave({ ...leader, beats: [combine(hops.flatMap(({ beats = [] }) => beats), op, lanes)] }, exit, true);
+  return leave(
+    {
+      ...leader,
+      beats: [
+        combine(
+          hops.flatMap(({ beats = [] }) => beats),
+          op,
+          lanes,
+        ),
+      ],
+    },
+    exit,
+    true,
+  );
 }
 
 function follow(steps: readonly (Hop | Fate)[], lanes = 0): Fate {
@@ -103,14 +121,25 @@ function follow(steps: readonly (Hop | Fate)[], lanes = 0): Fate {
   if (ended) return ended;
   const hops = steps.filter((step) => step.kind === 'hop');
   const switches = [...new Set(hops.map(({ at }) => at))];
-  return follow(switches.map((at) => cross(hops.filter((hop) => hop.at === at), lanes)), lanes);
+  return follow(
+    switches.map((at) =>
+      cross(
+        hops.filter((hop) => hop.at === at),
+        lanes,
+      ),
+    ),
+    lanes,
+  );
 }
 
 /** The fate of one transaction, or the shared fate of all the writes of a reduction, on a bus of `lanes` bytes. */
 export function fateOf({ entries }: Network, issues: readonly Issue[], lanes: number): Fate {
-  const hops = issues.map(
-    ({ manager, transaction: { request, beats } }): Hop => ({ kind: 'hop', ...entries[manager], request, beats }),
-  );
+  const hops = issues.map(({ manager, transaction: { request, beats } }): Hop => ({
+    kind: 'hop',
+    ...entries[manager],
+    request,
+    beats,
+  }));
   return follow(hops, lanes);
 }
 

@@ -83,20 +83,21 @@ export function twoLevels(leaves: number, leafPorts: number, idBits: number, lim
     reducers: leaves,
     exits: [],
   };
-  const switches = upTo(leaves).map(
-    (leaf): Switch => ({
-      regions: evenRegions(leafPorts, BASE + BigInt(leaf) * leafSize),
-      defaultPorts: upTo(leafPorts).map(() => leafPorts),
-      idBits,
-      multicast: true,
-      reducers: leafPorts,
-      exits: [...upTo(leafPorts).map((k) => leaf * leafPorts + k), { at: root, port: leaf }],
-    }),
-  );
+  const switches = upTo(leaves).map((leaf): Switch => ({
+    regions: evenRegions(leafPorts, BASE + BigInt(leaf) * leafSize),
+    defaultPorts: upTo(leafPorts).map(() => leafPorts),
+    idBits,
+    multicast: true,
+    reducers: leafPorts,
+    exits: [...upTo(leafPorts).map((k) => leaf * leafPorts + k), { at: root, port: leaf }],
+  }));
   root.exits.push(...switches.map((at) => ({ at, port: leafPorts })), leaves * leafPorts);
   return {
     ...limits,
-    entries: [...switches.flatMap((at) => upTo(leafPorts).map((port) => ({ at, port }))), { at: root, port: leaves }],
+    entries: [
+      ...switches.flatMap((at) => upTo(leafPorts).map((port) => ({ at, port }))),
+      { at: root, port: leaves },
+    ],
     regions: [...switches.flatMap(({ regions }) => regions), top],
     meetingPoint: top.start,
   };

@@ -29,7 +29,11 @@ const FLAWS = ['none', 'lock', 'len', 'addr', 'size', 'burst', 'op'] as const;
 
 /** 0, or once in `odds` anything up to `most`. */
 const rarely = (odds: number, most: number): Arbitrary<number> =>
-  fc.oneof({ withCrossShrink: true }, { arbitrary: fc.constant(0), weight: odds - 1 }, { arbitrary: fc.nat(most), weight: 1 });
+  fc.oneof(
+    { withCrossShrink: true },
+    { arbitrary: fc.constant(0), weight: odds - 1 },
+    { arbitrary: fc.nat(most), weight: 1 },
+  );
 
 export const operation: Arbitrary<Operation> = fc.record({
   manager: fc.nat(255),
@@ -46,7 +50,8 @@ export const operation: Arbitrary<Operation> = fc.record({
 const pick = <T>(items: readonly T[], index: number): T => items[index % items.length];
 
 /** A subordinate learns which manager sent a request from these 8 bits, since a tree drops that part of the ID. */
-export const senderOf = ({ qos, prot, cache }: AxiTransaction['request']): number => qos + 16 * prot + 128 * (cache % 2);
+export const senderOf = ({ qos, prot, cache }: AxiTransaction['request']): number =>
+  qos + 16 * prot + 128 * (cache % 2);
 
 /** Turns operations into legal transactions that keep the obligations of reductions. */
 export class Composer {
@@ -86,12 +91,13 @@ export class Composer {
 
     const random = new Random(plan.data);
     return members.map((member, nth) => {
-      const differs = (field: (typeof FLAWS)[number]): number => Number(member === dissenter && flaw === field);
+      const differs = (field: (typeof FLAWS)[number]): number =>
+        Number(member === dissenter && flaw === field);
       const own = {
         ...plan,
         id: plan.id + nth,
         len: flaw === 'len' ? plan.len : 0,
-        offset: plan.offset ^ (differs('addr') << plan.data % 12),
+        offset: plan.offset ^ (differs('addr') << (plan.data % 12)),
         narrow: plan.narrow + differs('size'),
         burst: differs('burst') ? (plan.burst === 2 ? 0 : 2) : plan.burst,
         attributes: plan.attributes ^ (nth * 0x111),
@@ -110,21 +116,33 @@ export class Composer {
   /** The AND of random words is nearly all zeros, which would hide a missing member. */
   private mostlyOnes({ manager, transaction }: Issue, random: Random): Issue {
     const { width } = this.ports[manager].w.payload.data;
-    const beats = transaction.beats?.map(({ data, strb }) => ({ data: data | random.bits(width) | random.bits(width), strb }));
+    const beats = transaction.beats?.map(({ data, strb }) => ({
+      data: data | random.bits(width) | random.bits(width),
+      strb,
+    }));
     return { manager, transaction: { ...transaction, beats } };
   }
 
   private issue(manager: number, plan: AxiPlan, page: bigint, user: bigint): Issue {
     const transaction = axiTransaction(plan, this.ports[manager], page);
     const { request } = transaction;
-    const tag = this.isTree && { qos: manager % 16, prot: (manager >> 4) % 8, cache: (request.cache & 14) + (manager >> 7) };
-    return { manager, transaction: { ...transaction, request: { ...request, ...tag, user: plan.write ? user : 0n } } };
+    const tag = this.isTree && {
+      qos: manager % 16,
+      prot: (manager >> 4) % 8,
+      cache: (request.cache & 14) + (manager >> 7),
+    };
+    return {
+      manager,
+      transaction: { ...transaction, request: { ...request, ...tag, user: plan.write ? user : 0n } },
+    };
   }
 
   private pageOf({ region, place }: Operation): bigint {
     const { regions, addrBits } = this.network;
     const { start, end } = pick(regions, region);
-    const page = [start, end - PAGE, start - PAGE, end][place] ?? start ^ (PAGE << BigInt((place - 4) % (addrBits - 12)));
+    const page =
+      [start, end - PAGE, start - PAGE, end][place] ??
+      start ^ (PAGE << BigInt((place - 4) % (addrBits - 12)));
     return BigInt.asUintN(addrBits, page);
   }
 

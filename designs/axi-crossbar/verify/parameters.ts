@@ -4,7 +4,15 @@ import { checkParameter, type Module } from '../../../hdl/index.js';
 import { axiChannels, type AxiChannel } from '../../../lib/index.js';
 import type { BenchParameter } from '../../../sim/index.js';
 import { axiCrossbar, axiCrossbarTree, type AxiCrossbarPorts } from '../index.js';
-import { evenRegions, randomRegions, singleSwitch, twoLevels, upTo, type Network, type Region } from './network.js';
+import {
+  evenRegions,
+  randomRegions,
+  singleSwitch,
+  twoLevels,
+  upTo,
+  type Network,
+  type Region,
+} from './network.js';
 
 export interface CrossbarParameters {
   managers: number;
@@ -28,26 +36,50 @@ export interface CrossbarParameters {
 
 /** `usual`, or once in `odds` a value of `rare`. */
 const mostly = <A, B>(usual: Arbitrary<A>, odds: number, rare: Arbitrary<B>): Arbitrary<A | B> =>
-  fc.noBias(fc.oneof({ withCrossShrink: true }, { arbitrary: usual, weight: odds - 1 }, { arbitrary: rare, weight: 1 }));
+  fc.noBias(
+    fc.oneof(
+      { withCrossShrink: true },
+      { arbitrary: usual, weight: odds - 1 },
+      { arbitrary: rare, weight: 1 },
+    ),
+  );
 const between = (min: number, max: number): Arbitrary<number> => fc.integer({ min, max });
 const unset = fc.constant(undefined);
 const ports = mostly(between(1, 4), 6, mostly(between(5, 8), 4, between(9, 16)));
 const cuts = fc.subarray([...axiChannels]).map((channels) => channels.join() || 'none');
 const rarelyOff = mostly(unset, 8, fc.constant(false));
 
-export const crossbarParameters: { [Name in keyof CrossbarParameters]: BenchParameter<CrossbarParameters[Name]> } = {
+export const crossbarParameters: {
+  [Name in keyof CrossbarParameters]: BenchParameter<CrossbarParameters[Name]>;
+} = {
   managers: { default: 4, vary: ports, about: '1 to 16; in a tree, those of each leaf' },
   subordinates: { default: 4, vary: ports, about: '1 to 16' },
   addrBits: { default: 32, vary: fc.constantFrom(32, 13, 20, 48, 64), about: '13 to 64' },
-  dataBits: { default: 64, vary: fc.constantFrom(8, 16, 32, 64, 128), about: 'a power of two from 8 to 1024' },
+  dataBits: {
+    default: 64,
+    vary: fc.constantFrom(8, 16, 32, 64, 128),
+    about: 'a power of two from 8 to 1024',
+  },
   idBits: { default: 4, vary: mostly(between(0, 4), 12, between(5, 10)), about: "on the managers' side" },
-  idClassBits: { default: undefined, vary: mostly(unset, 3, between(0, 2)), about: 'low ID bits that order; by default all' },
+  idClassBits: {
+    default: undefined,
+    vary: mostly(unset, 3, between(0, 2)),
+    about: 'low ID bits that order; by default all',
+  },
   maxInFlight: { default: 8, vary: between(1, 8), about: 'for each manager, direction and ID class' },
   writeQueueDepth: { default: 4, vary: between(1, 5), about: 'writes granted ahead of their data' },
   upstreamCuts: { default: 'aw,ar', vary: cuts, about: 'channels with a spill register, or none' },
   downstreamCuts: { default: 'aw,ar', vary: cuts, about: 'channels with a spill register, or none' },
-  linkStages: { default: 0, vary: mostly(fc.constant(0), 7, between(1, 2)), about: 'spill registers on each inner link' },
-  map: { default: 0, vary: mostly(fc.nat(1e6), 3, fc.constant(0)), about: 'seeds a random address map; 0 is the default map' },
+  linkStages: {
+    default: 0,
+    vary: mostly(fc.constant(0), 7, between(1, 2)),
+    about: 'spill registers on each inner link',
+  },
+  map: {
+    default: 0,
+    vary: mostly(fc.nat(1e6), 3, fc.constant(0)),
+    about: 'seeds a random address map; 0 is the default map',
+  },
   defaultPort: {
     default: undefined,
     vary: mostly(unset, 2, fc.nat(15)),
@@ -55,7 +87,11 @@ export const crossbarParameters: { [Name in keyof CrossbarParameters]: BenchPara
   },
   multicast: { default: undefined, vary: rarelyOff, about: 'by default on, unless there are link stages' },
   reduction: { default: undefined, vary: rarelyOff, about: 'by default on, unless there are link stages' },
-  reducers: { default: undefined, vary: mostly(unset, 4, between(1, 4)), about: 'managers that may reduce; by default all' },
+  reducers: {
+    default: undefined,
+    vary: mostly(unset, 4, between(1, 4)),
+    about: 'managers that may reduce; by default all',
+  },
   leaves: {
     default: 0,
     vary: mostly(fc.constant(0), 8, between(1, 3)),
@@ -64,7 +100,8 @@ export const crossbarParameters: { [Name in keyof CrossbarParameters]: BenchPara
 };
 
 /** The crossbar refuses a name that is no channel. */
-const channelsOf = (list: string): AxiChannel[] => (list === 'none' ? [] : (list.toLowerCase().split(',') as AxiChannel[]));
+const channelsOf = (list: string): AxiChannel[] =>
+  list === 'none' ? [] : (list.toLowerCase().split(',') as AxiChannel[]);
 
 const regionsOf = ({ map, subordinates, addrBits }: CrossbarParameters): Region[] | undefined =>
   map === 0 ? undefined : randomRegions(map, subordinates, checkParameter('addrBits', addrBits, 13, 64));
@@ -77,7 +114,13 @@ function defaultPortsOf({ defaultPort, managers, subordinates }: CrossbarParamet
 }
 
 export function moduleOf(parameters: CrossbarParameters): Module<AxiCrossbarPorts> {
-  const { leaves, managers, linkStages, multicast = linkStages === 0, reduction = linkStages === 0 } = parameters;
+  const {
+    leaves,
+    managers,
+    linkStages,
+    multicast = linkStages === 0,
+    reduction = linkStages === 0,
+  } = parameters;
   if (leaves !== 0) return axiCrossbarTree({ ...parameters, leafPorts: managers });
   return axiCrossbar({
     ...parameters,
@@ -92,14 +135,23 @@ export function moduleOf(parameters: CrossbarParameters): Module<AxiCrossbarPort
 
 export function networkOf(parameters: CrossbarParameters): Network {
   const { leaves, managers, subordinates, addrBits, idBits, maxInFlight, linkStages } = parameters;
-  if (leaves !== 0) return twoLevels(leaves, managers, idBits, { addrBits, maxInFlight, idClassBits: idBits });
-  const { idClassBits = Math.min(idBits, 8), multicast = linkStages === 0, reduction = linkStages === 0 } = parameters;
+  if (leaves !== 0)
+    return twoLevels(leaves, managers, idBits, { addrBits, maxInFlight, idClassBits: idBits });
+  const {
+    idClassBits = Math.min(idBits, 8),
+    multicast = linkStages === 0,
+    reduction = linkStages === 0,
+  } = parameters;
   const regions = regionsOf(parameters) ?? evenRegions(subordinates);
   const reducers = reduction ? (parameters.reducers ?? Math.min(managers, regions.length)) : 0;
   const defaultPorts = defaultPortsOf(parameters);
-  return singleSwitch({ regions, defaultPorts, idBits, multicast, reducers, exits: upTo(subordinates) }, managers, {
-    addrBits,
-    maxInFlight,
-    idClassBits,
-  });
+  return singleSwitch(
+    { regions, defaultPorts, idBits, multicast, reducers, exits: upTo(subordinates) },
+    managers,
+    {
+      addrBits,
+      maxInFlight,
+      idClassBits,
+    },
+  );
 }

@@ -6,7 +6,14 @@ import { upTo, type Network, type Switch } from './network.js';
 function registersOf({ multicast, reducers, exits }: Switch, managers: number, classes: number): string[] {
   const ofDemux = [
     ...upTo(classes).flatMap((k) => [`reads_counts_${k}`, `writes_counts_${k}`]),
-    ...['reads_admitted', 'writes_admitted', 'dataOpen', 'collectiveRuns', 'errors.writing', 'errors.reading'],
+    ...[
+      'reads_admitted',
+      'writes_admitted',
+      'dataOpen',
+      'collectiveRuns',
+      'errors.writing',
+      'errors.reading',
+    ],
     ...(multicast ? ['fork.state', 'fork.unaddressed', 'fork.hasBeat'] : []),
   ];
   const ofReduction = ['unanswered', 'reduction.state', 'reduction.addressTaken', 'reduction.dataTaken'];
@@ -35,5 +42,8 @@ export function checkAtRest(sim: Simulation<AxiCrossbarPorts>, network: Network)
   probesOf.set(sim, probes);
   const left = probes.find(({ big }) => big !== 0n);
   if (left)
-    throw new CheckFailure('the crossbar comes to rest', { detail: `${left.path} is ${left.value}`, signals: [left.path] });
+    throw new CheckFailure('the crossbar comes to rest', {
+      detail: `${left.path} is ${left.value}`,
+      signals: [left.path],
+    });
 }

@@ -1,7 +1,20 @@
 // Holds every port of a crossbar to the reference model, and to the rules about what may be in flight together.
 import type { AxiResp } from '../../../lib/index.js';
-import { Queue, sameData, showAxiTransaction, showData, SparseMemory, axiBeatAddress } from '../../../lib/testing/index.js';
-import type { AxiManager, AxiMemory, AxiMemoryOptions, AxiOutcome, AxiReadBeat } from '../../../lib/testing/index.js';
+import {
+  Queue,
+  sameData,
+  showAxiTransaction,
+  showData,
+  SparseMemory,
+  axiBeatAddress,
+} from '../../../lib/testing/index.js';
+import type {
+  AxiManager,
+  AxiMemory,
+  AxiMemoryOptions,
+  AxiOutcome,
+  AxiReadBeat,
+} from '../../../lib/testing/index.js';
 import type { AxiRequest, AxiWriteBeat } from '../../../lib/testing/index.js';
 import { CheckFailure, type Agent, type Handles, type Simulation } from '../../../sim/index.js';
 import type { AxiCrossbarPorts } from '../index.js';
@@ -39,7 +52,9 @@ interface Visit {
 
 /** Differs between subordinates and between addresses, so that data from a wrong place shows. */
 const background = (subordinate: number): SparseMemory =>
-  new SparseMemory((address) => Math.imul(Number(address & 0xfffffn) + 0x100001 * (subordinate + 1), 0x9e3779b1) >>> 24);
+  new SparseMemory(
+    (address) => Math.imul(Number(address & 0xfffffn) + 0x100001 * (subordinate + 1), 0x9e3779b1) >>> 24,
+  );
 
 const stores = (resp: AxiResp): boolean => resp === 'OKAY' || resp === 'EXOKAY';
 
@@ -87,9 +102,16 @@ export class CrossbarScoreboard implements Agent {
     const fate = fateOf(this.network, issues, this.lanes);
     const [{ manager: leader, transaction: first }] = issues;
     const isWrite = Number(first.beats !== undefined);
-    const mergesAtOnce = issues.length > 1 && issues.every(({ manager }) => entries[manager].at === entries[leader].at);
+    const mergesAtOnce =
+      issues.length > 1 && issues.every(({ manager }) => entries[manager].at === entries[leader].at);
     const ordinals = issues.map(({ manager }) => (this.sent[manager].given += isWrite));
-    const job: Job = { issues, fate, visits: [], ordinals, runsAlone: fate.kind === 'fan-out' || mergesAtOnce };
+    const job: Job = {
+      issues,
+      fate,
+      visits: [],
+      ordinals,
+      runsAlone: fate.kind === 'fan-out' || mergesAtOnce,
+    };
 
     for (const delivery of deliveriesOf(fate)) {
       const visit = { job, delivery, answered: false };
@@ -124,12 +146,21 @@ export class CrossbarScoreboard implements Agent {
     this.open[subordinate].reads.push(visit);
   }
 
-  private noteWrite(subordinate: number, request: AxiRequest, beats: readonly AxiWriteBeat[], resp: AxiResp): void {
+  private noteWrite(
+    subordinate: number,
+    request: AxiRequest,
+    beats: readonly AxiWriteBeat[],
+    resp: AxiResp,
+  ): void {
     const visit = this.arrive(subordinate, request, beats);
     const { writes } = this.open[subordinate];
     visit.outcome = { resp, beats: [] };
     if (writes.some(({ delivery }) => delivery.merged || visit.delivery.merged))
-      this.fail('a reduction has its port to itself', `down_${subordinate}.aw.valid`, 'another write is in flight');
+      this.fail(
+        'a reduction has its port to itself',
+        `down_${subordinate}.aw.valid`,
+        'another write is in flight',
+      );
     this.checkOrdering(visit, 'writes');
     writes.push(visit);
     this.written[subordinate].push({ visit, stored: stores(resp) });
@@ -140,8 +171,12 @@ export class CrossbarScoreboard implements Agent {
     const [{ at }] = entries;
     const isTree = at !== entries[entries.length - 1].at;
     const manager = isTree ? senderOf(request) : Math.floor(request.id / 2 ** at.idBits);
-    const visit = manager < entries.length ? this.expectedAt(subordinate, manager, beats !== undefined).shift() : undefined;
-    if (visit && sameData(request, visit.delivery.request) && sameData(beats, visit.delivery.beats)) return visit;
+    const visit =
+      manager < entries.length
+        ? this.expectedAt(subordinate, manager, beats !== undefined).shift()
+        : undefined;
+    if (visit && sameData(request, visit.delivery.request) && sameData(beats, visit.delivery.beats))
+      return visit;
     return this.fail(
       'each request reaches the right subordinates, once and unchanged',
       `down_${subordinate}.${beats ? 'w' : 'ar'}.valid`,
@@ -160,12 +195,24 @@ export class CrossbarScoreboard implements Agent {
           const theirs = other.job.issues.find((issue) => issue.manager === manager);
           if (!theirs || other.answered || other.job === job) continue;
           if (job.runsAlone || other.job.runsAlone)
-            this.fail('a collective write runs alone', signal, `manager ${manager} has another write in flight`);
+            this.fail(
+              'a collective write runs alone',
+              signal,
+              `manager ${manager} has another write in flight`,
+            );
           if ((theirs.transaction.request.id - transaction.request.id) % 2 ** idClassBits !== 0) continue;
           if (other.delivery.subordinate !== delivery.subordinate)
-            this.fail('an ID class is in flight to one target', signal, `manager ${manager} has it at down_${other.delivery.subordinate} too`);
+            this.fail(
+              'an ID class is in flight to one target',
+              signal,
+              `manager ${manager} has it at down_${other.delivery.subordinate} too`,
+            );
           if (++sameClass > maxInFlight)
-            this.fail('an ID class keeps to its limit', signal, `manager ${manager} has ${sameClass} in flight`);
+            this.fail(
+              'an ID class keeps to its limit',
+              signal,
+              `manager ${manager} has ${sameClass} in flight`,
+            );
         }
       }
     }
@@ -179,7 +226,11 @@ export class CrossbarScoreboard implements Agent {
     const isLate = ({ manager }: Issue, i: number): boolean =>
       Math.min(this.sent[manager].addresses, this.sent[manager].bursts) < ordinals[i];
     if (issues.length > 1 && (fate.kind !== 'error' || fate.together) && issues.some(isLate))
-      this.fail('no member leaves a reduction before all have joined', signal, showAxiTransaction(transaction));
+      this.fail(
+        'no member leaves a reduction before all have joined',
+        signal,
+        showAxiTransaction(transaction),
+      );
 
     const [got, wanted] = transaction.beats
       ? [outcome.resp, this.respOf(fate, visits)]
@@ -196,7 +247,10 @@ export class CrossbarScoreboard implements Agent {
   }
 
   private errorBeats({ len }: AxiRequest): AxiReadBeat[] {
-    return Array<AxiReadBeat>(len + 1).fill({ data: 0xbadcab1en % 256n ** BigInt(this.lanes), resp: 'DECERR' });
+    return Array<AxiReadBeat>(len + 1).fill({
+      data: 0xbadcab1en % 256n ** BigInt(this.lanes),
+      resp: 'DECERR',
+    });
   }
 
   sample(): void {
@@ -209,7 +263,8 @@ export class CrossbarScoreboard implements Agent {
     for (let j = 0; j < down.length; j++) {
       const { b, r } = down[j];
       if (b.valid.value) this.noteAnswer(this.open[j].writes, b.payload.id.value, b.ready.value === 1);
-      if (r.valid.value && r.ready.value && r.payload.last.value) this.noteAnswer(this.open[j].reads, r.payload.id.value, true);
+      if (r.valid.value && r.ready.value && r.payload.last.value)
+        this.noteAnswer(this.open[j].reads, r.payload.id.value, true);
     }
   }
 
@@ -226,9 +281,16 @@ export class CrossbarScoreboard implements Agent {
     );
     multicasts.forEach((here, j) =>
       multicasts.slice(0, j).forEach((there, k) => {
-        const [ours, theirs] = [[...here].filter((job) => there.has(job)), [...there].filter((job) => here.has(job))];
+        const [ours, theirs] = [
+          [...here].filter((job) => there.has(job)),
+          [...there].filter((job) => here.has(job)),
+        ];
         if (ours.some((job, i) => job !== theirs[i]))
-          this.fail('multicasts have one order everywhere', `down_${j}.aw.valid`, `it differs from down_${k}`);
+          this.fail(
+            'multicasts have one order everywhere',
+            `down_${j}.aw.valid`,
+            `it differs from down_${k}`,
+          );
       }),
     );
     this.written.forEach((_, j) => this.checkContents(j));
@@ -245,8 +307,15 @@ export class CrossbarScoreboard implements Agent {
       });
     }
     for (const address of touched) {
-      if (model.readWord(address, this.lanes) !== this.memories[subordinate].contents.readWord(address, this.lanes))
-        this.fail('memories end as the model does', `down_${subordinate}.w.valid`, `0x${address.toString(16)} differs`);
+      if (
+        model.readWord(address, this.lanes) !==
+        this.memories[subordinate].contents.readWord(address, this.lanes)
+      )
+        this.fail(
+          'memories end as the model does',
+          `down_${subordinate}.w.valid`,
+          `0x${address.toString(16)} differs`,
+        );
     }
   }
 }

@@ -7,7 +7,12 @@ import type { Issue } from './model.js';
 const MOST_CYCLES = 10_000;
 
 /** A burst of one-byte beats at the start of a subordinate's region in the default map. */
-export function burstTo(subordinate: number, beats: number, write: boolean, { id = 0, user = 0n } = {}): AxiTransaction {
+export function burstTo(
+  subordinate: number,
+  beats: number,
+  write: boolean,
+  { id = 0, user = 0n } = {},
+): AxiTransaction {
   const addr = BigInt(0x1000_0000 + subordinate * 0x4_0000);
   return {
     request: axiRequest({ addr, size: 0, len: beats - 1, id, user }),
@@ -29,7 +34,8 @@ export class Stopwatch {
     const { sim, managers } = this;
     const start = sim.cycle;
     let end = start;
-    for (const { manager, transaction } of issues) managers[manager].push(transaction, () => (end = sim.cycle));
+    for (const { manager, transaction } of issues)
+      managers[manager].push(transaction, () => (end = sim.cycle));
     while (managers.some(({ pending }) => pending > 0)) {
       if (sim.cycle > start + MOST_CYCLES) throw new CheckFailure('watchdog', { cycle: sim.cycle });
       sim.tick();
