@@ -5,11 +5,14 @@
 import {
   all,
   any,
+  assertion,
   assign,
   bool,
   cat,
+  checkerLogic,
   cover,
   defineModule,
+  delayed,
   flip,
   indexType,
   input,
@@ -185,6 +188,13 @@ function addReduction(
     down.w.valid.set(merged.w.valid);
     assign(down.w.payload, merged.w.payload);
     down.b.ready.set(merged.b.ready);
+  });
+
+  checkerLogic(() => {
+    const ownedPort = delayed(ownsPort, 0);
+    when(all(ownedPort, ownsPort.not(), wanted), () =>
+      assertion('a waiting write goes right after a reduction', grants),
+    );
   });
   return unit.stopsGrants;
 }

@@ -1,7 +1,9 @@
 // The crossbar's fuzz bench: unicasts, multicasts, reductions and illegal requests from every manager at once.
+import fc from 'fast-check';
 import { fuzzedAxiManager, fuzzedAxiMemory, showAxiTransaction } from '../../../lib/testing/index.js';
 import { defineBench, type BenchContext } from '../../../sim/index.js';
 import type { AxiCrossbarPorts } from '../index.js';
+import { holdResponses } from './admission.js';
 import { Feeder } from './feeder.js';
 import type { Fate, Issue } from './model.js';
 import type { Network } from './network.js';
@@ -34,20 +36,27 @@ function coverKinds({ cover }: Pick<BenchContext, 'cover'>): (issues: readonly I
 
 const networks = new WeakMap<object, Network>();
 
+const holdsResponses = fc.noBias(fc.nat(7));
+
 function setup(context: BenchContext<AxiCrossbarPorts, CrossbarParameters>): void {
   const { sim, parameters } = context;
   const network = networks.get(sim) ?? networkOf(parameters);
   networks.set(sim, network);
   const composer = new Composer(network, sim.io.up);
+  const holds = context.choose('holds all responses at 7', holdsResponses) === 7 && !network.isTree;
   const program = context
     .transactions('operations', operation, { maxLength: 40 })
-    .flatMap((operation) => Array<Issue[]>(1 + operation.repeats).fill(composer.compose(operation)));
+    .map((drawn) => (holds ? { ...drawn, op: 0 } : drawn))
+    .flatMap((drawn) => Array<Issue[]>(1 + drawn.repeats).fill(composer.compose(drawn)));
 
-  const scoreboard = new CrossbarScoreboard(sim, network, {
-    manager: (port) => fuzzedAxiManager(context, port),
-    memory: (port, options) => fuzzedAxiMemory(context, port, options),
-  });
-  sim.attach(new Feeder(scoreboard, composer, program.values(), { onIssue: coverKinds(context) }));
+  const noteKind = coverKinds(context);
+  const scoreboard = holds
+    ? holdResponses(sim, network, program.flat())
+    : new CrossbarScoreboard(sim, network, {
+        manager: (port) => fuzzedAxiManager(context, port),
+        memory: (port, options) => fuzzedAxiMemory(context, port, options),
+      });
+  if (!holds) sim.attach(new Feeder(scoreboard, composer, program.values(), { onIssue: noteKind }));
   context.atEnd(() => {
     scoreboard.finish();
     checkAtRest(sim, network);

@@ -30,6 +30,7 @@ export interface Network {
   readonly regions: readonly Region[];
   /** An address at which any group of managers can reduce. */
   readonly meetingPoint: bigint;
+  readonly isTree: boolean;
   readonly addrBits: number;
   readonly idClassBits: number;
   readonly maxInFlight: number;
@@ -69,7 +70,7 @@ type Limits = Pick<Network, 'addrBits' | 'idClassBits' | 'maxInFlight'>;
 
 export function singleSwitch(at: Switch, managers: number, limits: Limits): Network {
   const entries = upTo(managers).map((port) => ({ at, port }));
-  return { ...limits, entries, regions: at.regions, meetingPoint: at.regions[0].start };
+  return { ...limits, entries, regions: at.regions, meetingPoint: at.regions[0].start, isTree: false };
 }
 
 export function twoLevels(leaves: number, leafPorts: number, idBits: number, limits: Limits): Network {
@@ -100,5 +101,6 @@ export function twoLevels(leaves: number, leafPorts: number, idBits: number, lim
     ],
     regions: [...switches.flatMap(({ regions }) => regions), top],
     meetingPoint: top.start,
+    isTree: true,
   };
 }

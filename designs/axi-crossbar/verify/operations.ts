@@ -55,14 +55,10 @@ export const senderOf = ({ qos, prot, cache }: AxiTransaction['request']): numbe
 
 /** Turns operations into legal transactions that keep the obligations of reductions. */
 export class Composer {
-  private readonly isTree: boolean;
-
   constructor(
     private readonly network: Network,
     private readonly ports: readonly AxiSubordinatePort[],
-  ) {
-    this.isTree = new Set(network.entries.map(({ at }) => at)).size > 1;
-  }
+  ) {}
 
   /** What each manager issues for an operation. A given `mask` replaces the operation's own. */
   compose(operation: Operation, mask = this.maskOf(operation)): Issue[] {
@@ -126,7 +122,7 @@ export class Composer {
   private issue(manager: number, plan: AxiPlan, page: bigint, user: bigint): Issue {
     const transaction = axiTransaction(plan, this.ports[manager], page);
     const { request } = transaction;
-    const tag = this.isTree && {
+    const tag = this.network.isTree && {
       qos: manager % 16,
       prot: (manager >> 4) % 8,
       cache: (request.cache & 14) + (manager >> 7),

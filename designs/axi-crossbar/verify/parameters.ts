@@ -32,6 +32,7 @@ export interface CrossbarParameters {
   reduction: boolean | undefined;
   reducers: number | undefined;
   leaves: number;
+  checked: boolean;
 }
 
 /** `usual`, or once in `odds` a value of `rare`. */
@@ -97,6 +98,7 @@ export const crossbarParameters: {
     vary: mostly(fc.constant(0), 8, between(1, 3)),
     about: 'above 0, a tree with this many leaves, which has its own map and cuts',
   },
+  checked: { default: true, about: 'a protocol checker on every port' },
 };
 
 /** The crossbar refuses a name that is no channel. */

@@ -167,9 +167,8 @@ export class CrossbarScoreboard implements Agent {
   }
 
   private arrive(subordinate: number, request: AxiRequest, beats?: readonly AxiWriteBeat[]): Visit {
-    const { entries } = this.network;
+    const { entries, isTree } = this.network;
     const [{ at }] = entries;
-    const isTree = at !== entries[entries.length - 1].at;
     const manager = isTree ? senderOf(request) : Math.floor(request.id / 2 ** at.idBits);
     const visit =
       manager < entries.length
