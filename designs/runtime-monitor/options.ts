@@ -41,13 +41,14 @@ export interface MonitorShape {
   readonly windowBits: number;
 }
 
+export const MOST_TILES = 256;
 export const PROBE_DEPTH = 2;
 /** The registers and the image memory take this many address bits. */
 export const REGISTER_BITS = 14;
 
 export function monitorShape(options: RuntimeMonitorOptions): MonitorShape {
   const tiles = sortNocTopology({ columns: options.columns, rows: options.rows }).tiles.length;
-  checkParameter('columns * rows', tiles, 1, 2048);
+  checkParameter('columns * rows', tiles, 1, MOST_TILES);
   const probes = checkParameter('probes', options.probes ?? 5, 1, 32);
   const automata = checkParameter('automata', options.automata ?? 32, 1, 128);
   const eventBits = checkParameter('eventBits', options.eventBits ?? 8, 2, 12);

@@ -1,5 +1,6 @@
 // Assigns requirements to monitors. Those that share an event must be in one cluster, since an event names only one.
 import { checkParameter, range, TickwireError } from '../../../hdl/index.js';
+import { MOST_TILES } from '../options.js';
 import { pack, type Size } from './packing.js';
 
 /** What one requirement takes: a checker, and a number for each of its events. */
@@ -176,7 +177,7 @@ export function assignRequirements(
 ): MonitorAssignment {
   const { monitors } = capacity;
   const needed = sizeOf(requirements);
-  checkParameter('monitors', monitors, 1, 2048);
+  checkParameter('monitors', monitors, 1, MOST_TILES);
   RESOURCES.forEach((resource, d) => {
     const each = checkParameter(resource, capacity[resource], 1, 2 ** 16);
     if (needed[d] <= monitors * each) return;

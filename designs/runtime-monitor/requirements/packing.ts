@@ -36,6 +36,8 @@ interface Kind {
 
 interface Filling {
   readonly monitors: number;
+  /** The kind that the cluster is opened for. It takes at least one of them. */
+  readonly opener: number;
   readonly room: Size;
   /** The least that it must take. */
   readonly need: Size;
@@ -115,6 +117,7 @@ class Search {
         Math.floor(d === 2 ? total[d] / Math.max(1, monitors - excess) : (total[d] * k) / monitors) - 1;
       const filling: Filling = {
         monitors: k,
+        opener: first,
         room: [k * unit[0], k * unit[1], unit[2]],
         need: sizeBy((d) =>
           Math.max(total[d] - (monitors - k) * unit[d], this.fair && size[d] <= unit[d] ? share(d) : 0),
@@ -123,48 +126,47 @@ class Search {
         taken: kinds.map(() => 0),
         then: () => this.place(monitors - k, excess - (k - 1)),
       };
-      if (this.fill(filling, first, 1, 0, 0, 0)) return true;
+      if (this.fill(filling, first, 0, 0, 0)) return true;
     }
     if (this.steps <= this.limit) this.failures.set(key, excess);
     return false;
   }
 
-  /** Tries each number of kind `i`, from the most down to `fewest`, in a cluster that holds this much so far. */
-  private fill(
-    filling: Filling,
-    i: number,
-    fewest: number,
-    automata: number,
-    timers: number,
-    events: number,
-  ): boolean {
+  /** Tries each number of each kind from `from` on, the most first, in a cluster that holds this much so far. */
+  private fill(filling: Filling, from: number, automata: number, timers: number, events: number): boolean {
     const { room, need, ahead, taken } = filling;
-    if (++this.steps > this.limit) return false;
-    if (automata + ahead[i][0] < need[0] || timers + ahead[i][1] < need[1] || events + ahead[i][2] < need[2])
-      return false;
-    if (i === this.kinds.length) return this.close(filling, automata, timers, events);
+    for (let i = from; ++this.steps <= this.limit; i++) {
+      if (
+        automata + ahead[i][0] < need[0] ||
+        timers + ahead[i][1] < need[1] ||
+        events + ahead[i][2] < need[2]
+      )
+        break;
+      if (i === this.kinds.length) return this.close(filling, automata, timers, events);
 
-    const kind = this.kinds[i];
-    const { size, left } = kind;
-    let most = left;
-    if (size[0] > 0) most = Math.min(most, Math.floor((room[0] - automata) / size[0]));
-    if (size[1] > 0) most = Math.min(most, Math.floor((room[1] - timers) / size[1]));
-    if (size[2] > 0) most = Math.min(most, Math.floor((room[2] - events) / size[2]));
-    let fits = false;
-    for (let count = most; count >= fewest && !fits; count--) {
-      taken[i] = count;
-      kind.left = left - count;
-      fits = this.fill(
-        filling,
-        i + 1,
-        0,
-        automata + count * size[0],
-        timers + count * size[1],
-        events + count * size[2],
-      );
+      const kind = this.kinds[i];
+      const { size, left } = kind;
+      let most = left;
+      if (size[0] > 0) most = Math.min(most, Math.floor((room[0] - automata) / size[0]));
+      if (size[1] > 0) most = Math.min(most, Math.floor((room[1] - timers) / size[1]));
+      if (size[2] > 0) most = Math.min(most, Math.floor((room[2] - events) / size[2]));
+      let fits = false;
+      for (let count = most; count > 0 && !fits; count--) {
+        taken[i] = count;
+        kind.left = left - count;
+        fits = this.fill(
+          filling,
+          i + 1,
+          automata + count * size[0],
+          timers + count * size[1],
+          events + count * size[2],
+        );
+      }
+      kind.left = left;
+      taken[i] = 0;
+      if (fits || i === filling.opener) return fits;
     }
-    kind.left = left;
-    return fits;
+    return false;
   }
 
   /** Whether some group that is left would fit in place of `out` and is at least as large in every way. */
@@ -181,10 +183,8 @@ class Search {
   }
 
   /** Whether adding a group, or trading one or two for a larger one, gives a filling that is at least as good. */
-  private isDominated(taken: readonly number[], spare: Size): boolean {
+  private isDominated({ taken, opener }: Filling, spare: Size): boolean {
     if (this.canReplace([0, 0, 0], spare)) return true;
-    // The group that the cluster was opened for has to stay.
-    const opener = taken.findIndex((count) => count > 0);
     const members = this.kinds.filter((_, i) => taken[i] > Number(i === opener));
     return members.some(
       (kind, i) =>
@@ -198,14 +198,10 @@ class Search {
     );
   }
 
-  private close(
-    { monitors, room, taken, then }: Filling,
-    automata: number,
-    timers: number,
-    events: number,
-  ): boolean {
+  private close(filling: Filling, automata: number, timers: number, events: number): boolean {
+    const { monitors, room, taken, then } = filling;
     const spare: Size = [room[0] - automata, room[1] - timers, room[2] - events];
-    if (this.monitorsFor(automata, timers) < monitors || this.isDominated(taken, spare) || !then())
+    if (this.monitorsFor(automata, timers) < monitors || this.isDominated(filling, spare) || !then())
       return false;
     this.bins.unshift({
       monitors,

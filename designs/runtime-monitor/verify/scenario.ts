@@ -78,8 +78,8 @@ export class Scenario {
     this.image = entries.flatMap(({ kind, slot, event, otherCluster }, i) =>
       imageOf({
         trigger: this.triggers[i],
-        // The last few slots stay as they are, and mostly name none.
-        slot: slot >= 120 ? slot : slot % slots[kind],
+        // Some get a wrong bit, and then mostly name no slot.
+        slot: (slot % slots[kind]) ^ (slot >= 100 ? 1 << (slot % 7) : 0),
         cluster: this.clusters[Number(otherCluster)],
         event: this.events[event],
       }),

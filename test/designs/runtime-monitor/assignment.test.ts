@@ -4,7 +4,7 @@ import { randomRequirements } from '../../../designs/runtime-monitor/verify/assi
 import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
 
-const SCALE = Number(process.env.TICKWIRE_SCALE ?? 1);
+const CASES = Number(process.env.ASSIGNMENTS ?? 120);
 const count = (requirements, kind) => requirements.filter((requirement) => requirement.kind === kind).length;
 const eventsOf = (requirements) => new Set(requirements.flatMap(({ events }) => events));
 
@@ -72,7 +72,7 @@ function grouped(random, groups) {
 describe('assigning requirements to monitors', () => {
   it('matches brute force, and never falls behind the baseline', () => {
     const seen = { refused: 0, merged: 0, ahead: 0 };
-    for (let seed = 0; seed < 120 * SCALE; seed++) {
+    for (let seed = 0; seed < CASES; seed++) {
       const random = new Random(seed);
       const requirements = grouped(random, 2 + random.below(5));
       const capacity = {

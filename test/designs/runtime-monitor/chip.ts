@@ -23,10 +23,10 @@ export const SMALL = {
 const small = runtimeMonitor(SMALL);
 
 export class Chip {
-  constructor(options = SMALL) {
+  constructor(options = SMALL, simulation = {}) {
     this.options = options;
     this.map = monitorRegisterMap(options);
-    this.sim = simulate(options === SMALL ? small : runtimeMonitor(options));
+    this.sim = simulate(options === SMALL ? small : runtimeMonitor(options), simulation);
     this.io = this.sim.io;
     this.bus = new ApbManager(this.sim, this.io.apb);
   }

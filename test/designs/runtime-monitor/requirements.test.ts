@@ -14,7 +14,7 @@ import { Random } from '../../../sim/index.js';
 import { scratch } from '../../support/tools.js';
 import { Chip, SMALL } from './chip.js';
 
-const SCALE = Number(process.env.TICKWIRE_SCALE ?? 1);
+const FORMULAS = Number(process.env.FORMULAS ?? 100);
 const EVENTS = 'event a = pc 4  event b = pc 8  event c = pc 12\n';
 
 function machineOf(formula) {
@@ -69,7 +69,7 @@ describe('requirements', () => {
       for (const trace of traces)
         if (trace.length < 4) traces.push(...[...'abc'].map((event) => trace + event));
       let translated = 0;
-      for (let seed = 0; seed < 100 * SCALE; seed++) {
+      for (let seed = 0; seed < FORMULAS; seed++) {
         const { text, holds } = randomFormula(new Random(seed), 4);
         let machine = { states: ['pass'], next: [[0, 0, 0]] };
         try {

@@ -160,6 +160,18 @@ describe('runtime-monitor', () => {
     assert.throws(() => chip.sim.tick(200), /an event arrives in time/);
   });
 
+  it('raises orderError when a backlog outlasts an unsafe period', async () => {
+    const chip = new Chip(
+      { ...LEAST, probes: 4, checkpoints: 1, timestampBits: 4, allowUnsafeWrap: true },
+      { checks: false },
+    );
+    await chip.load('event a = pc 4  deadline busy: a -> a within 1000');
+    new Cores(chip.sim, (cores) => (cores.ports.forEach((_, core) => cores.show(core, { pc: 4 })), true));
+    assert.equal(chip.io.orderError.value, 0);
+    chip.sim.tick(100);
+    assert.equal(chip.io.orderError.value, 1);
+  });
+
   it('draws the figure of its README', async () => {
     const chip = await Chip.with(`
       event lock = pc 0x10 on tile 0   event unlock = pc 0x14 on tile 0   event touch = pc 0x20 on tile 2
