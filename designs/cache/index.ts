@@ -15,3 +15,8 @@ export {
   type L2AxiPorts,
 } from './axi-adapter.js';
 export { l2WithAxi, type L2WithAxiOptions, type L2WithAxiPorts } from './with-axi.js';
+export {
+  l2MeshAttachment,
+  type L2MeshAttachmentOptions,
+  type L2MeshAttachmentPorts,
+} from './mesh-attachment.js';
