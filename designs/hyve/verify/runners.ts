@@ -17,26 +17,31 @@ export class CacheRunner {
   }
 
   restart(): void {
-    this.sim.io.req.valid.value = 0;
     if (this.sim.cycle > 0) this.sim.reset();
     while (!this.sim.io.req.ready.value) this.sim.tick();
   }
 
-  access(line: number): void {
+  /** Returns once the host has accepted it, with three cycles to go. */
+  private send(line: number): void {
     const { valid, payload } = this.sim.io.req;
     valid.value = 1;
     payload.line.value = line;
-    this.sim.tick(4);
+    this.sim.tick();
+    valid.value = 0;
+  }
+
+  access(line: number): void {
+    this.send(line);
+    this.sim.tick(3);
   }
 
   /** The ways that were evicted, in order. */
   victimsOf(lines: readonly number[]): number[] {
-    const { req, resp } = this.sim.io;
+    const { evicted, way } = this.sim.io.resp.payload;
     return lines.flatMap((line) => {
-      req.valid.value = 1;
-      req.payload.line.value = line;
-      this.sim.tick(3);
-      const victim = resp.payload.evicted.value ? [resp.payload.way.value] : [];
+      this.send(line);
+      this.sim.tick(2);
+      const victim = evicted.value ? [way.value] : [];
       this.sim.tick();
       return victim;
     });

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { directoryBenchmark } from '../../../designs/hyve/verify/directory-benchmark.js';
 import { holdElection } from '../../../designs/hyve/verify/experiment.js';
 import { CacheRunner, unchecked } from '../../../designs/hyve/verify/runners.js';
 import {
@@ -14,7 +15,6 @@ import { elaborate } from '../../../hdl/language/module.js';
 import { Random, simulate, waveToSvg } from '../../../sim/index.js';
 import { itShipsAsADesign } from '../../support/design.js';
 import { assertFigure } from '../../support/figures.js';
-import { scratch, tickwire } from '../../support/tools.js';
 
 const linesOf = (letters) => [...letters].map((letter) => letter.charCodeAt(0));
 
@@ -172,11 +172,10 @@ describe('hyve', () => {
     });
   });
 
-  it('gives the counts of the directory micro-benchmark, and says where the thesis differs', async () => {
-    const { stdout } = await tickwire(['experiment', 'hyve', '--json', '--out', scratch()]);
-    const { tables, findings } = JSON.parse(stdout);
+  it('gives the counts of the directory micro-benchmark, and says where the thesis differs', () => {
+    const { table, findings } = directoryBenchmark(() => {});
     assert.deepEqual(
-      tables[1].rows.slice(1).map((row) => row.join(' ')),
+      table.rows.slice(1).map((row) => row.join(' ')),
       [
         'S-S-L 2816/2816/16896 1894/1894/11364 5632/14080/25344 2816/2816/16896',
         'L-S-S 2816/8448/11264 5504/8192/30336 1894/5682/7576 2816/8448/11264',
