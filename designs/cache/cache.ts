@@ -72,7 +72,7 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     const status = instance(wayRam('StatusRam', statusRam(geometry), { readers: 1, writers: 2 }));
     const buffer = instance(writeBuffer(geometry));
     const miss = instance(missHandler(geometry));
-    const dma = instance(dmaEngine(geometry));
+    const engine = instance(dmaEngine(geometry));
     const picker = instance(victimPicker(geometry, replacement.ports, policyMaxLatency));
     const policy = instance(replacement);
 
@@ -150,7 +150,9 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     result.set(0);
     match(tv.kind, {
       load: () =>
-        when(err.not(), () => result.set(loadResult(geometry, tv, mux(verdict.hit, hitWord, dma.snooped)))),
+        when(err.not(), () =>
+          result.set(loadResult(geometry, tv, mux(verdict.hit, hitWord, engine.snooped))),
+        ),
       TAGLV: () => result.set(cat(line.lock, line.valid).zext(word.width)),
       TAGLA: () => result.set(geometry.blockAddress(line.tag, tvSet).zext(word.width)),
     });
@@ -202,16 +204,16 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     connect(picker.picked, miss.picked);
     io.policyErr.set(picker.policyErr);
 
-    dma.evict.set(miss.evict);
-    dma.fill.set(miss.fill);
-    dma.addr.set(tv.addr);
-    dma.way.set(miss.way);
-    miss.moved.set(dma.done);
-    connect(dma.ramRead, data.read[1]);
-    connect(dma.ramWrite, data.write[1]);
-    assign(dma.ramRow, data.row);
-    connect(dma.rdata, io.dma.rdata);
-    connect(dma.wdata, io.dma.wdata);
+    engine.evict.set(miss.evict);
+    engine.fill.set(miss.fill);
+    engine.addr.set(tv.addr);
+    engine.way.set(miss.way);
+    miss.moved.set(engine.done);
+    connect(engine.ramRead, data.read[1]);
+    connect(engine.ramWrite, data.write[1]);
+    assign(engine.ramRow, data.row);
+    connect(engine.rdata, io.dma.rdata);
+    connect(engine.wdata, io.dma.wdata);
 
     const storesInStages = popCount([tlValid.and(tl.kind.is('store')), all(tvValid, isStore, err.not())]);
     assertion('at most two stores are in flight', storesInStages.addWide(buffer.count).le(2));

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import type { ModulePorts } from '../../../hdl/index.js';
 import { fuzzedAxiMemory } from '../../../lib/testing/index.js';
 import { defineBench } from '../../../sim/index.js';
+import { sweepOf } from '../../hyve/verify/sweep.js';
 import { l2Ops } from '../index.js';
 import { surround } from './harness.js';
 import type { Request } from './model.js';
@@ -43,13 +44,7 @@ export const cacheBench = defineBench<ModulePorts, CacheParameters>({
         if (log.length < 40) log.push(request);
       },
     });
-    // The watchdog would take a long sweep for a hang.
-    const sweep = {
-      name: 'the sweep',
-      progress: 0,
-      sample: () => void (sweep.progress < parameters.sets && sweep.progress++),
-    };
-    if (parameters.sets > 512) sim.attach(sweep);
+    sim.attach(sweepOf(parameters.sets));
     context.atEnd(() => harness.checkMemory());
     context.explain(() => log.map(showRequest));
   },

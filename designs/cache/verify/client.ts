@@ -40,9 +40,15 @@ export class Client implements Agent {
   private tl: InFlight | undefined;
   private tv: InFlight | undefined;
   private deadline = 0;
+  private questions = 0;
   private readonly pauses: Stalls;
   private readonly refusals: Stalls;
-  private readonly policy: { update: Probe; initDone: Probe; fields: Probe<number | string>[] };
+  private readonly policy: {
+    update: Probe;
+    victimReq: Probe;
+    initDone: Probe;
+    fields: Probe<number | string>[];
+  };
   private isAwake = false;
 
   constructor(
@@ -56,6 +62,7 @@ export class Client implements Agent {
     [this.pauses, this.refusals] = [stalls(`${name} req`), stalls(`${name} resp`)];
     this.policy = {
       update: sim.probe(`${scope}policy.update.valid`),
+      victimReq: sim.probe(`${scope}policy.victimReq.valid`),
       initDone: sim.probe(`${scope}policy.initDone`),
       fields: UPDATE_FIELDS.map((field) =>
         sim.probe<number | string>(`${scope}policy.update.payload.${field}`),
@@ -97,11 +104,14 @@ export class Client implements Agent {
     });
   }
 
-  private checkResponse({ data, err, policyErr }: Effect): void {
+  private checkResponse({ data, err, questions, policyErr }: Effect): void {
     const { payload } = this.port.resp;
     if (payload.err.value !== err) this.fail('responses equal the model', `err should be ${err}`);
     if (this.checksData && payload.data.big !== data)
       this.fail('responses equal the model', `got ${hex(payload.data.big)}, but expected ${hex(data)}`);
+    if (this.questions !== questions)
+      this.fail('the policy is asked only when no way is empty', `it was asked ${this.questions} times`);
+    this.questions = 0;
     if (this.policyErr() !== policyErr)
       this.fail('a faulty policy is reported', `policyErr should be ${policyErr}`);
   }
@@ -137,6 +147,7 @@ export class Client implements Agent {
     if (tv && !responds && now > this.deadline)
       this.fail('a miss ends in time', `no response in ${options.patience} unstalled cycles`);
 
+    this.questions += this.policy.victimReq.value;
     const retires = responds && this.taking;
     if (retires && tv) {
       this.checkResponse(tv.effect);

@@ -1,5 +1,5 @@
 import { AxiMemory } from '../../../lib/testing/index.js';
-import { Random, randomStalls, type Stalls } from '../../../sim/index.js';
+import { CheckFailure, Random, randomStalls, type Stalls } from '../../../sim/index.js';
 import { comparisonLines } from '../../hyve/verify/comparison.js';
 import type { BundledDesign, TrafficOptions } from '../../kit/entry.js';
 import { cacheBench } from './bench.js';
@@ -8,6 +8,8 @@ import { surround } from './harness.js';
 import { moduleOf, type CacheParameters } from './parameters.js';
 import { randomSteps } from './programs.js';
 import { cacheOnTrace } from './trace.js';
+
+const LONGEST_SILENCE = 20_000;
 
 function randomTraffic({
   parameters,
@@ -34,14 +36,18 @@ function randomTraffic({
         [fills, writeBacks] = bytes ? [fills, writeBacks + 1] : [fills + 1, writeBacks];
     },
   });
+  const responses = (): number => harness.clients.reduce((sum, { progress }) => sum + progress, 0);
+  let [answered, answeredAt] = [0, parameters.sets];
   while (!harness.isFinished()) {
+    if (responses() > answered) [answered, answeredAt] = [responses(), sim.cycle];
+    if (sim.cycle - answeredAt > LONGEST_SILENCE + parameters.policyMaxLatency)
+      throw new CheckFailure('every request is answered', { cycle: sim.cycle, stuckSince: answeredAt });
     sim.tick(Math.max(16, Math.min(10_000, end - sim.cycle)));
     onProgress(sim.cycle / end);
   }
   harness.checkMemory();
-  const responses = harness.clients.reduce((sum, { progress }) => sum + progress, 0);
   return [
-    `All ${responses} responses, ${fills} fills and ${writeBacks} write-backs equal the model's, and so does flushed memory.`,
+    `All ${responses()} responses, ${fills} fills and ${writeBacks} write-backs equal the model's, and so does flushed memory.`,
   ];
 }
 

@@ -31,6 +31,8 @@ export interface Effect {
   err: number;
   /** It takes longer than a hit. */
   isSlow: boolean;
+  /** How often the policy is asked for a victim. */
+  questions: number;
   policyErr: number;
   readonly transfers: Transfer[];
   update?: { kind: 'hit' | 'fill' | 'invalidate'; set: number; way: number; isWrite: number; addr: number };
@@ -89,7 +91,7 @@ export class L2Model {
       }));
     this.sets.set(set, lines);
 
-    const effect: Effect = { data: 0n, err: 0, isSlow: false, policyErr: 0, transfers: [] };
+    const effect: Effect = { data: 0n, err: 0, isSlow: false, questions: 0, policyErr: 0, transfers: [] };
     const op = opNames.get(request.op);
     const found = lines.find((line) => line.valid && line.tag === tag);
     if (!op || request.addr % this.alignmentOf(op) !== 0) effect.err = 1;
@@ -135,6 +137,7 @@ export class L2Model {
     const addr = this.addressOf(tag, set);
     effect.transfers.push({ addr });
     effect.isSlow = true;
+    effect.questions = empty ? 0 : 1;
     this.clean(line, effect);
     this.policy.fill(set, line.way, !empty);
     return Object.assign(line, { valid: true, tag, bytes: this.memory.at(addr).slice() });

@@ -6,6 +6,7 @@ import type { Driver } from './driver.js';
 import { HostDriver } from './host-driver.js';
 import { hyveParameters, moduleOf, optionsOf, type HyveParameters } from './parameters.js';
 import { step, type Stimulus } from './stimulus.js';
+import { sweepOf } from './sweep.js';
 import { UnitDriver } from './unit-driver.js';
 
 /** `sim` runs `moduleOf(parameters)`. */
@@ -21,6 +22,7 @@ export const hyveBench = defineBench<ModulePorts, HyveParameters>({
   resets: true,
   module: moduleOf,
   setup({ sim, parameters, transactions, stalls, cover }) {
+    sim.attach(sweepOf(parameters.sets ?? 0));
     attachDriver(sim, parameters, {
       steps: transactions('steps', step, { maxLength: 48 }).values(),
       stalls,

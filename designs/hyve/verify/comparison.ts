@@ -1,6 +1,6 @@
 // Runs one trace through several replacement policies side by side, in a single pass over the file.
 import type { TaskOptions } from '../../kit/entry.js';
-import { formatTable, type Experiment, type Table } from '../../kit/experiment.js';
+import { formatTable, trend, type Experiment, type Finding, type Table } from '../../kit/experiment.js';
 import { TraceFile, type LineAccess, type TraceGeometry, type TraceParameters } from './trace-file.js';
 
 /** A simulation of a cache under one policy. */
@@ -15,6 +15,8 @@ export interface Contender {
 
 export interface Comparison {
   readonly table: Table;
+  /** Whether voting beat every single policy, if both kinds took part. */
+  readonly findings: readonly Finding[];
   readonly notes: readonly string[];
 }
 
@@ -57,13 +59,13 @@ export async function compareOnTrace(
 
   const { sets, ways, lineBytes } = geometry;
   const { fetch, control } = trace.skipped;
+  const findings = [];
   const notes = [];
   if (voting && plain) {
     const gap = voting.counts.misses - plain.counts.misses;
     const verdict = gap < 0 ? 'wins' : gap > 0 ? 'does not win' : 'ties';
-    notes.push(
-      `Voting ${verdict} here: ${voting.name} has ${voting.counts.misses} misses, and the best single policy, ${plain.name}, has ${plain.counts.misses}.`,
-    );
+    const ours = `Voting ${verdict} here: ${voting.name} has ${voting.counts.misses} misses, and the best single policy, ${plain.name}, has ${plain.counts.misses}.`;
+    findings.push(trend('Voting beats every single policy', 'on some programs', ours, gap < 0));
   }
   if (fetch > 0) notes.push(`Instruction fetches left out: ${fetch}.`);
   if (control > 0) notes.push(`Copy-back and invalidate records left out: ${control}.`);
@@ -80,19 +82,21 @@ export async function compareOnTrace(
         ]),
       ],
     },
+    findings,
     notes,
   };
 }
 
-export const comparisonLines = ({ table, notes }: Comparison): string[] => [
+export const comparisonLines = ({ table, findings, notes }: Comparison): string[] => [
   table.title,
   ...formatTable(table.rows).split('\n'),
+  ...findings.map(({ ours }) => ours),
   ...notes,
 ];
 
-export const comparisonExperiment = ({ table, notes }: Comparison): Experiment => ({
+export const comparisonExperiment = ({ table, findings, notes }: Comparison): Experiment => ({
   source: 'Replacement policies on your trace',
-  findings: [],
+  findings,
   tables: [table],
   notes,
 });

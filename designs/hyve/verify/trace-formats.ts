@@ -1,4 +1,5 @@
 // The line formats of address traces.
+import { stripVTControlCharacters } from 'node:util';
 
 export interface TraceRecord {
   /** `modify` is a read and then a write. `control` is Dinero's copy-back or invalidate. */
@@ -73,10 +74,11 @@ const decimal: TraceFormat = {
 
 export const TRACE_FORMATS: Readonly<Record<string, TraceFormat>> = { din, lackey, hex, decimal };
 
-/** A line without its comment and padding. Nothing is left of Valgrind's own messages, or Lackey's superblocks. */
+/** A line without its comment, colours and padding. Nothing is left of Valgrind's own messages, or Lackey's superblocks. */
 export function contentOf(line: string): string {
+  const plain = line.includes('\x1b') ? stripVTControlCharacters(line) : line;
   // eslint-disable-next-line no-control-regex -- DOS ends a file with Ctrl-Z
-  const content = line.replace(/[#\x1a].*/, '').trim();
+  const content = plain.replace(/[#\x1a].*/, '').trim();
   return /^(([=*-])\2[\d:. ]+\2\2|SB [\da-f]+$)/i.test(content) ? '' : content;
 }
 

@@ -55,6 +55,7 @@ describe("users' address traces", () => {
       LACKEY.replaceAll('\n', '\r\n') + '\x1a',
       LACKEY.replaceAll('\n', '\r'),
       LACKEY.toLowerCase(),
+      `\x1b[32m${LACKEY}\x1b[0m`,
       utf16,
       Buffer.from(utf16).swap16(),
       gzipSync(utf16),
@@ -77,7 +78,7 @@ describe("users' address traces", () => {
     for (const [content, message, parameters] of [
       ['\n\nhello', /trace:3: expected Dinero's .* but got 'hello'/],
       ['0 10\n9 10', /trace:2: expected a label/],
-      [' L 10,4\n\x1b[1mout', /trace:2: expected I, L, S or M.*--log-file.*got '\?\[1mout'/],
+      [' L 10,4\n\x07out', /trace:2: expected I, L, S or M.*--log-file.*got '\?out'/],
       ['1\n'.repeat(40_000) + 'ff', /trace:40001: .*traceFormat=hex/],
       ['0 1' + '0'.repeat(16), /trace:1: the address has more than 64 bits/],
       [' L 10,0', /trace:1: the size must be from 1 to 65536 bytes/],
