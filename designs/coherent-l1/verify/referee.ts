@@ -13,6 +13,8 @@ export interface Models {
   readonly memory: FlatMemory;
 }
 
+const TAG_COMMANDS = ['setTag', 'upgrade', 'invalidate'];
+
 const showOutcome = (outcome: Outcome): string =>
   typeof outcome === 'bigint' ? hex(outcome) : `a${outcome === 'error' ? 'n' : ''} ${outcome}`;
 
@@ -33,6 +35,8 @@ export class CacheReferee {
   /** The command whose answer has not left yet. */
   private answering: { readonly command: Command; readonly since: number } | undefined = undefined;
   private wasAnswering = false;
+  /** The cycle in which the last block that arrived takes the RAMs. */
+  private fillsAt = -1;
   private waited = 0;
   private blocked = 0;
 
@@ -98,11 +102,13 @@ export class CacheReferee {
       );
     this.wasAnswering = busy;
 
-    const isUnhindered = commandWaits && !holding && !busy && !missing;
+    const isUnhindered = commandWaits && !holding && !busy && cycle !== this.fillsAt;
+    if (isTaken && busy)
+      this.fail('commands are done in order', 'one overtook another', command.valid, command.ready);
     if (isTaken && holding)
       this.fail('commands wait for the window', 'one was taken early', command.valid, command.ready);
-    if (isUnhindered && !isTaken && !this.core.accepted && command.payload.kind.value === 'invalidate')
-      this.fail('the engine uses every free cycle', 'an invalidation waits', command.valid, command.ready);
+    if (isUnhindered && !isTaken && !this.core.accepted && TAG_COMMANDS.includes(command.payload.kind.value))
+      this.fail('the engine uses every free cycle', 'a tag command waits', command.valid, command.ready);
     this.blocked = isUnhindered && !isTaken ? this.blocked + 1 : 0;
     this.waited = commandWaits && !isTaken && !busy ? this.waited + 1 : 0;
     if (this.waited > hold + starveMax + 8)
@@ -171,10 +177,14 @@ export class CacheReferee {
           payload.lruWay,
           payload.lruDirty,
         );
+      if (payload.address.value !== access.address)
+        this.fail('a miss names its address', `it should be ${hex(access.address)}`, payload.address);
       this.models.directory.take(this.id, model.miss);
     }
+    const dataEnds = dataIn.valid.value === 1 && dataIn.ready.value === 1 && dataIn.payload.last.value === 1;
+    if (dataEnds && !access.uncached) this.fillsAt = cycle + 1;
     const ends = access.uncached
-      ? dataIn.valid.value === 1 && dataIn.ready.value === 1 && dataIn.payload.last.value === 1
+      ? dataEnds
       : response.valid.value === 1 && response.ready.value === 1 && response.payload.value === 'coherenceAck';
     if (ends) model.resolve(cycle);
   }
