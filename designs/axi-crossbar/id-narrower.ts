@@ -7,7 +7,6 @@ import type { Bool, Module, UInt } from '../../hdl/index.js';
 import { axi4, fires } from '../../lib/index.js';
 import type { Axi4Options, AxiAddress, AxiCutPorts, Receiver, Sender } from '../../lib/index.js';
 import { idTable } from './id-table.js';
-import { withId } from './ids.js';
 
 export function idNarrower(wide: Axi4Options, idBits: number, maxInFlight: number): Module<AxiCutPorts> {
   /** Passes requests on, and returns the whole ID of the response. */
@@ -17,7 +16,7 @@ export function idNarrower(wide: Axi4Options, idBits: number, maxInFlight: numbe
       const target = id.slice(id.width - 1, idBits);
       const ids = idTable(idBits, maxInFlight, { request, target, completes, completedId });
       onward.valid.set(ids.offers);
-      assign(onward.payload, withId(request.payload, id.trunc(idBits)));
+      assign(onward.payload, { ...request.payload, id: id.trunc(idBits) });
       request.ready.set(all(ids.offers, onward.ready));
       return cat(ids.completedTarget, completedId);
     },
@@ -29,11 +28,11 @@ export function idNarrower(wide: Axi4Options, idBits: number, maxInFlight: numbe
     connect(from.w, to.w);
     from.b.valid.set(to.b.valid);
     to.b.ready.set(from.b.ready);
-    assign(from.b.payload, withId(to.b.payload, writeId));
+    assign(from.b.payload, { ...to.b.payload, id: writeId });
 
     const readId = narrow(from.ar, to.ar, all(fires(to.r), to.r.payload.last), to.r.payload.id);
     from.r.valid.set(to.r.valid);
     to.r.ready.set(from.r.ready);
-    assign(from.r.payload, withId(to.r.payload, readId));
+    assign(from.r.payload, { ...to.r.payload, id: readId });
   });
 }

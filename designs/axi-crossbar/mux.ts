@@ -35,7 +35,6 @@ import {
   type Sender,
 } from '../../lib/index.js';
 import { fairArbiter } from './arbiter.js';
-import { withId } from './ids.js';
 import type { Shape } from './options.js';
 import { reductionUnit } from './reduction-unit.js';
 
@@ -50,7 +49,7 @@ export type MuxPorts = {
 function offer(channel: Sender<AxiAddress>, valid: Bool, manager: UInt, request: Value<AxiAddress>): void {
   const { id } = channel.payload;
   channel.valid.set(valid);
-  assign(channel.payload, withId(request, cat(manager, request.id).zext(id.width)));
+  assign(channel.payload, { ...request, id: cat(manager, request.id).zext(id.width) });
 }
 
 const managerOf = (id: UInt, { idBits }: Shape): UInt => id.slice(id.width - 1, idBits);
@@ -80,7 +79,7 @@ function serveReads({ links, down }: Ports<MuxPorts>, shape: Shape): void {
   links.forEach(({ ar, r }, i) => {
     ar.ready.set(all(down.ar.ready, reader.index.eq(i)));
     r.valid.set(all(down.r.valid, owner.eq(i)));
-    assign(r.payload, withId(down.r.payload, down.r.payload.id.trunc(shape.idBits)));
+    assign(r.payload, { ...down.r.payload, id: down.r.payload.id.trunc(shape.idBits) });
   });
 }
 
@@ -142,7 +141,7 @@ function serveWrites({ links, groups, down }: Ports<MuxPorts>, stopsGrants: Bool
     aw.ready.set(all(addressed, writer.index.eq(i)));
     w.ready.set(all(down.w.ready, order.out.valid, sender.eq(i)));
     b.valid.set(all(down.b.valid, owner.eq(i)));
-    assign(b.payload, withId(down.b.payload, down.b.payload.id.trunc(shape.idBits)));
+    assign(b.payload, { ...down.b.payload, id: down.b.payload.id.trunc(shape.idBits) });
   });
 
   cover('the write queue is full', all(order.in.valid, order.in.ready.not()));
@@ -182,7 +181,7 @@ function addReduction(
   merged.aw.ready.set(down.aw.ready);
   merged.w.ready.set(down.w.ready);
   merged.b.valid.set(down.b.valid);
-  assign(merged.b.payload, withId(down.b.payload, down.b.payload.id.trunc(shape.idBits)));
+  assign(merged.b.payload, { ...down.b.payload, id: down.b.payload.id.trunc(shape.idBits) });
   when(ownsPort, () => {
     offer(down.aw, merged.aw.valid, unit.leader, merged.aw.payload);
     down.w.valid.set(merged.w.valid);

@@ -1,11 +1,11 @@
 // The thesis's figures, and our own target for multicast.
-import { toVerilog } from '../../../hdl/index.js';
+import { stateBits } from '../../../hdl/index.js';
 import { Random, simulate } from '../../../sim/index.js';
 import type { TaskOptions } from '../../kit/entry.js';
 import { exact, mean, notReproducible, trend, type Experiment } from '../../kit/experiment.js';
 import { axiCrossbar, axiCrossbarUser } from '../index.js';
-import { mux } from '../mux.js';
 import { shapeOf } from '../options.js';
+import { reductionUnit } from '../reduction-unit.js';
 import { BarrierRig } from './barriers.js';
 import { regression, runProgram } from './load.js';
 import { evenRegions, singleSwitch, upTo } from './network.js';
@@ -190,11 +190,11 @@ function multicasts(): Part {
   };
 }
 
-/** Counts the flip-flops in the Verilog of one mux. Every subordinate has the same. */
+/** The flip-flops of the reduction units that hold IDs of 4 bits. Every subordinate has the same unit. */
 function idFlipFlops(size: number): number {
-  const verilog = toVerilog(mux(shapeOf({ managers: size, subordinates: size })));
-  const registers = [...verilog.matchAll(/\breg\s+\[(\d+):0\]\s+memberIds_\d+\b/g)];
-  return size * registers.reduce((bits, [, top]) => bits + Number(top) + 1, 0);
+  const unit = (idBits: number): number =>
+    stateBits(reductionUnit(shapeOf({ managers: size, subordinates: size, idBits }))).registers;
+  return size * (unit(4) - unit(0));
 }
 
 function costs(): Part {

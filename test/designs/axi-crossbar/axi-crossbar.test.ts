@@ -9,6 +9,12 @@ import { itShipsAsADesign } from '../../support/design.js';
 import { assertFigure } from '../../support/figures.js';
 
 const small = { managers: 2, subordinates: 2, idBits: 1, dataBits: 16 };
+/** Each change of parameters costs a compile, in a campaign and in shrinking alike. */
+// prettier-ignore
+const pinned = {
+  ...small, addrBits: 32, idClassBits: 1, maxInFlight: 8, writeQueueDepth: 4, upstreamCuts: 'aw,ar', downstreamCuts: 'aw,ar',
+  linkStages: 0, map: 0, multicast: true, reduction: true, reducers: 2, leaves: 0, checked: false,
+};
 const from = (manager, transaction) => ({ manager, transaction });
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const reduction = (members) =>
@@ -17,15 +23,32 @@ const reduction = (members) =>
 describe('axi-crossbar', () => {
   itShipsAsADesign('axi-crossbar', {
     small: { ...small, checked: false },
-    campaign: { ...small, leaves: 0 },
-    runs: 60,
+    campaign: { ...pinned, leaves: 2, idBits: 0 },
+    runs: 40,
     coarse: true,
     bugs: {
-      '1-admission-ignores-target': { check: /ID class/, transactions: 99, parameters: small },
-      '2-count-leaks': { check: /watchdog|comes to rest/, transactions: 99, parameters: small },
-      '3-fork-repeats-beats': { check: /./, transactions: 99, parameters: small },
-      '4-duplicate-response': { check: /./, transactions: 99, parameters: small },
-      '5-drain-ignores-responses': { check: /./, transactions: 99, parameters: small },
+      '1-admission-ignores-target': {
+        check: /follows those of all|ID class/,
+        transactions: 7,
+        parameters: pinned,
+      },
+      '2-count-leaks': { check: /watchdog|comes to rest/, transactions: 7, parameters: pinned },
+      '3-fork-repeats-beats': {
+        check: /AXI rule [49]/,
+        transactions: 6,
+        parameters: { ...pinned, checked: true },
+      },
+      '4-duplicate-response': {
+        check: /only what is in flight completes/,
+        transactions: 6,
+        parameters: pinned,
+      },
+      // Members have no write of their own in flight, so this one takes a third manager.
+      '5-drain-ignores-responses': {
+        check: /follows those of all|port to itself/,
+        transactions: 8,
+        parameters: { ...pinned, managers: 3 },
+      },
     },
   });
 
@@ -88,20 +111,17 @@ describe('axi-crossbar', () => {
     });
 
     it('draws the figure of its README', () => {
-      const signals = [
-        'up_{0,1}.{aw,b}.valid',
-        'up_{0,1}.w.{valid,payload.data}',
-        'down_0.{aw,w,b}.valid',
-        'down_0.w.payload.data',
-      ];
-      const recording = sim.record({ signals });
+      const order = 'up_0.aw up_0.w up_1.aw up_1.w down_0.aw down_0.w down_0.b up_0.b up_1.b'.split(' ');
+      const recording = sim.record({ signals: order.map((channel) => `${channel}.{valid,payload.data}`) });
       const { request } = burstTo(0, 1, true, { user: axiCrossbarUser('add', 0x4_0000) });
       watch.time(
         [3n, 4n].map((data, i) => from(i, { request, beats: [{ data, strb: 1n }], delay: 1 + 2 * i })),
       );
       const waveform = recording.waveform();
       recording.stop();
-      assertFigure('designs/axi-crossbar/timing.svg', waveToSvg(waveform));
+      const rank = ({ scope }) => order.indexOf(scope.slice(1, 3).join('.'));
+      const signals = waveform.signals.toSorted((a, b) => rank(a) - rank(b));
+      assertFigure('designs/axi-crossbar/timing.svg', waveToSvg({ ...waveform, signals }));
     });
   });
 
