@@ -6,6 +6,8 @@ import {
   defineModule,
   flip,
   input,
+  lit,
+  named,
   priorityMux,
   range,
   reg,
@@ -16,7 +18,7 @@ import {
   when,
   withPrefix,
 } from '../../hdl/index.js';
-import type { Bool, Flipped, Input, Module, Ports, Type, UIntType, Value } from '../../hdl/index.js';
+import type { Bool, Flipped, Input, Module, Ports, Type, UIntType } from '../../hdl/index.js';
 import { flow, type Flow } from '../../lib/index.js';
 import { writeBack, type WriteBack } from './core-trace.js';
 import { entryType, labelType, type Entry, type Label } from './image-decoder.js';
@@ -44,22 +46,20 @@ const detectorPorts = <T extends Type>(shape: MonitorShape, sample: T): Detector
   sample: flip(flow(sample)),
 });
 
-interface Slot {
-  /** High when it is enabled and its test holds. */
-  readonly fires: Bool;
-  readonly label: Value<Label>;
-}
-
-/** Builds the table. `test` adds a slot's own registers, and says whether the sample sets it off. */
-function slotsOf(
+/**
+ * Builds the table. `test` adds a slot's own registers, and says whether the sample sets it off. `outranked`
+ * is high when a lower slot fires.
+ */
+function buildSlots(
   shape: MonitorShape,
   io: Pick<Ports<TablePorts>, keyof TablePorts>,
   count: number,
   sampled: Bool,
-  test: (stores: Bool) => Bool,
-): Slot[] {
+  test: (stores: Bool, outranked: Bool) => Bool,
+): void {
+  let fired: Bool = lit(bool, 0);
   const slots = range(count).map((i) =>
-    withPrefix(`slot_${i}`, (): Slot => {
+    withPrefix(`slot_${i}`, () => {
       const stores = io.entry.valid.and(io.entry.payload.slot.eq(i));
       const enabled = reg(bool, 0);
       const label = reg(labelType(shape));
@@ -68,20 +68,21 @@ function slotsOf(
         assign(label, io.entry.payload.label);
       });
       when(io.wipe, () => enabled.set(0));
-      return { fires: enabled.and(test(stores)), label };
+      const fires = named(enabled.and(test(stores, fired)));
+      fired = fired.or(fires);
+      return { fires, label };
     }),
   );
   const firing = slots.map(({ fires }) => fires);
   const labels = slots.map(({ label }) => label);
-  io.detected.valid.set(sampled.and(any(...firing)));
+  io.detected.valid.set(sampled.and(fired));
   assign(io.detected.payload, priorityMux(firing, labels));
-  return slots;
 }
 
 /** Fires when the core reaches an address. */
 export function checkpointDetector(shape: MonitorShape): Module<DetectorPorts<UIntType<32>>> {
   return defineModule('CheckpointDetector', detectorPorts(shape, uint(32)), (io) => {
-    slotsOf(shape, io, shape.checkpoints, io.sample.valid, (stores) => {
+    buildSlots(shape, io, shape.checkpoints, io.sample.valid, (stores) => {
       const pc = reg(uint(32));
       when(stores, () => pc.set(io.entry.payload.pc));
       return pc.eq(io.sample.payload);
@@ -99,7 +100,7 @@ export function rangeDetector(shape: MonitorShape): Module<DetectorPorts<WriteBa
     const result = io.sample.payload;
     const [ranks, nans] = [ranksOf(result.data), nansOf(result.data)];
 
-    slotsOf(shape, io, shape.ranges, io.sample.valid, (stores) => {
+    buildSlots(shape, io, shape.ranges, io.sample.valid, (stores) => {
       const wanted = reg(setting);
       when(stores, () => assign(wanted, arriving));
       const rank = select(wanted.type, ranks);
@@ -113,8 +114,7 @@ export function rangeDetector(shape: MonitorShape): Module<DetectorPorts<WriteBa
 export function powerDetector(shape: MonitorShape): Module<DetectorPorts<UIntType<16>>> {
   return defineModule('PowerDetector', detectorPorts(shape, uint(16)), (io) => {
     const { valid: sampled, payload: power } = io.sample;
-    const disarms: (() => void)[] = [];
-    const slots = slotsOf(shape, io, shape.corridors, sampled, (stores) => {
+    buildSlots(shape, io, shape.corridors, sampled, (stores, outranked) => {
       const min = reg(uint(16));
       const max = reg(uint(16));
       const armed = reg(bool);
@@ -123,18 +123,10 @@ export function powerDetector(shape: MonitorShape): Module<DetectorPorts<UIntTyp
         max.set(io.entry.payload.max.trunc(16));
       });
       const inside = power.ge(min).and(power.le(max));
+      // A slot that another hides stays armed, and so fires on the next sample.
+      when(sampled.and(outranked.not()), () => armed.set(0));
       when(stores.or(sampled.and(inside)), () => armed.set(1));
-      disarms.push(() => armed.set(0));
       return armed.and(inside.not());
-    });
-
-    // Only the slot that is reported is disarmed, so one that it hides fires on the next sample.
-    when(sampled, () => {
-      const [first, ...rest] = slots;
-      rest.reduce(
-        (chain, { fires }, i) => chain.elseWhen(fires, disarms[i + 1]),
-        when(first.fires, disarms[0]),
-      );
     });
   });
 }

@@ -39,7 +39,7 @@ export const imageLink = (): ImageLink => ({
 type Load = StructType<{ probe: UIntType<5>; base: UIntType<10>; length: UIntType<11> }>;
 type Store = StructType<{ index: UIntType<10>; word: ImageWord }>;
 
-type ImageLoaderPorts = {
+export type ImageLoaderPorts = {
   readonly store: Flipped<Flow<Store>>;
   readonly load: Flipped<Stream<Load>>;
   /** Some load has not ended. */

@@ -155,7 +155,7 @@ function makeParser(): (source: SourceText) => Statement[] {
         this.take('outside', 1);
         return { kind: 'corridor', bounds: this.SUBRULE2(this.bounds) };
       };
-      return this.OR({
+      return this.OR<TriggerSyntax>({
         DEF: [{ ALT: checkpoint }, { ALT: range }, { ALT: corridor }],
         ERR_MSG: "'pc', 'power' or a result's type (u32, s32, f32 or f64)",
       });
@@ -265,7 +265,7 @@ function makeParser(): (source: SourceText) => Statement[] {
     const statements = grammar.file();
     const last = tokens.at(-1);
     for (const { token, message } of grammar.errors) {
-      const isEnd = token.tokenType === chevrotain.EOF && last;
+      const isEnd = token.tokenType === chevrotain.EOF && last !== undefined;
       source.fail({ offset: isEnd ? last.startOffset + last.image.length : token.startOffset }, message);
     }
     return statements;

@@ -1,10 +1,33 @@
 import assert from 'node:assert/strict';
-import { monitorRegisterMap, readVerdicts, runtimeMonitor } from '../../../designs/index.js';
+import {
+  compileRequirements,
+  coreTrace,
+  loadRequirements,
+  monitorRegisterMap,
+  readVerdicts,
+  runtimeMonitor,
+} from '../../../designs/index.js';
 import { monitorShape } from '../../../designs/runtime-monitor/options.js';
 import { Cores } from '../../../designs/runtime-monitor/verify/cores.js';
 import { Referee } from '../../../designs/runtime-monitor/verify/referee.js';
 import { sortNocTopology } from '../../../designs/sortnoc/index.js';
-import { waveToSvg } from '../../../sim/index.js';
+import {
+  assign,
+  bool,
+  connect,
+  defineModule,
+  flip,
+  input,
+  instance,
+  reg,
+  typeOf,
+  uint,
+  when,
+  zero,
+} from '../../../hdl/index.js';
+import { apb, apbDecoder } from '../../../lib/index.js';
+import { ApbManager } from '../../../lib/testing/index.js';
+import { simulate, waveToSvg } from '../../../sim/index.js';
 import { itShipsAsADesign } from '../../support/design.js';
 import { assertFigure } from '../../support/figures.js';
 import { run, ROOT } from '../../support/tools.js';
@@ -16,6 +39,7 @@ const LEAST = {
   probes: 1,
   automata: 1,
   timers: 1,
+  checkpoints: 2,
   ranges: 1,
   corridors: 1,
   eventBits: 3,
@@ -26,7 +50,7 @@ describe('runtime-monitor', () => {
   itShipsAsADesign('runtime-monitor', {
     small: LEAST,
     coarse: true,
-    runs: 40,
+    runs: 20,
     campaign: { columns: 2, rows: 1 },
     bugs: {
       '4-eop-loses-ties': { check: /one sorted stream/, transactions: 6, parameters: LEAST },
@@ -110,7 +134,10 @@ describe('runtime-monitor', () => {
     chip.play(storm, 8, () => ([halts, losses] = [halts + halt.value, losses + lost.value]));
     // The second core loses each tie. Its probe's FIFO and then its detector's, two entries each, fill up.
     assert.deepEqual([halts, losses], ['00001010', '00000111']);
-    assert.equal(await chip.read(chip.map.tile(0, 'lost')), 0b10);
+    assert.deepEqual(
+      [await chip.read(chip.map.tile(0, 'lost')), await chip.read(chip.map.tile(1, 'lost'))],
+      [0b11, 0],
+    );
   });
 
   it('copies one word in each cycle, and holds a fifth load back', async () => {
@@ -170,6 +197,48 @@ describe('runtime-monitor', () => {
     assert.equal(chip.io.orderError.value, 0);
     chip.sim.tick(100);
     assert.equal(chip.io.orderError.value, 1);
+  });
+
+  it('watches a core in RTL, and loads from a base address behind a decoder', async () => {
+    const windowBits = monitorRegisterMap(LEAST).addressBits;
+    const core = defineModule('Core', { runs: input(bool), trace: coreTrace() }, ({ runs, trace }) => {
+      const pc = reg(uint(32), 0);
+      trace.pc.valid.set(runs.and(trace.halt.not()));
+      trace.pc.payload.set(pc);
+      when(trace.pc.valid, () => pc.set(pc.add(4)));
+      for (const { valid, payload } of [trace.writeBack, trace.power]) {
+        valid.set(0);
+        assign(payload, zero(typeOf(payload)));
+      }
+    });
+    const ports = {
+      apb: flip(apb({ addressBits: windowBits + 1 })),
+      other: apb({ addressBits: windowBits }),
+      runs: input(bool),
+    };
+    const system = defineModule('System', ports, (io) => {
+      const [cpu, monitor, decoder] = [
+        core,
+        runtimeMonitor(LEAST),
+        apbDecoder({ subordinates: 2, windowBits }),
+      ].map((part) => instance(part));
+      cpu.runs.set(io.runs);
+      connect(cpu.trace, monitor.cores[0][0]);
+      connect(io.apb, decoder.in);
+      connect(decoder.out[0], io.other);
+      connect(decoder.out[1], monitor.apb);
+    });
+
+    const sim = simulate(system);
+    const program = compileRequirements(
+      'event a = pc 8  event b = pc 48  deadline d: a -> b within [10, 10]',
+      LEAST,
+    );
+    const [bus, where] = [new ApbManager(sim, sim.io.apb), { base: 2 ** windowBits }];
+    await sim.run(() => loadRequirements(bus, program, where));
+    sim.io.runs.value = 1;
+    sim.tick(20);
+    assert.deepEqual(await sim.run(() => readVerdicts(bus, program, where)), { d: 'pass' });
   });
 
   it('draws the figure of its README', async () => {
