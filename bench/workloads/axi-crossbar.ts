@@ -35,11 +35,11 @@ type GeneratorPorts = { key: Input<UIntType<64>>; axi: Axi4; checksum: Output<UI
 function generator(size: number, rate: number): Module<GeneratorPorts> {
   const payloads = axiPayloads(BUS);
   const ports = { key: input(uint(64)), axi: axi4(BUS), checksum: output(uint(32)) };
-  const requestFrom = (bits: UInt): Value<AxiAddress> => {
+  const requestFrom = (type: AxiAddress, bits: UInt): Value<AxiAddress> => {
     const [subordinate, offset] = [bits.trunc(log2Ceil(size)), cat(bits.slice(8, 4), lit(uint(5), 0))];
     const addr = cat(subordinate, offset.zext(REGION_BITS)).zext(32).or(MAP_BASE);
     const [id, len] = [bits.slice(12, 9), bits.slice(14, 13).zext(8)];
-    return withFields(zero(payloads.aw), { id, addr, len, size: 3, burst: 'INCR' });
+    return withFields(zero(type), { id, addr, len, size: 3, burst: 'INCR' });
   };
 
   return defineModule('Generator', ports, ({ key, axi, checksum }) => {
@@ -55,7 +55,7 @@ function generator(size: number, rate: number): Module<GeneratorPorts> {
       read.set(random.slice(46, 32));
     });
     axi.ar.valid.set(reading);
-    assign(axi.ar.payload, requestFrom(read));
+    assign(axi.ar.payload, requestFrom(payloads.ar, read));
 
     when(axi.aw.ready, () => addressing.set(0));
     when(fires(axi.w), () => {
@@ -74,7 +74,7 @@ function generator(size: number, rate: number): Module<GeneratorPorts> {
     axi.aw.valid.set(addressing);
     assign(
       axi.aw.payload,
-      withFields(requestFrom(write), { user: mux(write.slice(18, 15).eq(0), multicast, 0) }),
+      withFields(requestFrom(payloads.aw, write), { user: mux(write.slice(18, 15).eq(0), multicast, 0) }),
     );
     axi.w.valid.set(sending);
     assign(axi.w.payload, { data, strb: 0xff, last: beatsLeft.eq(0), user: 0 });
