@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { threadId } from 'node:worker_threads';
 import { TickwireError } from '../hdl/errors.js';
 import { formatLocation } from '../hdl/source/location.js';
-import { detectEncoding, readTextFile } from '../sim/files.js';
+import { detectEncoding, readTextFile } from '../hdl/files.js';
 
 export async function importDesignFile(file: string): Promise<Record<string, unknown>> {
   const extension = extname(file);

@@ -14,6 +14,14 @@ import { importDesignFile } from './import-file.js';
 
 export interface DesignFlags {
   readonly parameter?: ParameterValues;
+  readonly top?: string;
+  readonly include?: string[];
+  readonly define?: string[];
+  readonly clock?: string[];
+  readonly reset?: string[];
+  readonly resetLow?: string[];
+  readonly axi?: string[];
+  readonly stream?: string[];
 }
 
 export interface LoadedDesign {
@@ -26,7 +34,24 @@ export interface LoadedDesign {
   module(): Module;
 }
 
-export function designSource(words: readonly string[], { parameter: parameters }: DesignFlags): DesignSource {
+export function designSource(words: readonly string[], flags: DesignFlags): DesignSource {
+  const { parameter: parameters, top, include, define, clock, reset, resetLow, axi, stream } = flags;
+  const options = {
+    top,
+    include: include?.map((folder) => resolve(folder)),
+    define,
+    clock,
+    reset,
+    resetLow,
+    axi,
+    stream,
+  };
+  if (words.every(isVerilog)) return { files: words.map((file) => resolve(file)), parameters, options };
+  const misplaced = Object.entries(options).find(([, value]) => value !== undefined);
+  if (misplaced)
+    throw new TickwireError(
+      `--${misplaced[0].replace('Low', '-low')} is for Verilog files, which end in .v or .sv.`,
+    );
   if (words.length > 1) throw new TickwireError(`expected one design, but got ${words.join(', ')}.`);
   const [word] = words;
   if (bundledDesignNames().includes(word.toLowerCase())) return { name: word.toLowerCase(), parameters };
@@ -42,7 +67,9 @@ export function designSource(words: readonly string[], { parameter: parameters }
 export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
   const { name, files = [], parameters = {} } = source;
   const bundled = name === undefined ? undefined : await loadBundledDesign(name);
-  const subject = bundled?.bench ?? (await loadExport(files[0], source.export, parameters));
+  const subject =
+    bundled?.bench ??
+    (await (isVerilog(files[0]) ? loadVerilog(source) : loadExport(files[0], source.export, parameters)));
   if (!isBench(subject)) return { source, bench: benchOf(subject), parameters: {}, module: () => subject };
   const all = benchParameters(subject, parameters);
   return {
@@ -52,6 +79,33 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
     bundled,
     module: () => bundled?.module?.(all) ?? subject.module(all),
   };
+}
+
+const isVerilog = (file: string): boolean => /\.(s?vh?|vlog)$/i.test(file);
+
+async function loadVerilog({ files = [], parameters, options = {} }: DesignSource): Promise<Module> {
+  const { top, include, define = [], clock, reset, resetLow, axi = [], stream = [] } = options;
+  const [{ importVerilog }, { bindAxi, bindStream }] = await Promise.all([
+    import('../hdl/import/import-verilog.js'),
+    import('../lib/bind.js'),
+  ]);
+  const each = <V>(names: readonly string[] | undefined, value: V): Record<string, V> =>
+    Object.fromEntries((names ?? []).map((name) => [name, value]));
+  return importVerilog({
+    files,
+    top,
+    parameters,
+    includeDirs: include,
+    defines: Object.fromEntries(
+      define.map((text) => [
+        text.split('=')[0],
+        text.includes('=') ? text.slice(text.indexOf('=') + 1) : true,
+      ]),
+    ),
+    clocks: clock,
+    resets: (reset ?? resetLow) && { ...each(reset, 'high' as const), ...each(resetLow, 'low' as const) },
+    interfaces: { ...each(axi, bindAxi), ...each(stream, bindStream) },
+  });
 }
 
 async function loadExport(

@@ -16,7 +16,7 @@ const program = new Command('tickwire')
   .configureOutput({ outputError: () => undefined })
   .addHelpText(
     'after',
-    "\nA <design> is a name from 'tickwire list', or file.ts[:export].\nExit status: 0 fine, 1 the design failed a check, 2 bad usage or input.",
+    "\nA <design> is a name from 'tickwire list', file.ts[:export], or Verilog files.\nExit status: 0 fine, 1 the design failed a check, 2 bad usage or input.",
   );
 
 function command(
@@ -33,8 +33,20 @@ function command(
     );
 }
 
-const withDesign = (made: Command): Command =>
+const withParameters = (made: Command): Command =>
   made.option('-p, --parameter <name=value>', 'set a parameter; may be repeated', parameter);
+const withDesign = (made: Command): Command =>
+  withParameters(made)
+    .optionsGroup('For Verilog files (all but --top may be repeated):')
+    .option('--top <MODULE>', 'the top module')
+    .option('-I, --include <DIR>', 'where to look for included files', collect)
+    .option('-D, --define <NAME[=VALUE]>', 'define a macro', collect)
+    .option('--clock <PORT>', 'a clock port, if it is not recognised', collect)
+    .option('--reset <PORT>', 'an active-high reset port', collect)
+    .option('--reset-low <PORT>', 'an active-low reset port', collect)
+    .option('--axi <PREFIX>', 'bind the ports behind a prefix as AXI4, AXI4-Lite or AXI4-Stream', collect)
+    .option('--stream <PREFIX>', 'bind the ports behind a prefix as a valid/ready stream', collect)
+    .optionsGroup('Options:');
 const seed = (): Option =>
   new Option('--seed <S>', 'seed for everything random').argParser(wholeNumber(0)).default(1);
 const trace = (): Option => new Option('--trace <F>', 'an address trace, for a design that takes one');
@@ -125,7 +137,7 @@ command('wave <F.vcd>', 'show any VCD; - reads standard input', () => import('./
   .option('-o, --output <F>', 'write to a file')
   .option('--info', 'only count variables and changes');
 
-withDesign(
+withParameters(
   command(
     'experiment <design>',
     "rerun a paper's experiments, and print ours beside theirs",

@@ -136,3 +136,7 @@ export { expr, sva, type TemplateValue } from './properties/templates.js';
 export { trace } from './properties/trace.js';
 
 export { toVerilog } from './verilog/export.js';
+export { importVerilog, type ImportOptions } from './import/import-verilog.js';
+export type { InterfaceBinder, PrefixedPorts } from './import/binding.js';
+export type { VerilogParameter } from './import/sources.js';
+export { blackBox, type BlackBoxOptions } from './import/black-box.js';

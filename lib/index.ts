@@ -45,3 +45,4 @@ export { lfsr, type LfsrOptions } from './lfsr.js';
 
 export * from './axi/index.js';
 export * from './apb/index.js';
+export { bindAxi, bindStream } from './bind.js';

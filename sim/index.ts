@@ -37,7 +37,7 @@ export { randomStalls } from './fuzz/stalls.js';
 export { loadCase, saveCase } from './fuzz/stored.js';
 export type { FaultKind } from './mutation/faults.js';
 export { mutate, type Mutant, type MutateOptions, type MutationReport } from './mutation/mutate.js';
-export { detectEncoding, fileError, readTextFile, writeFileAtomically } from './files.js';
+export { detectEncoding, fileError, readTextFile, writeFileAtomically } from '../hdl/files.js';
 
 export type { Recording } from './simulation.js';
 export type { Radix } from './waves/format-value.js';

@@ -1,7 +1,7 @@
 // The files of a failure.
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeFileAtomically } from '../../sim/files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { variantFor } from '../../sim/fuzz/fuzz.js';
 import { describeFailing, recordCase } from '../../sim/fuzz/record.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';

@@ -3,7 +3,7 @@ import { formatExperiment } from '../../designs/kit/experiment.js';
 import { plotToSvg } from '../../designs/kit/plot.js';
 import { loadBundledDesign } from '../../designs/kit/registry.js';
 import { TickwireError } from '../../hdl/errors.js';
-import { writeFileAtomically } from '../../sim/files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { benchParameters } from '../../sim/fuzz/bench.js';
 import type { DesignFlags } from '../load-design.js';
 import { withProgress, type Result } from '../output.js';

@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { TickwireError } from '../../hdl/errors.js';
-import { fileError, writeFileAtomically } from '../../sim/files.js';
+import { fileError, writeFileAtomically } from '../../hdl/files.js';
 import { countTransactions } from '../../sim/fuzz/case.js';
 import { DEFAULT_RUNS } from '../../sim/fuzz/fuzz.js';
 import { makeReport, type FuzzFailure } from '../../sim/fuzz/report.js';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TickwireError } from '../../hdl/errors.js';
 import { formatCoverage, mergeCoverage } from '../../sim/coverage.js';
-import { writeFileAtomically } from '../../sim/files.js';
-import { designOfCase, readStored, writeStored, type Stored } from '../../sim/fuzz/stored.js';
+import { writeFileAtomically } from '../../hdl/files.js';
+import { designOfCase, readStored, relativeTo, writeStored, type Stored } from '../../sim/fuzz/stored.js';
 import { toLcov } from '../campaign/exports.js';
 import { formatCount, shellWord, warn, type Result } from '../output.js';
 
@@ -84,7 +84,7 @@ function copyFailure(path: string, saved: Stored<'failure'>, out: string): void 
     if (!existsSync(target))
       return writeStored(target, 'failure', {
         ...saved,
-        design: design && { ...design, files: design.files?.map((file) => relative(out, file)) },
+        design: design && relativeTo(out, design),
       });
     if (isDeepStrictEqual(readStored(target, 'failure').case, saved.case)) return;
   }

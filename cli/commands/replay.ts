@@ -18,7 +18,8 @@ export async function run(
     ? join(given, 'failure.json')
     : given;
   const saved = designOfCase(path);
-  const source = words.length > 0 ? designSource(words, { parameter: saved?.parameters }) : saved;
+  const source =
+    words.length > 0 ? designSource(words, { ...saved?.options, parameter: saved?.parameters }) : saved;
   if (!source?.name && !source?.files?.length)
     throw new TickwireError(`${path} does not say where its design is. Name the design after it.`);
   const design = await loadDesign(source);

@@ -1,5 +1,5 @@
 import { toVerilog } from '../../hdl/verilog/export.js';
-import { writeFileAtomically } from '../../sim/files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
 import type { Result } from '../output.js';
 

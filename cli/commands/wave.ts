@@ -1,5 +1,5 @@
 import { basename, extname } from 'node:path';
-import { writeFileAtomically } from '../../sim/files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import type { Radix } from '../../sim/waves/format-value.js';
 import { MOST_CHANGES_IN_PAGE, waveToHtml } from '../../sim/waves/html.js';
 import { readVcd } from '../../sim/waves/read-vcd.js';

@@ -148,7 +148,7 @@ function registeredRead(
     reg(uint(words.width), undefined, { name, domain: options.domain }) as Typed as ScalarParts,
   );
   if (target.op !== 'signal') return target;
-  Object.assign(target, { startsAtZero: true });
+  Object.assign(target, { initial: 0n });
   const [branch] = sidesOf(enable, from.branch);
 
   from.deferred.push(() => {

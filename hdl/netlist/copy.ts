@@ -41,6 +41,7 @@ export class HierarchyCopy {
 
   private copyModule(from: ModuleNetlist): ModuleNetlist {
     const to = emptyModule(from.name, from.home);
+    to.external = from.external;
     const nodes: Node[] = [];
     const node = (original: Node): Node => (original.op === 'const' ? original : nodes[original.id]);
     const optional = (original?: Node): Node | undefined => original && node(original);
@@ -93,13 +94,13 @@ export class HierarchyCopy {
       });
     }
     for (const [old, copy] of memories) {
-      for (const { address, data, mask, enable, site } of old.writes) {
+      for (const { address, data, mask, enable, ...rest } of old.writes) {
         copy.writes.push({
           address: node(address),
           data: node(data),
           mask: optional(mask),
           enable: node(enable),
-          site,
+          ...rest,
         });
       }
       to.memories.push(copy);

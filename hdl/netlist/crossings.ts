@@ -66,7 +66,7 @@ export function checkCrossings(flat: FlatDesign, order: Int32Array): void {
       check(scope, `register '${pathOf(scope, name)}'`, clock, site, inputs);
     }
     for (const { name, clock, writes } of scope.module.memories) {
-      for (const { address, data, mask, enable, site } of writes) {
+      for (const { address, data, mask, enable, site } of writes.filter((write) => !write.clock)) {
         check(scope, `memory '${pathOf(scope, name)}'`, clock, site, [address, data, mask, enable]);
       }
     }

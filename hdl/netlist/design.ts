@@ -82,6 +82,7 @@ function loopError(flat: FlatDesign, component: number[]): ElaborationError {
       const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
       // A port appears on both sides of a module's edge. Keep the side that is assigned.
       if (node.op !== 'signal' || node.kind === 'input' || node.kind === 'instanceOutput') return [];
+      if (node.hidden && node.name.startsWith('logic')) return [];
       const whole = node.name.replace(/\[\d+\]$/, '');
       const assignment = scope.module.assignments.findLast(
         ({ target }) => target === node || (target.name.endsWith(whole) && target.site === node.site),

@@ -80,8 +80,12 @@ export interface Signal extends Numbered {
   readonly reset?: { readonly condition: Node; readonly value: bigint; readonly async: boolean };
   /** A register that may sample another clock domain. */
   readonly crossing?: boolean;
-  /** The register of a synchronous read, which a random start leaves alone. */
-  readonly startsAtZero?: boolean;
+  /** What a register holds at power-up, even at a random start. */
+  readonly initial?: bigint;
+  /** A register from Verilog, whose synchronous reset is part of its logic. */
+  readonly imported?: boolean;
+  /** Made by a pass or by Yosys. Its name is only a hint, and probes and waveforms pass it over. */
+  readonly hidden?: boolean;
   /** For an instance's port: the instance, and the same port as its module sees it. */
   readonly instance?: InstanceNetlist;
   readonly port?: Signal;
@@ -126,6 +130,8 @@ export interface MemoryWrite {
   /** One bit for each equal lane of the word. */
   readonly mask?: Node;
   readonly enable: Node;
+  /** Imported memories may have a clock for each port. */
+  readonly clock?: Clock;
   readonly site: CallSite;
 }
 
@@ -202,7 +208,29 @@ export interface PortMonitor {
   >;
 }
 
+/** A port of somebody else's Verilog, and the clock or the ports of ours that it connects to. */
+export interface ExternalPort {
+  readonly name: string;
+  readonly clock?: string;
+  /** Most significant first. */
+  readonly signals?: readonly string[];
+  readonly inverted?: boolean;
+}
+
+/** The Verilog that a module stands for, and is exported as an instance of. */
+export interface ExternalModule {
+  readonly name: string;
+  /** As Verilog text. */
+  readonly parameters: string;
+  readonly ports: readonly ExternalPort[];
+  /** The names that its modules take up. */
+  readonly modules: readonly string[];
+  /** Nothing is known of its behaviour. */
+  readonly opaque?: boolean;
+}
+
 export interface ModuleNetlist {
+  external?: ExternalModule;
   readonly name: string;
   /** The domain that its registers are in unless they name another. */
   readonly home: Clock;

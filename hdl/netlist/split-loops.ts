@@ -30,6 +30,7 @@ export function splitLoops(
           width: 1,
           name: `${signal.name}[${i}]`,
           encoding: {},
+          hidden: true,
           port: innerBits?.[i],
         });
       });

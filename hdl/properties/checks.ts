@@ -75,7 +75,7 @@ export function addCheck(
 }
 
 /** The nearest named signals that some values are computed from. */
-function signalsBehind(module: ModuleNetlist, roots: readonly Node[]): Shown[] {
+export function signalsBehind(module: ModuleNetlist, roots: readonly Node[]): Shown[] {
   const seen = new Set<Node>();
   const found: Shown[] = [];
   const pending = [...roots].reverse();
@@ -88,7 +88,7 @@ function signalsBehind(module: ModuleNetlist, roots: readonly Node[]): Shown[] {
       node.monitor &&
       node.kind === 'register' &&
       /past(_\d+)?([._]|$)/.test(node.name);
-    if (sampled)
+    if (sampled || (node.op === 'signal' && node.hidden && node.kind === 'wire'))
       pending.push(...module.assignments.filter(({ target }) => target === node).map(({ value }) => value));
     else if (node.op === 'signal') found.push({ label: localName(node), node, encoding: node.encoding });
     else for (const operand of [...operandsOf(node)].reverse()) pending.push(operand);

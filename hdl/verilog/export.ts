@@ -1,6 +1,6 @@
 // Writes a whole design as Verilog-2005.
 import { elaborate, type Module } from '../language/module.js';
-import { modulesOf, type ModuleNetlist } from '../netlist/netlist.js';
+import type { ModuleNetlist } from '../netlist/netlist.js';
 import { Identifiers } from './identifiers.js';
 import { writeModule, type WrittenModule } from './module-writer.js';
 
@@ -9,22 +9,32 @@ export interface VerilogDesign {
   readonly top: WrittenModule & { readonly name: string };
 }
 
+/** Children first. What is inside imported Verilog is in its own files. */
+function exportedModules(top: ModuleNetlist, found = new Set<ModuleNetlist>()): Set<ModuleNetlist> {
+  for (const { module } of top.external ? [] : top.instances)
+    if (!found.has(module)) exportedModules(module, found);
+  return found.add(top);
+}
+
 export function writeDesign(top: ModuleNetlist): VerilogDesign {
   const moduleNames = new Identifiers();
-  const topName = moduleNames.claim(top.name);
+  const modules = [...exportedModules(top)];
+  for (const name of modules.flatMap(({ external }) => external?.modules ?? [])) moduleNames.taken.add(name);
+  const claim = ({ name, external }: ModuleNetlist): string =>
+    moduleNames.claim(external ? `${name}_wrapper` : name);
+  const topName = claim(top);
   const written = new Map<ModuleNetlist, VerilogDesign['top']>();
   const children = (module: ModuleNetlist): VerilogDesign['top'] =>
     written.get(module) as VerilogDesign['top'];
   const nameByText = new Map<string, string>();
   const texts: string[] = [];
 
-  const modules = [...modulesOf(top)];
   for (const module of modules) {
     const result = writeModule(module, children, module === top ? topName : undefined);
     const key = `${module.name}${result.text}`;
     let name = module === top ? undefined : nameByText.get(key);
     if (!name) {
-      name = module === top ? topName : moduleNames.claim(module.name);
+      name = module === top ? topName : claim(module);
       nameByText.set(key, name);
       texts.push(`module ${name}${result.text}`);
     }

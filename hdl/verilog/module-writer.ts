@@ -2,6 +2,7 @@
 import { driversOf } from '../netlist/design.js';
 import { localName } from '../netlist/netlist.js';
 import type { Clock, InstanceNetlist, MemoryNetlist, ModuleNetlist, Signal } from '../netlist/netlist.js';
+import { writeOriginal } from './external.js';
 import { CPP_WORDS, Identifiers } from './identifiers.js';
 import { memoryUses, writeMemory } from './memories.js';
 import { monitorUses, writeMonitors } from './monitors.js';
@@ -32,6 +33,31 @@ export function writeModule(module: ModuleNetlist, children: Children, topName?:
     names.set(port, identifiers.claim(port.name));
     ports.set(port, names.get(port) ?? '');
   }
+  const finish = (body: string[]): WrittenModule => {
+    const rangeColumn = module.ports.reduce(
+      (widest, port) => Math.max(widest, bitRange(port.width).length),
+      0,
+    );
+    const header = commaSeparated([
+      ...[...module.clocks.values()].map(
+        (clock) => `input  wire ${''.padEnd(rangeColumn)}${ports.get(clock.name)}`,
+      ),
+      ...module.ports.map(
+        (port) => `${port.kind.padEnd(6)} wire ${bitRange(port.width).padEnd(rangeColumn)}${names.get(port)}`,
+      ),
+    ]);
+    const usesCppWord = [...ports.values()].some((name) => CPP_WORDS.has(name));
+    const portLines = usesCppWord
+      ? ['// verilator lint_off SYMRSVDWORD', ...header, '// verilator lint_on SYMRSVDWORD']
+      : header;
+    const text = [' (', ...indent(portLines), ');', ...indent(body), 'endmodule'].join('\n');
+    return { text, ports, identifiers: identifiers.taken };
+  };
+  if (module.external)
+    return finish(
+      writeOriginal(module, module.external, identifiers.claim('original'), (port) => ports.get(port) ?? ''),
+    );
+
   const internals = module.signals.filter((signal) => !ports.has(signal));
   for (const signal of internals) if (!signal.instance) names.set(signal, identifiers.claim(signal.name));
   for (const memory of module.memories) names.set(memory, identifiers.claim(memory.name));
@@ -115,19 +141,7 @@ export function writeModule(module: ModuleNetlist, children: Children, topName?:
     monitors.length > 0 ? ['`ifndef SYNTHESIS', ...monitors, '`endif'] : [],
   ]);
 
-  const rangeColumn = module.ports.reduce((widest, port) => Math.max(widest, bitRange(port.width).length), 0);
-  const header = commaSeparated([
-    ...[...module.clocks.values()].map((clock) => `input  wire ${''.padEnd(rangeColumn)}${clockName(clock)}`),
-    ...module.ports.map(
-      (port) => `${port.kind.padEnd(6)} wire ${bitRange(port.width).padEnd(rangeColumn)}${names.get(port)}`,
-    ),
-  ]);
-  const usesCppWord = [...ports.values()].some((name) => CPP_WORDS.has(name));
-  const portLines = usesCppWord
-    ? ['// verilator lint_off SYMRSVDWORD', ...header, '// verilator lint_on SYMRSVDWORD']
-    : header;
-  const text = [' (', ...indent(portLines), ');', ...indent(body), 'endmodule'].join('\n');
-  return { text, ports, identifiers: identifiers.taken };
+  return finish(body);
 }
 
 const commaSeparated = (lines: readonly string[]): string[] =>

@@ -1,5 +1,6 @@
 // The compiler. A design is divided into units, and each kind of unit goes through the same passes: lower, stage,
 // wire, and then for each stage extract, place, schedule, split and emit.
+import { ElaborationError, TickwireError } from '../../hdl/errors.js';
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Signal } from '../../hdl/netlist/netlist.js';
@@ -12,6 +13,7 @@ import { extract } from './extract.js';
 import { moduleWithHelpers } from './helpers.js';
 import { Layout } from './layout.js';
 import type { ObserverProgram } from './observe.js';
+import { startValues, type StartValue } from './reset-state.js';
 import { Running } from './running.js';
 import { allStages, flagMasks, levelsOf, stageUnit, type Stage, type Staging } from './stages.js';
 import { exitAt, lowerExits, UnitLogic } from './unit-logic.js';
@@ -30,6 +32,8 @@ export interface Program {
   readonly code: WebAssembly.Module;
   readonly counters: Counters;
   readonly hasAsyncResets: boolean;
+  /** The registers that do not start at 0. */
+  readonly startValues: readonly StartValue[];
   /** The indices of all words of flags. */
   readonly flagWords: Int32Array;
   /** By the address of an input of the top: pairs of a word of flags and the bits that a change must set in it. */
@@ -54,6 +58,13 @@ export function compile(design: Design, options: CompileOptions): Program {
 
 function build(design: Design, { coverage, checks }: CompileOptions): Program {
   const { flat } = design;
+  const opaque = flat.scopes.find(({ module }) => module.external?.opaque);
+  if (opaque) {
+    const problem = `the black box ${opaque.module.name}${opaque.path && ` at '${opaque.path}'`} cannot be simulated. Give it a model, as in blackBox(name, ports, { model }).`;
+    throw opaque.instance
+      ? new ElaborationError(problem, opaque.instance.site.location)
+      : new TickwireError(problem);
+  }
   const running = new Running(flat, checks);
   const units = new Units(flat, running);
   const layout = new Layout(units, running);
@@ -122,6 +133,7 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
       perUnit(({ flags }, { flagWords }) => Array.from({ length: flagWords }, (_, word) => flags + 4 * word)),
       (address) => address / 4,
     ),
+    startValues: startValues(design),
     inputWakes,
     pendingFlags: perUnit(({ edges }) => edges.flatMap(({ pending }) => pending.map(({ flag }) => flag))),
     addressOf(scope, signal) {

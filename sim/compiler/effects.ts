@@ -37,12 +37,14 @@ export class EdgeEffects {
     this.restless = graph.zero;
     for (const scope of unit.scopes) {
       const { signals, memories, checks, prints } = scope.module;
-      const runs = (item: Signal | MemoryNetlist | Check): boolean =>
+      const runs = (item: Signal | Check): boolean =>
         item.clock?.name === clock.name && running.includes(scope, item);
       for (const signal of signals)
         if (signal.kind === 'register' && runs(signal)) this.updateRegister(scope, signal);
-      for (const memory of memories.filter(runs))
-        for (const write of memory.writes) this.writeMemory(scope, memory, write);
+      for (const memory of memories.filter((item) => running.includes(scope, item))) {
+        for (const write of memory.writes)
+          if ((write.clock ?? memory.clock).name === clock.name) this.writeMemory(scope, memory, write);
+      }
       const alarms = [
         ...checks.filter((check) => check.kind !== 'cover' && runs(check)).map(({ fires }) => fires),
         ...prints

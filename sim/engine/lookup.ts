@@ -7,7 +7,7 @@ import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
 
 /** The signals that a person can see: an instance's ports count once, and the bits of a split vector not at all. */
 export function visibleSignals({ module }: Scope): Signal[] {
-  return module.signals.filter(({ instance, name }) => !instance && !/\[\d+\]$/.test(name));
+  return module.signals.filter(({ instance, hidden }) => !instance && !hidden);
 }
 
 export function typeOfSignal({ width, encoding }: Signal): ScalarType {
@@ -25,16 +25,10 @@ function find<T extends { name: string }>(
   noun: string,
   itemsOf: (scope: Scope) => T[],
 ): [Scope, T] {
-  const segments = given.replace(/\[(\d+)\]/g, '_$1').split('.');
-  let scope = flat.top;
-  for (
-    let child;
-    segments.length > 1 && (child = [...scope.children].find(([{ name }]) => name === segments[0]));
-    segments.shift()
-  ) {
-    scope = child[1];
+  let [scope, name] = [flat.top, given.replace(/\[(\d+)\]/g, '_$1')];
+  for (let child; (child = [...scope.children].find(([instance]) => name.startsWith(`${instance.name}.`)));) {
+    [scope, name] = [child[1], name.slice(child[0].name.length + 1)];
   }
-  const name = segments.join('.');
   const items = itemsOf(scope);
   const found = items.find((item) => item.name === name);
   if (found) return [scope, found];

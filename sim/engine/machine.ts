@@ -51,9 +51,9 @@ export class Machine {
       for (const { offset, value } of layout.blockOf(unit.kind).table)
         this.words[(layout.baseOf(unit) + offset) / 4] = value(unit);
     }
+    for (const { scope, register, value } of program.startValues)
+      this.writeState(scope, register, 0, [value]);
     for (const scope of program.design.flat.scopes) {
-      for (const signal of scope.module.signals)
-        if (signal.reset?.value) this.writeState(scope, signal, 0, [signal.reset.value]);
       for (const memory of scope.module.memories) this.writeState(scope, memory, 0, memory.init);
     }
     this.wakeAll();
@@ -107,8 +107,8 @@ export class Machine {
     this.unreset ??= this.program.design.flat.scopes.flatMap((scope) =>
       scope.module.signals
         .filter(
-          ({ kind, reset, monitor, startsAtZero }) =>
-            kind === 'register' && !reset && !monitor && !startsAtZero,
+          ({ kind, reset, monitor, initial }) =>
+            kind === 'register' && !reset && !monitor && initial === undefined,
         )
         .map((register) => ({
           offset: layout.offsetOf(scope, register) ?? 0,

@@ -2,7 +2,7 @@
 import { TickwireError } from '../../hdl/errors.js';
 import type { Module } from '../../hdl/language/module.js';
 import { checkParameter } from '../../hdl/language/parameters.js';
-import { writeFileAtomically } from '../files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { benchOf } from './automatic.js';
 import { benchParameters, type Bench } from './bench.js';
 import type { FuzzCase, ParameterValues } from './case.js';

@@ -7,7 +7,7 @@ import type { Module } from '../../hdl/language/module.js';
 import { portList } from '../../hdl/language/ports.js';
 import { typeName } from '../../hdl/language/types.js';
 import { COVERAGE_KINDS, type Coverage } from '../coverage.js';
-import { readTextFile, writeFileAtomically } from '../files.js';
+import { readTextFile, writeFileAtomically } from '../../hdl/files.js';
 import { benchOf } from './automatic.js';
 import { benchParameters, type Bench } from './bench.js';
 import type { FuzzCase } from './case.js';
@@ -43,13 +43,27 @@ const fuzzCase = v.object({
   ),
 });
 
+const words = v.optional(v.array(v.string()));
+
 /** How the command line finds the design again. Paths are relative to the file that holds it. */
 const designSource = v.object({
   name: v.optional(v.string()),
   files: v.optional(v.array(v.string())),
   export: v.optional(v.string()),
   parameters: v.optional(parameterValues),
-  options: v.optional(v.record(v.string(), v.unknown())),
+  /** For Verilog files: the flags that they were imported with. */
+  options: v.optional(
+    v.object({
+      top: v.optional(v.string()),
+      include: words,
+      define: words,
+      clock: words,
+      reset: words,
+      resetLow: words,
+      axi: words,
+      stream: words,
+    }),
+  ),
 });
 export type DesignSource = v.InferOutput<typeof designSource>;
 
@@ -181,10 +195,7 @@ export function saveCase(
 ): void {
   const bench = benchOf(subject);
   const { name, message, cycles, case: played } = failure;
-  const source = design && {
-    ...design,
-    files: design.files?.map((file) => relative(dirname(path), file).replaceAll('\\', '/')),
-  };
+  const source = design && relativeTo(dirname(path), design);
   writeStored(path, 'failure', {
     design: source,
     bench: nameOfBench(bench),
@@ -197,7 +208,21 @@ export function saveCase(
 /** The design that a failure file names, with its paths made absolute. */
 export function designOfCase(path: string): DesignSource | undefined {
   const { design } = readStored(path, 'failure');
-  return design && { ...design, files: design.files?.map((file) => resolve(dirname(path), file)) };
+  return design && withPaths(design, (file) => resolve(dirname(path), file));
+}
+
+export const relativeTo = (folder: string, design: DesignSource): DesignSource =>
+  withPaths(design, (file) => relative(folder, file).replaceAll('\\', '/'));
+
+function withPaths(
+  { files, options, ...rest }: DesignSource,
+  change: (path: string) => string,
+): DesignSource {
+  return {
+    ...rest,
+    files: files?.map(change),
+    options: options && { ...options, include: options.include?.map(change) },
+  };
 }
 
 export function checkSchema(path: string, saved: Stored<'corpus'>['bench'], bench: Bench): void {

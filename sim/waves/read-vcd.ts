@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip, gunzipSync, constants } from 'node:zlib';
 import { TickwireError } from '../../hdl/errors.js';
-import { detectEncoding, fileError } from '../files.js';
+import { detectEncoding, fileError } from '../../hdl/files.js';
 import { VcdParser } from './vcd-parser.js';
 import type { ReadOptions } from './vcd-selection.js';
 import type { Waveform } from './waveform.js';

@@ -1,7 +1,7 @@
 // Where the bytes of a waveform go.
 import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { fileError } from '../files.js';
+import { fileError } from '../../hdl/files.js';
 
 export interface Sink {
   write(bytes: Uint8Array): void;

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { agreeWithInterpreter } from '../support/agreement.js';
 import { randomCircuit, recipes } from '../support/random-circuit.js';
 import { needs } from '../support/tools.js';
-import { replayUnder } from '../support/verilog.js';
+import { replayImported, replayUnder } from '../support/verilog.js';
 
 const seed = Number(process.env.SEED ?? 1);
 const BATCH = 25;
@@ -15,6 +15,13 @@ describe('random circuits', () => {
       (recipe) => void agreeWithInterpreter(randomCircuit(recipe, 'Random', { monitors: true }), recipe.seed),
     );
     fc.assert(agrees, { seed, numRuns: Number(process.env.CIRCUITS ?? 150), includeErrorInReport: true });
+  });
+
+  it('give the same values when they are exported and imported again', async () => {
+    for (const recipe of fc.sample(recipes, { seed, numRuns: Number(process.env.IMPORTED_CIRCUITS ?? 4) })) {
+      const module = randomCircuit(recipe);
+      await replayImported({ module, steps: agreeWithInterpreter(module, recipe.seed) });
+    }
   });
 
   it('give the same values under Icarus and Verilator', async function () {

@@ -6,7 +6,7 @@ import { transformSync } from 'esbuild';
 import { loadBundledDesign } from '../../designs/index.js';
 import { benchParameters, simulate } from '../../sim/index.js';
 import { attempt, needs, ROOT, run, scratch, tickwire } from './tools.js';
-import { lint, recordSteps, replayUnder, synthesize } from './verilog.js';
+import { lint, recordSteps, replayImported, replayUnder, synthesize } from './verilog.js';
 
 const flagsOf = (parameters = {}) =>
   Object.entries(parameters).flatMap(([name, value]) => ['-p', `${name}=${value}`]);
@@ -74,8 +74,8 @@ export function itShipsAsADesign(
     await synthesize(module, { coarse });
   });
 
-  it('matches its Verilog under Verilator on replayed traffic', async function () {
-    needs(this, 'verilator');
+  let traffic;
+  const recordTraffic = async () => {
     const design = await loadBundledDesign(name);
     const recorded = [];
     const recording = (module) => {
@@ -94,8 +94,16 @@ export function itShipsAsADesign(
       new Set(recorded[0].steps.map(({ outputs }) => Object.values(outputs).join())).size > 10,
       'the traffic moves the outputs',
     );
-    await replayUnder('verilator', recorded.slice(0, 1));
+    return recorded[0];
+  };
+
+  it('matches its Verilog under Verilator on replayed traffic', async function () {
+    needs(this, 'verilator');
+    await replayUnder('verilator', [await (traffic ??= recordTraffic())]);
   });
+
+  it('matches itself when it is exported and imported again', async () =>
+    replayImported(await (traffic ??= recordTraffic())));
 
   const folder = join(ROOT, 'test/designs', name, 'bugs');
   for (const patch of readdirSync(folder)) {

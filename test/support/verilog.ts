@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { elaborate } from '../../hdl/language/module.js';
-import { toVerilog } from '../../hdl/index.js';
+import { clockDomain, importVerilog, toVerilog } from '../../hdl/index.js';
+import { simulate } from '../../sim/index.js';
 import { writeDesign } from '../../hdl/verilog/export.js';
 import { pathOfTool, run, scratch } from './tools.js';
 
@@ -152,4 +153,24 @@ export async function replayUnder(simulator, runs) {
     'DONE',
     `under ${simulator}:\n${output.slice(0, 1500)}`,
   );
+}
+
+/** Exports a module, imports that, and checks every output at every recorded step. */
+export async function replayImported({ module, steps }) {
+  process.env.TICKWIRE_CACHE ??= scratch();
+  const top = elaborate(module).flat.top.module;
+  const { text, top: written } = writeDesign(top);
+  const own = simulate(module).engine.timeline.clocks.filter(({ name }) => top.clocks.has(name));
+  const clocks = Object.fromEntries(
+    own.map((clock) => [written.ports.get(clock.name), clockDomain(clock.name, { period: clock.period })]),
+  );
+  const files = [join(scratch({ 'design.v': text }), 'design.v')];
+  const sim = simulate(await importVerilog({ files, top: written.name, clocks, resets: {} }));
+  const handles = top.ports.map((port) => [port, sim.io[written.ports.get(port)]]);
+  steps.forEach(({ inputs, outputs }, step) => {
+    for (const [{ kind, name }, handle] of handles) if (kind === 'input') handle.big = inputs[name];
+    for (const [{ kind, name }, handle] of handles)
+      if (kind === 'output') assert.equal(handle.big, outputs[name], `${name} at step ${step}`);
+    sim.engine.step();
+  });
 }

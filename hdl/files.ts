@@ -1,7 +1,7 @@
 // Reads and writes users' files.
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { TickwireError } from '../hdl/errors.js';
+import { TickwireError } from './errors.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
