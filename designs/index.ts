@@ -8,3 +8,6 @@ export * from './hyve/index.js';
 export * from './mesh/index.js';
 export * from './cache/index.js';
 export * from './runtime-monitor/index.js';
+export * from './axi-crossbar/index.js';
+export * from './coherent-l1/index.js';
+export * from './crm/index.js';

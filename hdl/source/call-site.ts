@@ -1,5 +1,5 @@
 // Finds the line of the user's code that called into the language.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -54,7 +54,9 @@ export function callSite(): CallSite {
         // Loaders apply their source maps only to formatted stacks, so format one, once for each site.
         const formatted: { stack?: unknown } = {};
         Error.captureStackTrace(formatted, callSite);
-        site = new CallSite(parseFrame(String(formatted.stack), index) ?? unmapped(frame));
+        site = new CallSite(
+          (runsAsOnDisk(frame) ? undefined : parseFrame(String(formatted.stack), index)) ?? unmapped(frame),
+        );
         sites.set(key, site);
       }
       return site;
@@ -83,6 +85,19 @@ function toPath(file: string): string {
 function unmapped(frame: NodeJS.CallSite): SourceLocation {
   const file = toPath(frame.getFileName() ?? '');
   return { file, line: frame.getLineNumber() ?? 0, column: frame.getColumnNumber() ?? 0 };
+}
+
+const lineStarts = new Map<string, number[]>();
+
+/** When a loader has also made a transformed copy of a JavaScript file, Node applies that copy's source map to both. */
+function runsAsOnDisk(frame: NodeJS.CallSite): boolean {
+  const { file, line, column } = unmapped(frame);
+  if (line < 3 || !/\.[cm]?js$/.test(file)) return false;
+  if (!lineStarts.has(file)) {
+    const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+    lineStarts.set(file, [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)]);
+  }
+  return (lineStarts.get(file)?.[line - 1] ?? NaN) + column - 1 === frame.getPosition();
 }
 
 function parseFrame(stack: string, index: number): SourceLocation | undefined {

@@ -3,10 +3,19 @@
 import { TickwireError } from '../../hdl/errors.js';
 import type { CheckFailure } from '../failure.js';
 import { Random } from '../random.js';
-import { spliced, withColumns, withLane, withoutRows, withStalls, type FuzzCase } from './case.js';
+import {
+  spliced,
+  withColumns,
+  withLane,
+  withoutRows,
+  withStalls,
+  type FuzzCase,
+  type ParameterValue,
+  type ParameterValues,
+} from './case.js';
 import { mutateCase } from './mutate-case.js';
 import { runCase, sameFailure, WATCHDOG } from './run-case.js';
-import { shrinkable } from './transactions.js';
+import { generate, shrinkable } from './transactions.js';
 import { Variant } from './variant.js';
 
 export interface Failing {
@@ -243,19 +252,38 @@ class Shrinker {
   }
 
   private shrinkParameters(): void {
-    const { bench } = this.best.variant;
-    for (const [name, { vary }] of Object.entries(bench.parameters ?? {})) {
+    for (const [name, { vary }] of Object.entries(this.best.variant.bench.parameters ?? {})) {
       if (!vary || this.options.pinned.has(name)) continue;
-      for (let again = true; again && vary.canShrinkWithoutContext(this.case.parameters[name]);) {
-        again = [...vary.shrink(this.case.parameters[name], undefined).take(4)].some(({ value }) => {
-          const parameters = { ...this.case.parameters, [name]: value };
-          const key = JSON.stringify(parameters);
-          if (this.expired || this.triedParameters.has(key)) return false;
-          this.triedParameters.add(key);
-          const variant = Variant.ifLegal(bench, parameters, { coverage: false });
-          return variant !== undefined && this.attempt({ ...this.case, parameters }, variant);
-        });
-      }
+      const smaller = (value: unknown): unknown[] =>
+        [...vary.shrink(value as never, undefined).take(4)].map((found) => found.value);
+      // A default may lie outside the range that is varied. Then anything in that range is worth a try.
+      const candidates = (value: unknown, some = generate(vary, 1).value): unknown[] =>
+        vary.canShrinkWithoutContext(value)
+          ? smaller(value)
+          : value !== undefined && vary.canShrinkWithoutContext(some)
+            ? [...smaller(some), some]
+            : [];
+      while (
+        candidates(this.case.parameters[name]).some((value) =>
+          this.attemptParameters({ ...this.case.parameters, [name]: value as ParameterValue }),
+        )
+      );
+    }
+  }
+
+  private attemptParameters(parameters: ParameterValues): boolean {
+    const key = JSON.stringify(parameters);
+    if (this.expired || this.triedParameters.has(key)) return false;
+    this.triedParameters.add(key);
+    try {
+      return this.attempt(
+        { ...this.case, parameters },
+        new Variant(this.best.variant.bench, parameters, { coverage: false }),
+      );
+    } catch (error) {
+      // Whatever is wrong with these parameters, the failure in hand must not be lost over it.
+      if (error instanceof TickwireError) return false;
+      throw error;
     }
   }
 

@@ -2,7 +2,14 @@
 import { HierarchyCopy } from '../../hdl/netlist/copy.js';
 import { checkDesign, driversOf, type Design } from '../../hdl/netlist/design.js';
 import { localName, modulesOf } from '../../hdl/netlist/netlist.js';
-import type { Assignment, Decision, ModuleNetlist, Node, Operator } from '../../hdl/netlist/netlist.js';
+import type {
+  Assignment,
+  Branch,
+  Decision,
+  ModuleNetlist,
+  Node,
+  Operator,
+} from '../../hdl/netlist/netlist.js';
 import { cat, FALSE, not, operandsOf, operation, slice, TRUE } from '../../hdl/netlist/nodes.js';
 import type { CallSite } from '../../hdl/source/call-site.js';
 import type { Random } from '../random.js';
@@ -94,6 +101,7 @@ export function listFaults(design: Design, random: Random): Fault[] {
       const { target, value, site, low } = assignment;
       if (!live.has(target) || (target.port && [...target.port.owner.resets.values()].includes(target.port)))
         return;
+      if (isUnreachable(assignment.branch)) return;
       const name = `'${localName(target)}'`;
       const change = (copy: ModuleNetlist, ...replacement: Assignment[]): unknown =>
         copy.assignments.splice(i, 1, ...replacement);
@@ -147,6 +155,15 @@ export function listFaults(design: Design, random: Random): Fault[] {
     });
     return faults;
   });
+}
+
+/** Under a condition that was false at elaboration. */
+function isUnreachable(branch: Branch | undefined): boolean {
+  for (; branch; branch = branch.decision.parent) {
+    const { condition } = branch.decision;
+    if (condition.op === 'const' && (condition.value === 1n) !== branch.taken) return true;
+  }
+  return false;
 }
 
 /** The nodes and memories that some output of the top depends on, in any instance and after any number of cycles. */

@@ -17,7 +17,9 @@ const BINARY =
 function cells(random) {
   const width = () => random.pick([1, 2, 5, 8, 33, 66]);
   const sized = (type, aSigned, bSigned, b = width()) => {
-    const [A, Y] = [width(), width()];
+    // Icarus gets some quotients of over 64 bits wrong.
+    const [A, Y] = [width(), width()].map((bits) => (/div|mod/.test(type) ? Math.min(bits, 33) : bits));
+    if (/div|mod/.test(type)) b = Math.min(b, 33);
     const second = bSigned === undefined ? {} : { B_SIGNED: bSigned, B_WIDTH: b };
     return {
       type,

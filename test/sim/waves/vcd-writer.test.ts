@@ -2,12 +2,12 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import * as t from '../../hdl/index.js';
-import { bool, defineModule, input, uint } from '../../hdl/index.js';
-import { parseVcd, Random, simulate } from '../../sim/index.js';
-import { cornerBits, randomCircuit, recipes } from '../support/random-circuit.js';
-import { attempt, ROOT, scratch } from '../support/tools.js';
-import { readWithVcdStream } from '../support/vcd-stream.js';
+import * as t from '../../../hdl/index.js';
+import { bool, defineModule, input, uint } from '../../../hdl/index.js';
+import { parseVcd, Random, simulate } from '../../../sim/index.js';
+import { cornerBits, randomCircuit, recipes } from '../../support/random-circuit.js';
+import { attempt, ROOT, scratch } from '../../support/tools.js';
+import { readWithVcdStream } from '../../support/vcd-stream.js';
 
 const vcdPath = () => join(scratch(), 'deep/waves.vcd');
 const counter = defineModule(
