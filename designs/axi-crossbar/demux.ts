@@ -19,7 +19,6 @@ import {
   pack,
   portArray,
   reg,
-  select,
   when,
   wire,
 } from '../../hdl/index.js';
@@ -31,6 +30,7 @@ import { errorResponder } from './error-responder.js';
 import { idTable } from './id-table.js';
 import { multicaster, type MulticasterPorts } from './multicaster.js';
 import type { Shape } from './options.js';
+import { selectBy } from './select-by.js';
 import { tokenPort, type TokenPort } from './token.js';
 
 export type DemuxPorts = {
@@ -55,15 +55,8 @@ function steer<T extends Type>(
     sink.valid.set(all(open, target.eq(i)));
     assign(sink.payload, source.payload);
   });
-  source.ready.set(
-    all(
-      open,
-      select(
-        target,
-        sinks.map(({ ready }) => ready),
-      ),
-    ),
-  );
+  const ready = selectBy(target, sinks, (sink) => sink.ready);
+  source.ready.set(all(open, ready));
 }
 
 /** Lets the sources with an offer take turns on a channel, transfer by transfer. Returns the one whose turn it is. */
@@ -71,13 +64,8 @@ const merge = helper(
   <T extends Type>(sources: readonly Receiver<T>[], offers: readonly Bool[], sink: Sender<T>): UInt => {
     const turn = fairArbiter(offers, sink.ready);
     sink.valid.set(turn.valid);
-    assign(
-      sink.payload,
-      select(
-        turn.index,
-        sources.map(({ payload }) => payload),
-      ),
-    );
+    const chosen = selectBy(turn.index, sources, ({ payload }) => payload);
+    assign(sink.payload, chosen);
     sources.forEach(({ ready }, i) => ready.set(all(sink.ready, turn.index.eq(i))));
     return turn.index;
   },
@@ -95,19 +83,12 @@ function routeReads(
     completes,
     completedId: up.r.payload.id,
   });
-  steer(
-    up.ar,
-    targets.map(({ ar }) => ar),
-    readTarget,
-    reads.offers,
-  );
+  const addresses = targets.map(({ ar }) => ar);
+  steer(up.ar, addresses, readTarget, reads.offers);
 
   const beats = targets.map(({ r }) => r);
-  const reader = merge(
-    beats,
-    beats.map(({ valid }) => valid),
-    up.r,
-  );
+  const offers = beats.map(({ valid }) => valid);
+  const reader = merge(beats, offers, up.r);
   when(up.r.valid, () =>
     assertion(
       'R comes from the target of its ID class',
@@ -146,24 +127,14 @@ function routeWrites(
     dataTarget.set(route.target);
     collectiveRuns.set(isCollective);
   });
-  steer(
-    up.aw,
-    targets.map(({ aw }) => aw),
-    route.target,
-    writes.offers,
-  );
-  steer(
-    up.w,
-    targets.map(({ w }) => w),
-    dataTarget,
-    all(up.w.valid, dataOpen.ne(0)),
-  );
 
-  const writer = merge(
-    targets.map(({ b }) => b),
-    responses,
-    up.b,
-  );
+  const addresses = targets.map(({ aw }) => aw);
+  const beats = targets.map(({ w }) => w);
+  steer(up.aw, addresses, route.target, writes.offers);
+  steer(up.w, beats, dataTarget, all(up.w.valid, dataOpen.ne(0)));
+
+  const answers = targets.map(({ b }) => b);
+  const writer = merge(answers, responses, up.b);
   when(up.b.valid, () =>
     assertion('B comes from the target of its ID class', writer.eq(writes.completedTarget)),
   );
@@ -203,7 +174,7 @@ export function demux(shape: Shape): Module<DemuxPorts> {
     routeReads(io, targets, shape);
     if (!io.token) return routeWrites(io, targets, responses, shape);
 
-    const fork = instance(multicaster(shape));
+    const fork = instance(multicaster(shape), { name: 'multicaster' });
     fork.fanOut.set(io.writeRoute.fanOut);
     connect(fork.token, io.token);
     const unicastResponses = responses.map((valid) => all(valid, fork.collects.not()));

@@ -19,7 +19,6 @@ import {
   instance,
   portArray,
   reg,
-  select,
   uint,
   when,
   wire,
@@ -37,6 +36,7 @@ import {
 import { fairArbiter } from './arbiter.js';
 import type { Shape } from './options.js';
 import { reductionUnit } from './reduction-unit.js';
+import { selectBy } from './select-by.js';
 
 export type MuxPorts = {
   readonly links: readonly Flipped<Axi4>[];
@@ -55,27 +55,13 @@ function offer(channel: Sender<AxiAddress>, valid: Bool, manager: UInt, request:
 const managerOf = (id: UInt, { idBits }: Shape): UInt => id.slice(id.width - 1, idBits);
 
 function serveReads({ links, down }: Ports<MuxPorts>, shape: Shape): void {
-  const reader = fairArbiter(
-    links.map(({ ar }) => ar.valid),
-    down.ar.ready,
-  );
-  offer(
-    down.ar,
-    reader.valid,
-    reader.index,
-    select(
-      reader.index,
-      links.map(({ ar }) => ar.payload),
-    ),
-  );
+  const requests = links.map(({ ar }) => ar.valid);
+  const reader = fairArbiter(requests, down.ar.ready);
+  const request = selectBy(reader.index, links, ({ ar }) => ar.payload);
+  offer(down.ar, reader.valid, reader.index, request);
 
   const owner = managerOf(down.r.payload.id, shape);
-  down.r.ready.set(
-    select(
-      owner,
-      links.map(({ r }) => r.ready),
-    ),
-  );
+  down.r.ready.set(selectBy(owner, links, ({ r }) => r.ready));
   links.forEach(({ ar, r }, i) => {
     ar.ready.set(all(down.ar.ready, reader.index.eq(i)));
     r.valid.set(all(down.r.valid, owner.eq(i)));
@@ -101,42 +87,18 @@ function serveWrites({ links, groups, down }: Ports<MuxPorts>, stopsGrants: Bool
   order.in.payload.set(writer.index);
   offers.set(any(granted, fires(order.in)));
   granted.set(all(offers, down.aw.ready.not()));
-  offer(
-    down.aw,
-    offers,
-    writer.index,
-    select(
-      writer.index,
-      links.map(({ aw }) => aw.payload),
-    ),
-  );
+  const request = selectBy(writer.index, links, ({ aw }) => aw.payload);
+  offer(down.aw, offers, writer.index, request);
 
   const sender = order.out.payload;
-  down.w.valid.set(
-    all(
-      order.out.valid,
-      select(
-        sender,
-        links.map(({ w }) => w.valid),
-      ),
-    ),
-  );
-  assign(
-    down.w.payload,
-    select(
-      sender,
-      links.map(({ w }) => w.payload),
-    ),
-  );
+  const sends = selectBy(sender, links, ({ w }) => w.valid);
+  const beat = selectBy(sender, links, ({ w }) => w.payload);
+  down.w.valid.set(all(order.out.valid, sends));
+  assign(down.w.payload, beat);
   order.out.ready.set(all(fires(down.w), down.w.payload.last));
 
   const owner = managerOf(down.b.payload.id, shape);
-  down.b.ready.set(
-    select(
-      owner,
-      links.map(({ b }) => b.ready),
-    ),
-  );
+  down.b.ready.set(selectBy(owner, links, ({ b }) => b.ready));
   links.forEach(({ aw, w, b }, i) => {
     aw.ready.set(all(addressed, writer.index.eq(i)));
     w.ready.set(all(down.w.ready, order.out.valid, sender.eq(i)));

@@ -22,7 +22,6 @@ import {
   reduceTree,
   reg,
   repeat,
-  select,
   uint,
   vec,
   when,
@@ -32,6 +31,7 @@ import { axi4, type Axi4, type AxiAddress, type AxiWriteData } from '../../lib/i
 import { fairArbiter } from './arbiter.js';
 import { collectiveOf } from './collective.js';
 import type { Shape } from './options.js';
+import { selectBy } from './select-by.js';
 
 type Writes = Pick<Axi4, 'aw' | 'w' | 'b'>;
 type Source = Flipped<Writes> & { readonly group: Input<UIntType> };
@@ -119,10 +119,7 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
     io.ownsPort.set(state.is('transfer', 'refuse', 'respond'));
     io.leader.set(leader);
 
-    const request = select(
-      leader,
-      sources.map(({ aw }) => aw.payload),
-    );
+    const request = selectBy(leader, sources, ({ aw }) => aw.payload);
     const consumes = state.is('transfer', 'refuse');
     const offersAddress = all(consumes, addressTaken.not());
     const offersData = all(
@@ -136,15 +133,8 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
     merged.aw.valid.set(all(offersAddress, refused.not()));
     merged.w.valid.set(all(offersData, refused.not()));
     assign(merged.aw.payload, request);
-    assign(merged.w.payload, {
-      ...fold(
-        sources.map(({ w }) => w.payload),
-        members,
-        adds,
-      ),
-      last: 1,
-      user: 0,
-    });
+    const beats = sources.map(({ w }) => w.payload);
+    assign(merged.w.payload, { ...fold(beats, members, adds), last: 1, user: 0 });
     addressTaken.set(all(consumed.not(), any(addressTaken, takesAddress)));
     dataTaken.set(all(consumed.not(), any(dataTaken, takesData)));
 
@@ -164,12 +154,7 @@ export function reductionUnit({ upstream, reducers, idBits }: Shape): Module<Red
       idle: () =>
         when(starts, () => {
           leader.set(next.index);
-          members.set(
-            select(
-              next.index,
-              sources.map(({ group }) => group),
-            ),
-          );
+          members.set(selectBy(next.index, sources, ({ group }) => group));
           memberIds.set(sources.map(({ aw }) => aw.payload.id));
           state.set('drain');
         }),

@@ -14,7 +14,7 @@ function registersOf({ multicast, reducers, exits }: Switch, managers: number, c
       'errors.writing',
       'errors.reading',
     ],
-    ...(multicast ? ['fork.state', 'fork.unaddressed', 'fork.hasBeat'] : []),
+    ...(multicast ? ['multicaster.state', 'multicaster.unaddressed', 'multicaster.hasBeat'] : []),
   ];
   const ofReduction = ['unanswered', 'reduction.state', 'reduction.addressTaken', 'reduction.dataTaken'];
   const ofMux = ['granted', 'order.used', ...(reducers > 1 ? ofReduction : [])];
