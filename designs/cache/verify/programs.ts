@@ -17,6 +17,8 @@ export interface Step {
   readonly data: number;
   /** Repeats it on the following tags of the set. */
   readonly lines: number;
+  /** Then flushes the line out and loads it again at once, which races a read against the write-back. */
+  readonly reloads: boolean;
 }
 
 // prettier-ignore
@@ -44,6 +46,7 @@ export const step: fc.Arbitrary<Step> = fc.record({
   misaligned: mostly(fc.constant(false), fc.constant(true), 15),
   data: fc.noBias(fc.nat(9999)),
   lines: mostly(fc.constant(1), fc.integer({ min: 1, max: 18 }), 12),
+  reloads: mostly(fc.constant(false), fc.constant(true), 12),
 });
 
 export function* randomSteps(random: Random, goesOn: () => boolean): Generator<Step> {
@@ -58,6 +61,7 @@ export function* randomSteps(random: Random, goesOn: () => boolean): Generator<S
       misaligned: random.chance(0.01),
       data: random.below(10_000),
       lines: 1,
+      reloads: random.chance(0.005),
     };
   }
 }
@@ -86,7 +90,7 @@ export function* requestsOf(
     (owner * groups + highParts[Math.floor(n / ways) % 3]) * ways + (n % ways);
 
   let place = { tag: 0, set: 0, word: 0 };
-  for (const { op, byte, misaligned, data: seed, lines, ...rest } of steps) {
+  for (const { op, byte, misaligned, data: seed, lines, reloads, ...rest } of steps) {
     place = rest.place ?? place;
     const random = new Random(seed);
     const set = [0, sets - 1, 0x555 % sets, 0xaaa % sets][place.set];
@@ -104,6 +108,7 @@ export function* requestsOf(
       if (code === l2Ops.TAGST) data += BigInt(tagOf(random.below(3 * ways))) - (data % BigInt(tags));
       const addr = model.addressOf(tagOf(place.tag + i), set) + offset;
       yield { op: code, addr, data, mask: random.below(2 ** model.wordBytes), sigext: random.below(2) };
+      if (reloads) yield* [bare('AFLINV', addr), bare('LB', addr)];
     }
   }
 }

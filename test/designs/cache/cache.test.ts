@@ -34,25 +34,26 @@ describe('cache', () => {
     policyMaxLatency: 16,
   };
   const alone = { ...fixed, memory: 'dma', caches: 1, axiDataBits: 32, outstanding: 4 };
+  // Three of each shrunk case's transactions are the bench's own choices.
   itShipsAsADesign('cache', {
     runs: 20,
-    small: { ...SMALL, policy: 'c', memory: 'axi' },
+    small: { ...SMALL, addressBits: 12, memory: 'axi' },
     coarse: true,
     bugs: {
       '1-drains-under-stalled-load': {
         check: /responses equal the model/,
-        transactions: 5,
+        transactions: 7,
         parameters: alone,
       },
-      '2-bypass-prefers-older': { check: /responses equal the model/, transactions: 5, parameters: alone },
+      '2-bypass-prefers-older': { check: /responses equal the model/, transactions: 8, parameters: alone },
       '3-recover-skips-reread': {
         check: /equals? the model|a hit takes two cycles|one request a cycle/,
-        transactions: 3,
+        transactions: 6,
         parameters: alone,
       },
       '4-read-passes-write': {
         check: /equals? the model/,
-        transactions: 4,
+        transactions: 12,
         parameters: { ...alone, memory: 'axi' },
       },
     },

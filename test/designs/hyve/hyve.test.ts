@@ -48,27 +48,37 @@ function startUnit(options) {
 }
 
 describe('hyve', () => {
-  const unit = { block: 'unit', voters: 'a', sets: 4, ways: 4 };
+  // With every parameter fixed, a hunt compiles the design once.
+  const parameters = {
+    block: 'unit',
+    voters: 'a',
+    sets: 4,
+    ways: 4,
+    method: 'borda',
+    lfuBits: 4,
+    rrpvBits: 2,
+    bimodal: 32,
+    lfsrSeed: 0xace1,
+    columns: 4,
+    rows: 4,
+    home: 0,
+  };
   itShipsAsADesign('hyve', {
     runs: 40,
-    small: { sets: 3, ways: 3, voters: 'BIP+LFU+SRRIP+SDF', columns: 2, rows: 2 },
+    small: { sets: 3, ways: 3, voters: 'BIP+SRRIP+SDF', columns: 2, rows: 2 },
     bugs: {
-      '1-no-interlock': { check: /responses equal the model/, transactions: 4, parameters: unit },
-      '2-fills-own-favourite': { check: /responses equal the model/, transactions: 4, parameters: unit },
-      '3-narrow-borda-sum': {
-        check: /undominated|responses equal the model/,
-        transactions: 3,
-        parameters: unit,
-      },
+      '1-no-interlock': { check: /responses equal the model/, transactions: 3, parameters },
+      '2-fills-own-favourite': { check: /responses equal the model/, transactions: 5, parameters },
+      '3-narrow-borda-sum': { check: /the victim is undominated/, transactions: 2, parameters },
       '4-majority-of-all-voters': {
         check: /beats all others|responses equal the model/,
-        transactions: 3,
-        parameters: unit,
+        transactions: 4,
+        parameters,
       },
       '5-lfsr-steps-in-stall': {
         check: /payload holds|responses equal the model/,
-        transactions: 3,
-        parameters: unit,
+        transactions: 10,
+        parameters,
       },
     },
   });
