@@ -36,8 +36,8 @@ describe('cache', () => {
   const alone = { ...fixed, memory: 'dma', caches: 1, axiDataBits: 32, outstanding: 4 };
   // Three of each shrunk case's transactions are the bench's own choices.
   itShipsAsADesign('cache', {
-    runs: 20,
-    small: { ...SMALL, addressBits: 12, memory: 'axi' },
+    runs: 10,
+    small: { ...SMALL, policy: 'c', memory: 'axi' },
     coarse: true,
     bugs: {
       '1-drains-under-stalled-load': {

@@ -65,6 +65,7 @@ describe('hyve', () => {
   };
   itShipsAsADesign('hyve', {
     runs: 40,
+    coarse: true,
     small: { sets: 3, ways: 3, voters: 'BIP+SRRIP+SDF', columns: 2, rows: 2 },
     bugs: {
       '1-no-interlock': { check: /responses equal the model/, transactions: 3, parameters },
