@@ -55,7 +55,7 @@ function portsOf({ sets, ways, tagBits, sharerBits }: CrmDirectoryOptions) {
 /** The ports of `crmDirectory`. */
 export type CrmDirectoryPorts = ReturnType<typeof portsOf>;
 
-/** The memory of a sparse directory, alone. Way `w` is the memory `entries_w`. */
+/** The memory of a sparse directory, alone. */
 export function crmDirectory(options: CrmDirectoryOptions): Module<CrmDirectoryPorts> {
   const sets = checkPowerOfTwo('sets', options.sets, 1, 2 ** 24);
   const ways = checkParameter('ways', options.ways, 1, 16);

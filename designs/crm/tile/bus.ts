@@ -6,6 +6,7 @@
 import {
   all,
   any,
+  assertion,
   assign,
   bool,
   defineModule,
@@ -40,7 +41,7 @@ export function tileBus(shape: CrmShape, masters: number): Module<ReturnType<typ
     const eligible = io.masters.map(({ valid }, i) => valid.and(io.fits[i]));
     const winner = priorityEncode(leastRecent(order, eligible));
     const committing = delayed(io.grant.valid, 0);
-    const owner = reg(indexType(masters));
+    const owner = reg(indexType(masters), masters - 1);
     const transaction = reg(shape.types.transaction);
 
     io.grant.valid.set(all(io.enabled, committing.not(), any(...eligible)));
@@ -52,6 +53,11 @@ export function tileBus(shape: CrmShape, masters: number): Module<ReturnType<typ
       ),
     );
     when(io.grant.valid, () => {
+      const rivals = eligible.map((each, i) => each.and(winner.ne(i)));
+      assertion(
+        'no master wins twice running while another is eligible',
+        any(winner.ne(owner), any(...rivals).not()),
+      );
       owner.set(winner);
       order.set(afterUse(order, winner, masters));
       assign(transaction, io.grant.payload);

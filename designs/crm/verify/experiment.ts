@@ -1,8 +1,9 @@
 // The thesis's figures for the manager.
+import { stateBits } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
 import type { TaskOptions } from '../../kit/entry.js';
 import { exact, notReproducible, trend, type Experiment, type Finding } from '../../kit/experiment.js';
-import { crmDirectory, crmSystem } from '../index.js';
+import { coherenceRegionManager, CRM_THESIS_OPTIONS, crmDirectory, crmSystem } from '../index.js';
 import { LATENCY_BOUNDS, measureLatencies, type Latencies } from './latencies.js';
 import { falseSharing, PIPELINE, pipelinePushes, sweepCycles } from './scenarios.js';
 import { Testbench } from './testbench.js';
@@ -23,8 +24,7 @@ const CYCLES_PER_MS = 50_000;
 /** The bits in the memory of a directory with 32 Ki entries. */
 function directoryBits(tiles: number, tagBits: number): number {
   const directory = crmDirectory({ sets: 32_768, ways: 1, tagBits, flagBits: 2, sharerBits: tiles - 1 });
-  const { width, depth } = simulate(directory).memory('entries_0');
-  return width * depth;
+  return stateBits(directory).memories;
 }
 
 function savings(): { findings: Finding[]; rows: (string | number)[][] } {
@@ -60,6 +60,7 @@ export async function crmExperiment({ onProgress }: TaskOptions<unknown>): Promi
   const system = crmSystem(OPTIONS);
   const fresh = (): Testbench => new Testbench(simulate(system), OPTIONS);
   const directory = savings();
+  const { registers, memories } = stateBits(coherenceRegionManager(CRM_THESIS_OPTIONS));
   const latencies = await measureLatencies(fresh());
   const steps = Object.keys(LATENCY_BOUNDS) as (keyof Latencies)[];
   const withinBounds = steps.flatMap((step) =>
@@ -113,7 +114,11 @@ export async function crmExperiment({ onProgress }: TaskOptions<unknown>): Promi
         `${(100 * (1 - frame / everything)).toFixed(0)}% on our workload: ${frame} against ${everything}`,
         frame < everything,
       ),
-      notReproducible('FPGA cost of one manager', '5486 LUTs, 7077 registers', 'needs an FPGA flow'),
+      notReproducible(
+        'FPGA cost of one manager',
+        '5486 LUTs, 7077 registers',
+        `ours has ${registers} register bits and ${memories} memory bits`,
+      ),
       notReproducible('Speed against message passing', 'up to 42% faster', 'needs processors and an OS'),
       notReproducible(
         'Speed against software shared memory',
