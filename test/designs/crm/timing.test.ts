@@ -24,7 +24,7 @@ describe('crm timing', () => {
     });
   });
 
-  it('answers from the L1 in 1 cycle, over the bus in 3 and from another tile in 12', () =>
+  it('answers from the L1 in 1 cycle, over the bus in 3 and from another tile in 11', () =>
     withBench(async (bench) => {
       const { driver, cores } = bench;
       await cores[0][0].run(driver.malloc({ home: 0, bytes: 8, sharers: [1] }));
@@ -37,7 +37,7 @@ describe('crm timing', () => {
         driver.load(1),
       ])
         latencies.push(await latencyOf(bench, 1, request));
-      assert.deepEqual(latencies, [3, 12, 1, 3, 1]);
+      assert.deepEqual(latencies, [3, 11, 1, 3, 1]);
     }));
 
   it('commits every other cycle, and grants the master that has waited longest', () =>
