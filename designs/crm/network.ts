@@ -3,18 +3,24 @@
 // A crossing takes one cycle, and sources take turns. Order holds between one source and one destination, and
 // nowhere else. Any network with that order and independent channels can stand in for it.
 import {
+  any,
+  assertion,
   assign,
   bool,
+  checkerLogic,
   connect,
   defineModule,
   flip,
   input,
   instance,
   portArray,
+  reg,
   select,
+  typeOf,
   vec,
+  when,
 } from '../../hdl/index.js';
-import type { Flipped, Input, Module, Type, UInt, UIntType, Value, VecType } from '../../hdl/index.js';
+import type { Bool, Flipped, Input, Module, Type, UInt, UIntType, Value, VecType } from '../../hdl/index.js';
 import { fifo, roundRobin, stream, type Stream } from '../../lib/index.js';
 import type { CrmShape, CrmTypes } from './formats.js';
 
@@ -34,6 +40,18 @@ type CrossbarPorts<T extends Type> = {
   readonly stall: Input<VecType<UIntType<1>>>;
 };
 
+function checkTurns(crosses: Bool, source: UInt, waiting: readonly Bool[]): void {
+  checkerLogic(() => {
+    const lastSource = reg(typeOf(source));
+    const passedOthers = reg(bool, 0);
+    when(crosses, () => {
+      assertion('sources take turns', passedOthers.not().or(source.ne(lastSource)));
+      lastSource.set(source);
+      passedOthers.set(any(...waiting.map((waits, other) => waits.and(source.ne(other)))));
+    });
+  });
+}
+
 export function crossbar<T extends Type>(
   message: T,
   tiles: number,
@@ -49,11 +67,10 @@ export function crossbar<T extends Type>(
     const crossings = io.out.map((out, tile) => {
       const queue = instance(ingress, { name: `ingress_${tile}` });
       const open = queue.in.ready.and(io.stall[tile].not());
-      const turn = roundRobin(
-        io.in.map(({ valid, payload }) => valid.and(destinationOf(payload).eq(tile))),
-        open,
-      );
+      const waiting = io.in.map(({ valid, payload }) => valid.and(destinationOf(payload).eq(tile)));
+      const turn = roundRobin(waiting, open);
       queue.in.valid.set(turn.valid.and(open));
+      checkTurns(queue.in.valid, turn.index, waiting);
       assign(
         queue.in.payload,
         select<T>(

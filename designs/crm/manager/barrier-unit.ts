@@ -3,6 +3,7 @@
 // Messages sent after the copy are not waited for.
 import {
   all,
+  assertion,
   bool,
   cover,
   defineModule,
@@ -33,7 +34,7 @@ const portsOf = ({ types }: CrmShape) => ({
 /** High once `marker` has come, and everything that was pending then has been acknowledged. */
 const drains = helper(
   (arm: Bool, marker: Bool, pending: Value<VecType<UIntType>>, ack: Ports<Flipped<Flow<UIntType>>>): Bool => {
-    const passed = reg(bool, 0);
+    const passed = reg(bool, 1);
     const shadow = reg(typeOf(pending));
     when(ack.valid, () => {
       const left = shadow.at(ack.payload);
@@ -41,6 +42,7 @@ const drains = helper(
     });
     when(arm, () => passed.set(0));
     when(marker, () => {
+      assertion('a marker comes once for each barrier', passed.not());
       passed.set(1);
       shadow.set(pending);
       cover('an acknowledgement arrives with a marker', ack.valid);

@@ -33,7 +33,7 @@ export interface Operation {
   readonly follows: boolean;
   readonly delay: number;
   readonly times: number;
-  /** Makes a store the start of message passing: a barrier follows, and then a load on each of these tiles, as bits. */
+  /** Tiles, as bits, that then look: after a store, a barrier follows and they load it; after a CFG they poll STATUS. */
   readonly readers: number;
   /** Decides the rest: ranges, sharers, masks and the length of a pause. */
   readonly seed: number;
@@ -190,7 +190,7 @@ export class Actions {
     };
   }
 
-  /** Any entry at all, behind the driver's back. A few are flawed, and repeats go round the tiles. */
+  /** Any entry at all, behind the driver's back. A few are flawed, and repeats may go round the tiles. */
   private cfg({ line: index, seed, times }: Operation): CoreAction {
     const { shape, driver } = this.bench;
     const random = new Random(seed);
@@ -199,14 +199,15 @@ export class Actions {
     const peers = this.someOthers(target, random);
     const [exports, imports] = [0.9, 0.5].map((share) => peers.filter(() => random.chance(share)));
     let { start, end } = this.rangeAround(line, random);
-    const flaw = random.below(24);
+    const flaw = random.below(16);
     if (flaw === 0) start += 1 + random.below(shape.lineBytes - 1);
     if (flaw === 1) end -= 1 + random.below(shape.lineBytes - 1);
     if (flaw === 2) [start, end] = [end + 1, Math.max(shape.lineBytes, start) - 1];
     if (flaw === 3) end = shape.memoryBytes + random.pick([shape.lineBytes - 1, end]);
     if (flaw === 4) imports.push(target);
-    if (flaw === 5) imports.push(...upTo(shape.tiles).filter((tile) => tile !== target));
-    const slot = random.below(shape.tableEntries);
+    if (flaw === 5 || flaw === 6)
+      imports.push(...upTo(shape.tiles).filter((tile) => flaw === 6 || tile !== target));
+    const [slot, stride] = [random.below(shape.tableEntries), random.below(2)];
     const request = driver.cfg(target, slot, { start, end, exports, imports, regionId: seed % 256 });
     // Neither the rest of an invalid entry nor the direction of a tile that is not listed may count.
     const dir = request.cfg.entry.dir.map((bits) => (bits === 0 ? random.below(4) : bits));
@@ -217,7 +218,7 @@ export class Actions {
         : 'invalid';
     return this.simple(
       `cfg tile ${target} entry ${slot}: ${text}`,
-      (round) => ({ ...request, cfg: { tile: (target + round) % shape.tiles, index: slot, entry } }),
+      (round) => ({ ...request, cfg: { tile: (target + round * stride) % shape.tiles, index: slot, entry } }),
       times,
     );
   }

@@ -40,11 +40,14 @@ export class Program {
 
   add(op: Operation): void {
     const first = this.addOne(op);
-    if (op.kind !== 'store' || op.readers === 0) return;
+    const readers = [0, 1, 2, 3].filter((tile) => (op.readers >> tile) % 2 === 1);
     const once = { ...op, follows: true, delay: 0, times: 1 };
-    const barrier = this.addOne({ ...once, kind: 'barrier' }, first);
-    for (let tile = 0; op.readers >> tile > 0; tile++)
-      if ((op.readers >> tile) % 2 === 1) this.addOne({ ...once, kind: 'load', tile }, barrier);
+    if (op.kind === 'store' && readers.length > 0) {
+      const barrier = this.addOne({ ...once, kind: 'barrier' }, first);
+      for (const tile of readers) this.addOne({ ...once, kind: 'load', tile }, barrier);
+    } else if (op.kind === 'cfg') {
+      for (const tile of readers) this.addOne({ ...once, kind: 'status', tile, times: 6 }, first);
+    }
   }
 
   private addOne(op: Operation, last = this.steps.at(-1)): Step {

@@ -1,6 +1,6 @@
 // Follows one tile's requests, commits and messages, and holds them to the models.
 import { Queue } from '../../../lib/testing/index.js';
-import type { Handles } from '../../../sim/index.js';
+import type { Handles, Probe } from '../../../sim/index.js';
 import { MESSAGE_KINDS } from '../formats.js';
 import type { CrmRequest, CrmResponse, CrmShape, CrmSystemPorts } from '../index.js';
 import { CacheModel } from './cache-model.js';
@@ -202,14 +202,22 @@ export class TileChecker {
       case 'flush':
       case 'evict': {
         const address = addressOf(shape, peer, line);
+        if (kind === 'flush') this.expectQueued(this.handles.observe.levels.writeBack);
         if (kind === 'flush' && this.unflushed.shift() !== address)
           fail('accounting', tile, `tile ${tile} flushes ${hex(address)} out of turn`);
         if (!hit) return;
         memory.writeBackLeaves(tile, address);
         return ledger.owe({ kind: 'wb', ...reply, line });
       }
-      default:
+      case 'dropL2':
+      case 'dropL1':
+        return this.expectQueued(this.handles.observe.levels.invalidation);
     }
+  }
+
+  /** An event stays in its queue while its engine uses the bus. */
+  private expectQueued({ path, value }: Probe): void {
+    if (value === 0) fail('accounting', this.tile, `${path} is 0 while its engine is at work`);
   }
 
   private coreCommits({ kind, core, peer, line, hit }: Commit): void {

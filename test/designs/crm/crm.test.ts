@@ -52,7 +52,7 @@ const bug = (check, changes = {}, seed = 1) => ({
 
 describe('crm', () => {
   itShipsAsADesign('crm', {
-    small: SMALL,
+    small: { ...SMALL, lineBytes: 4, memoryBytes: 16 },
     campaign: {
       ...SMALL,
       tiles: 3,
