@@ -118,8 +118,8 @@ describe('crm timing', () => {
       const recording = sim.record({
         signals: [
           'tiles_0.cores_0.{req.valid,req.payload.op,resp.valid}',
-          'tiles_0.observe.sent_1.{valid,payload.kind}',
-          'tiles_1.observe.{commit,sent_2}.{valid,payload.kind}',
+          'tiles_0.observe.sent_1.valid',
+          'tiles_1.observe.{commit.valid,commit.payload.kind,sent_2.valid}',
         ],
       });
       await cores[0][0].ask(driver.store(0, 1));
