@@ -57,11 +57,14 @@ export function holdResponses(
     holding = false;
   }
 
-  sim.attach({
-    sample() {
+  const holder = sim.attach({
+    // Holding back is the environment's delay, which the watchdog must not count.
+    progress: 0,
+    sample(): void {
       if (!holding) return;
-      const progress = scoreboard.managers.reduce((sum, manager) => sum + manager.progress, 0);
-      if (progress > seen) [seen, movedAt] = [progress, sim.cycle];
+      holder.progress++;
+      const handshakes = scoreboard.managers.reduce((sum, manager) => sum + manager.progress, 0);
+      if (handshakes > seen) [seen, movedAt] = [handshakes, sim.cycle];
       if (sim.cycle - movedAt > QUIET_CYCLES) release();
     },
   });
