@@ -1,7 +1,7 @@
 // The fuzz bench: cores, DMA and reconfiguration fight over a few lines while channels stall.
 import fc from 'fast-check';
 import { defineBench, type BenchContext, type BenchParameter } from '../../../sim/index.js';
-import { hyveFlavours, type HyveFlavourName, type HyveVoterName } from '../../hyve/index.js';
+import { hyveFlavours, type HyveFlavourName, type HyveMethod, type HyveVoterName } from '../../hyve/index.js';
 import { crmSystem, type CrmOptions, type CrmSystemPorts } from '../index.js';
 import { memoryAt } from './at-rest.js';
 import { upTo } from './events.js';
@@ -15,15 +15,16 @@ export type CrmParameters = Omit<
 > & {
   /** A HyVE flavour, or voters joined by `+`. */
   directoryPolicy: string;
+  directoryMethod: HyveMethod;
 } & Record<Derived, number | undefined>;
 
 type Derived = 'regionTiles' | 'meshColumns' | 'criticalLevel' | 'safeLevel';
 
-export function optionsOf({ directoryPolicy, ...rest }: CrmParameters): CrmOptions {
+export function optionsOf({ directoryPolicy, directoryMethod: method, ...rest }: CrmParameters): CrmOptions {
   const voters = Object.hasOwn(hyveFlavours, directoryPolicy)
     ? (directoryPolicy as HyveFlavourName)
     : (directoryPolicy.split('+') as HyveVoterName[]);
-  return { ...rest, directoryPolicy: { voters } };
+  return { ...rest, directoryPolicy: { voters, method } };
 }
 
 function setup(context: BenchContext<CrmSystemPorts, CrmParameters>): void {
@@ -72,6 +73,11 @@ export const crmBench = defineBench<CrmSystemPorts, CrmParameters>({
       'LRU',
       ['LRU', 'LRU', 'directory', 'directory', 'SDF', 'a', 'b', 'c', 'd', 'e', 'drrip'],
       'a HyVE flavour, or voters such as LRU+LNS',
+    ),
+    directoryMethod: among<HyveMethod>(
+      'borda',
+      ['borda', 'condorcet', 'plurality'],
+      'how its voters elect: borda, condorcet or plurality',
     ),
     meshColumns: { default: undefined, about: 'tiles in a row, for SDF; by default a square' },
     tableEntries: among(2, [2, 1, 3], 'entries in a configuration table'),

@@ -39,7 +39,10 @@ export class Program {
   }
 
   add(op: Operation): void {
-    const first = this.addOne(op);
+    // A long run of CFGs meets a stall of its acknowledgements, so that their credits run out.
+    const floods = op.kind === 'cfg' && op.times > 8;
+    if (floods) this.pause(this.actions.tileOf(op), 2, 120, { follows: this.steps.at(-1), delay: 0 });
+    const first = this.addOne(floods ? { ...op, follows: true, times: op.times + 8 } : op);
     const readers = [0, 1, 2, 3].filter((tile) => (op.readers >> tile) % 2 === 1);
     const once = { ...op, follows: true, delay: 0, times: 1 };
     if (op.kind === 'store' && readers.length > 0) {
@@ -62,11 +65,16 @@ export class Program {
     const random = new Random(op.seed);
     // Holding invalidations back is what opens the widest windows.
     const [vc, cycles] = [random.pick([0, 1, 1, 2]), 16 + random.below(random.pick([64, 64, LONGEST_PAUSE]))];
+    return this.pause(tile, vc, cycles, { ...timing, follows: last });
+  }
+
+  private pause(tile: number, vc: number, cycles: number, timing: Pick<Step, 'follows' | 'delay'>): Step {
+    const { bench } = this;
     const action = {
       text: `stall VC${vc} into tile ${tile} for ${cycles} cycles`,
       routine: () => (bench.pause(tile, vc, cycles), nothing()),
     };
-    return this.schedule(bench.dmas[tile], action, { ...timing, follows: last }, 'network');
+    return this.schedule(bench.dmas[tile], action, timing, 'network');
   }
 
   private schedule<Request, Response>(

@@ -24,6 +24,7 @@ const SMALL = {
   directorySets: 2,
   directoryWays: 1,
   directoryPolicy: 'LRU',
+  directoryMethod: 'borda',
   tableEntries: 1,
   configDepth: 1,
   queueDepth: 2,
