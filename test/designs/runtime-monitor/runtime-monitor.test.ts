@@ -54,7 +54,7 @@ describe('runtime-monitor', () => {
     campaign: { columns: 2, rows: 1 },
     bugs: {
       '4-eop-loses-ties': { check: /one sorted stream/, transactions: 6, parameters: LEAST },
-      '5-stale-state': { check: /match the model/, transactions: 5, parameters: LEAST },
+      '5-stale-state': { check: /match the model/, transactions: 7, parameters: LEAST },
     },
   });
 
