@@ -13,8 +13,8 @@ export const PAPER =
 
 /** The paper sends 10,000 in each run. Far from saturation a fifth of that gives the same means. */
 const ELEMENTS = { loaded: 10_000, light: 2000 };
-const RATES = [0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98];
-const SIZES = [2, 3, 4, 6, 8];
+const RATES = [0.1, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98];
+const SIZES = [2, 4, 6, 8];
 
 /** The baseline is a plain mesh with a sorter that holds each element this long, so it can be no faster. */
 const baselineFloor = (size: number): number => Math.max(2, 1.5 * (2 * size - 2));

@@ -5,12 +5,16 @@ import { assertFigure } from '../../support/figures.js';
 import { itShipsAsADesign } from '../../support/design.js';
 
 describe('sortnoc', () => {
+  // With every parameter pinned, each planted bug is compiled only once.
+  const parameters = { columns: 2, rows: 2, root: 3, linkDepth: 2, timestampBits: 10 };
   itShipsAsADesign('sortnoc', {
+    small: { columns: 3, rows: 1 },
+    runs: 40,
     bugs: {
-      '1-plain-comparison': { check: /one sorted stream/, transactions: 6 },
-      '2-frozen-delay-line': { check: /one sorted stream/, transactions: 7 },
-      '3-equal-delays': { check: /one sorted stream/, transactions: 4 },
-      '4-eop-loses-ties': { check: /one sorted stream/, transactions: 5 },
+      '1-plain-comparison': { check: /one sorted stream/, transactions: 6, parameters },
+      '2-frozen-delay-line': { check: /one sorted stream/, transactions: 7, parameters },
+      '3-equal-delays': { check: /one sorted stream/, transactions: 4, parameters },
+      '4-eop-loses-ties': { check: /one sorted stream/, transactions: 5, parameters },
     },
   });
 
