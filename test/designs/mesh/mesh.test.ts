@@ -25,10 +25,12 @@ function replyTimes(cores, core, program) {
 }
 
 describe('mesh', () => {
-  const parameters = { columns: 2, rows: 1, south: 2 };
+  // With every parameter pinned, the fuzzer compiles one small mesh.
+  const sizes = { dataBits: 32, tagBits: 5, routerDepth: 2, endpointDepth: 4, maxCredits: 32, pending: 2 };
+  const parameters = { columns: 1, rows: 1, south: 1, ...sizes, freezeInit: true, configSpace: true };
   itShipsAsADesign('mesh', {
     small: { columns: 1, rows: 1, south: 1, dataBits: 8 },
-    campaign: parameters,
+    campaign: { ...parameters, columns: 2, rows: 2 },
     runs: 30,
     coarse: true,
     bugs: {
@@ -36,7 +38,7 @@ describe('mesh', () => {
       '2-credit-lost-on-send': { check: /credits are conserved/, transactions: 8, parameters },
       '3-ignores-reply-slots': { check: /free slot|as in the model/, transactions: 8, parameters },
       '4-one-reply-register': { check: /as in the model|holds until ready/, transactions: 8, parameters },
-      '5-swap-not-atomic': { check: /as in the model/, transactions: 8, parameters },
+      '5-swap-not-atomic': { check: /as in the model/, transactions: 10, parameters },
     },
   });
 
