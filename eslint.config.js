@@ -21,7 +21,7 @@ const simulator = {
 };
 
 export default tseslint.config(
-  { ignores: ['dist', 'out', 'fuzz-out'] },
+  { ignores: ['dist', 'out', 'fuzz-out', 'templates'] },
   js.configs.recommended,
   {
     files: ['**/*.ts'],

@@ -1,7 +1,9 @@
 // Builds and runs Verilog under Verilator at its fastest single-thread settings.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { FOLDER } from './measure.js';
 
 export interface Measured {
   /** Processor time, which other work on the machine disturbs less than it does the clock. */
@@ -48,50 +50,57 @@ int main(int, char** argv) {
 }
 `;
 
-export class Verilated {
-  /** By the clock, on all cores, as a user would wait for it. */
-  readonly buildSeconds: number;
+const OPTIMISED = [
+  '-O3',
+  '--x-assign',
+  'fast',
+  '--x-initial',
+  'fast',
+  '--noassert',
+  '-DSYNTHESIS',
+  '-CFLAGS',
+  '-march=native',
+];
+const COMPILER = ['-MAKEFLAGS', 'OPT_FAST=-O3 OPT_GLOBAL=-O3 OBJCACHE='];
+const BUILD = [
+  '--cc',
+  '--exe',
+  '--build',
+  '-j',
+  '0',
+  '--prefix',
+  'Vtop',
+  '--no-timing',
+  '-Wno-fatal',
+  '-Wno-lint',
+  '-Wno-style',
+];
 
-  /** The top has the inputs `clk` and `rst`, and the output `checksum`. */
-  constructor(
-    private readonly folder: string,
-    verilog: string,
-    trace = false,
-  ) {
+export class Verilated {
+  /** By the clock, on all cores, as a user would wait for it. It is 0 if an earlier build could be used. */
+  readonly buildSeconds: number = 0;
+  private readonly folder: string;
+
+  /** The last module is the top. It has the inputs `clk` and `rst`, and the output `checksum`. */
+  constructor(verilog: string, extra: readonly string[] = []) {
+    const top = [...verilog.matchAll(/^module (\w+)/gm)].at(-1)?.[1] ?? '';
+    const args = [...BUILD, ...OPTIMISED, ...COMPILER, '--top-module', top, ...extra, 'design.v', 'main.cpp'];
+    const inputs = [
+      verilog,
+      HARNESS,
+      args,
+      extra.map((path) => existsSync(path) && readFileSync(path, 'latin1')),
+    ];
+    const folder = (this.folder = join(
+      FOLDER,
+      createHash('sha256').update(JSON.stringify(inputs)).digest('hex').slice(0, 16),
+    ));
+    if (existsSync(join(folder, 'obj_dir/Vtop'))) return;
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, 'design.v'), verilog);
     writeFileSync(join(folder, 'main.cpp'), HARNESS);
-    const optimised = [
-      '-O3',
-      '--x-assign',
-      'fast',
-      '--x-initial',
-      'fast',
-      '--noassert',
-      '-DSYNTHESIS',
-      '-CFLAGS',
-      '-march=native',
-    ];
-    const compiler = ['-MAKEFLAGS', 'OPT_FAST=-O3 OPT_GLOBAL=-O3 OBJCACHE='];
-    const build = [
-      '--cc',
-      '--exe',
-      '--build',
-      '-j',
-      '0',
-      '--prefix',
-      'Vtop',
-      '-Wno-fatal',
-      '-Wno-lint',
-      '-Wno-style',
-      ...(trace ? ['--trace'] : []),
-    ];
     const started = performance.now();
-    execFileSync('verilator', [...build, ...optimised, ...compiler, 'design.v', 'main.cpp'], {
-      cwd: folder,
-      stdio: ['ignore', 'ignore', 'pipe'],
-      maxBuffer: 2 ** 28,
-    });
+    execFileSync('verilator', args, { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'], maxBuffer: 2 ** 28 });
     this.buildSeconds = (performance.now() - started) / 1000;
   }
 

@@ -51,6 +51,12 @@ const seed = (): Option =>
   new Option('--seed <S>', 'seed for everything random').argParser(wholeNumber(0)).default(1);
 const trace = (): Option => new Option('--trace <F>', 'an address trace, for a design that takes one');
 
+command(
+  'init [DIR]',
+  'create a project with a design, a test and a fuzz run',
+  () => import('./commands/init.js'),
+);
+
 command('list', 'show the bundled designs and their parameters', () => import('./commands/list.js'));
 
 withDesign(

@@ -17,8 +17,9 @@ const network = (size: number): Workload => ({
       const detected = reg(element);
       const detects = reg(uint(1), 0);
       now.set(now.add(1));
-      detects.set(chance(random, activity === 'busy' ? 0.9 : 0.02));
-      when(chance(random, activity === 'busy' ? 0.9 : 0.02), () =>
+      const happens = chance(random, activity === 'busy' ? 0.9 : 0.02);
+      detects.set(happens);
+      when(happens, () =>
         assign(detected, {
           eop: 0,
           cluster: random.shr(16).trunc(log2Ceil(size * size)),
@@ -32,8 +33,7 @@ const network = (size: number): Workload => ({
         queue.in.valid.set(detects.and(detected.cluster.eq(tile)));
         assign(queue.in.payload, detected);
         connect(queue.out, port);
-        const seen = signature(noc.out[tile].valid, noc.out[tile].payload);
-        return seen;
+        return signature(noc.out[tile].valid, noc.out[tile].payload);
       });
     });
   },

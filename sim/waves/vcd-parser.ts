@@ -261,6 +261,8 @@ export class VcdParser {
       this.warn(`time goes back from ${this.time} to ${time}; its changes count as the later time's`);
       return true;
     }
+    // Some tools never close their `$dumpvars`.
+    this.inDump = false;
     this.firstTime ??= this.changes > 0 ? 0 : time;
     selection.moveTo((this.time = time));
     return true;

@@ -28,10 +28,6 @@ if (process.argv.includes('run')) {
   console.log(sim.probe('ticks').value, sim.probe('queue.tail').value, toVerilog(sortNoc()).includes('previousAge'), typeof StreamSink);
 }
 `;
-const RUNNER_TEST = `import { test } from 'node:test'; import assert from 'node:assert'; import { uint } from 'tickwire'; import { fifo } from 'tickwire/lib';
-import { StreamSink, StreamSource } from 'tickwire/lib/testing'; import { simulate } from 'tickwire/sim';
-test('moves a word', async () => { const sim = simulate(fifo(uint(8))); new StreamSource(sim, sim.io.in, { items: [7] }); const sink = new StreamSink(sim, sim.io.out);
-  assert.equal(await sim.run(() => sink.receive()), 7); });`;
 
 describe('the packed package', () => {
   let tarball;
@@ -39,7 +35,7 @@ describe('the packed package', () => {
     // Packing must not rebuild `dist` under the other tests, so the copy that is packed has no scripts.
     const manifest = { ...JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')), scripts: {} };
     const folder = scratch({ 'package.json': JSON.stringify(manifest) });
-    await run('cp', ['-r', join(ROOT, 'dist'), folder]);
+    await run('cp', ['-r', join(ROOT, 'dist'), join(ROOT, 'templates'), folder]);
     tarball = join(folder, (await run('npm', ['pack', '--silent'], { cwd: folder })).trim());
   });
 
@@ -57,7 +53,6 @@ describe('the packed package', () => {
       const cwd = scratch({
         'package.json': JSON.stringify({ type }),
         'top.ts': DESIGN,
-        'runner.test.mjs': RUNNER_TEST,
         'tsconfig.json': JSON.stringify({
           compilerOptions,
           files: ['top.ts'],
@@ -92,7 +87,9 @@ describe('the packed package', () => {
         await node('node_modules/tickwire/dist/cli/main.js', 'fuzz', 'top.ts', '--runs', '5'),
         /^Passed 5 runs/,
       );
-      if (type === 'module') assert.match(await node('--test', 'runner.test.mjs'), /pass 1/);
+      await node('node_modules/tickwire/dist/cli/main.js', 'init');
+      assert.match(await node('--import', 'tsx', '--test', 'src/accumulator.test.ts'), /pass 2/);
+      assert.equal(JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type, type);
     });
   }
 });

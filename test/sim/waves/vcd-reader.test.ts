@@ -205,7 +205,8 @@ describe('the VCD reader', () => {
         ...readFileSync(join(folder, file), 'latin1').matchAll(/\$var\s+\S+\s+\S+\s+(\S+)/g),
       ].map(([, code]) => code);
       waveform.signals.forEach((signal, i) => {
-        const known = (list) => list.map(([time, bits]) => `${time}:${bits}`);
+        // vcd-stream drops fractions, and puts changes before the first timestamp at the end of time.
+        const known = (list) => list.map(([time, bits]) => `${Number(time) > 2 ** 62 ? 0 : parseInt(time)}:${bits}`);
         const ours = [...signal.changes()].map(({ time, value }) => [
           time,
           /^[01]+$/.test(value) ? BigInt(`0b${value}`) : 'unknown',
