@@ -69,6 +69,7 @@ withDesign(
   .option('--cycles <N>', 'how long to run', wholeNumber(1), 1000)
   .addOption(seed())
   .option('--vcd <F>', 'write a waveform')
+  .option('--html <F>', 'also write that waveform as a page')
   .option('--signals <GLOB>', 'signals for the waveform; may be repeated', collect)
   .addOption(trace());
 

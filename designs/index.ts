@@ -11,3 +11,4 @@ export * from './runtime-monitor/index.js';
 export * from './axi-crossbar/index.js';
 export * from './coherent-l1/index.js';
 export * from './crm/index.js';
+export * from './soc/index.js';

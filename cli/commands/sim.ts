@@ -1,4 +1,5 @@
 import { TickwireError } from '../../hdl/errors.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { elaborate, type Module, type ModulePorts } from '../../hdl/language/module.js';
 import { benchParameters } from '../../sim/fuzz/bench.js';
 import { portPaths } from '../../sim/fuzz/record.js';
@@ -16,6 +17,7 @@ interface Flags extends DesignFlags {
   readonly cycles: number;
   readonly seed: number;
   readonly vcd?: string;
+  readonly html?: string;
   readonly signals?: string[];
   readonly trace?: string;
 }
@@ -24,22 +26,36 @@ const [CYCLES_SHOWN, SIGNALS_SHOWN] = [20, 14];
 
 export async function run(words: string[], flags: Flags): Promise<Result> {
   const { bench, bundled, parameters: given } = await loadDesign(designSource(words, flags));
-  const { seed, trace, vcd } = flags;
+  const { seed, trace, vcd, html } = flags;
   if (trace !== undefined && !bundled?.takesTrace) throw new TickwireError(`${bench.name} takes no --trace.`);
   const parameters = benchParameters(bench, given);
-  const signals = flags.signals?.flatMap((list) => list.split(','));
+  const signals = flags.signals?.flatMap((list) => list.split(/,(?![^{]*\})/));
   const options: SimulateOptions = { vcd: vcd === undefined ? undefined : { file: vcd, signals } };
+  if (html !== undefined && vcd === undefined)
+    throw new TickwireError('--html shows the waveform that --vcd writes, so give both.');
 
   const begun = performance.now();
-  const sink = new MemorySink();
-  let running: { sim: Simulator; preview: VcdWriter; since: number } | undefined;
-  const watch = (sim: Simulator): void => {
-    const { machine, timeline } = sim.engine;
-    const paths = signals ? undefined : new Set(portPaths(sim.module));
-    const preview = new VcdWriter(machine, timeline, { to: CYCLES_SHOWN - 1, signals }, () => sink, paths);
-    sim.engine.recorders.push(preview);
-    running = { sim, preview, since: performance.now() };
+  let running: { sim: Simulator; since: number } | undefined;
+  let shown: { sink: MemorySink; writer: VcdWriter; signals?: readonly string[] } | undefined;
+  const show = (sim: Simulator, from: number, patterns?: readonly string[]): void => {
+    const { engine } = sim;
+    const [sink, paths] = [new MemorySink(), patterns ? undefined : new Set(portPaths(sim.module))];
+    const writer = new VcdWriter(
+      engine.machine,
+      engine.timeline,
+      { from, to: from + CYCLES_SHOWN - 1, signals: patterns },
+      () => sink,
+      paths,
+    );
+    engine.recorders = [...engine.recorders.filter((recorder) => recorder !== shown?.writer), writer];
+    shown = { sink, writer, signals: patterns };
   };
+  const watch = (sim: Simulator): void => {
+    show(sim, 0, signals);
+    running = { sim, since: performance.now() };
+  };
+  const preview = (patterns: readonly string[]): void =>
+    running && show(running.sim, running.sim.cycle + 1, signals ?? patterns);
 
   try {
     let cycles: number | undefined;
@@ -50,7 +66,15 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
           if (!running) watch(sim as object as Simulator);
           return sim;
         };
-        return bundled.traffic({ parameters, cycles: flags.cycles, seed, trace, onProgress, simulate });
+        return bundled.traffic({
+          parameters,
+          cycles: flags.cycles,
+          seed,
+          trace,
+          onProgress,
+          simulate,
+          preview,
+        });
       }
       const variant = new Variant(bench, parameters, {
         ...options,
@@ -61,15 +85,26 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
       cycles = runStimulus(variant, flags.cycles, seed, onProgress);
       return ['No check failed.'];
     });
-    if (!running) return { text: summary.join('\n'), json: { passed: true, summary } };
+    if (!running || !shown) return { text: summary.join('\n'), json: { passed: true, summary } };
 
-    const { sim, preview, since } = running;
+    const { sim, since } = running;
     const seconds = (performance.now() - since) / 1000;
     cycles ??= sim.cycle;
-    preview.flush();
+    shown.writer.flush();
+    sim.close();
+    if (html !== undefined && vcd !== undefined) {
+      const [{ readVcd }, { MOST_CHANGES_IN_PAGE, waveToHtml }] = await Promise.all([
+        import('../../sim/waves/read-vcd.js'),
+        import('../../sim/waves/html.js'),
+      ]);
+      writeFileAtomically(
+        html,
+        waveToHtml(await readVcd(vcd, { maxChanges: MOST_CHANGES_IN_PAGE }), { show: shown.signals }),
+      );
+    }
     const ports = portPaths(sim.module);
-    const always = signals ? undefined : ports.length <= SIGNALS_SHOWN ? ports : [];
-    const waveform = textOfRecording(sink.bytes, {
+    const always = shown.signals ? undefined : ports.length <= SIGNALS_SHOWN ? ports : [];
+    const waveform = textOfRecording(shown.sink.bytes, {
       always,
       ifActive: ports,
       most: SIGNALS_SHOWN,
@@ -77,7 +112,14 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
       maxColumns: CYCLES_SHOWN,
     }).text;
     const speed = `${sim.module.name}: compiled in ${Math.round(since - begun)} ms, ran ${formatCount(cycles)} cycles in ${seconds.toFixed(2)} s (${formatCount(cycles / seconds)} cycles per second).`;
-    const text = [[speed, ...summary, ...(vcd === undefined ? [] : [`Wrote ${vcd}.`])].join('\n'), waveform]
+    const text = [
+      [
+        speed,
+        ...summary,
+        ...(vcd === undefined ? [] : [`Wrote ${[vcd, html].filter(Boolean).join(' and ')}.`]),
+      ].join('\n'),
+      waveform,
+    ]
       .filter(Boolean)
       .join('\n\n');
     return {

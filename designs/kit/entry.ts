@@ -16,6 +16,8 @@ export interface TaskOptions<Parameters = ParameterValues> {
 export interface TrafficOptions<Parameters = ParameterValues> extends TaskOptions<Parameters> {
   /** About how long to run. */
   readonly cycles: number;
+  /** Makes the short waveform show these signals from the next cycle on, in place of the ports from the start. */
+  readonly preview: (signals: readonly string[]) => void;
   /** Starts the simulation, with the waveform that the user asked for. */
   readonly simulate: <P extends ModulePorts>(module: Module<P>) => Simulation<P>;
 }

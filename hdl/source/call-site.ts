@@ -4,6 +4,7 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { declaredName } from './declared-name.js';
+import { runningSourceMap } from './running-source-map.js';
 import { UNKNOWN_LOCATION, type SourceLocation } from './location.js';
 
 const LANGUAGE_FOLDER = dirname(dirname(fileURLToPath(import.meta.url))) + sep;
@@ -54,9 +55,7 @@ export function callSite(): CallSite {
         // Loaders apply their source maps only to formatted stacks, so format one, once for each site.
         const formatted: { stack?: unknown } = {};
         Error.captureStackTrace(formatted, callSite);
-        site = new CallSite(
-          (runsAsOnDisk(frame) ? undefined : parseFrame(String(formatted.stack), index)) ?? unmapped(frame),
-        );
+        site = new CallSite(placeOf(frame, parseFrame(String(formatted.stack), index)));
         sites.set(key, site);
       }
       return site;
@@ -87,12 +86,23 @@ function unmapped(frame: NodeJS.CallSite): SourceLocation {
   return { file, line: frame.getLineNumber() ?? 0, column: frame.getColumnNumber() ?? 0 };
 }
 
+/** Where a frame is in a file whose text can be read. `formatted` is what the stack's text says. */
+function placeOf(frame: NodeJS.CallSite, formatted: SourceLocation | undefined): SourceLocation {
+  const raw = unmapped(frame);
+  if (runsAsOnDisk(frame)) return raw;
+  const wasMapped =
+    formatted &&
+    (formatted.line !== raw.line || formatted.column !== raw.column || formatted.file !== raw.file);
+  if (wasMapped) return formatted;
+  return /\.[cm]?tsx?$/.test(raw.file) ? throughSourceMap(raw, runningSourceMap) : raw;
+}
+
 const lineStarts = new Map<string, number[]>();
 
-/** When a loader has also made a transformed copy of a JavaScript file, Node applies that copy's source map to both. */
+/** When a loader has also made a transformed copy of a file, Node applies that copy's source map to both. */
 function runsAsOnDisk(frame: NodeJS.CallSite): boolean {
   const { file, line, column } = unmapped(frame);
-  if (line < 3 || !/\.[cm]?js$/.test(file)) return false;
+  if (line < 3) return false;
   if (!lineStarts.has(file)) {
     const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
     lineStarts.set(file, [0, ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1)]);
@@ -109,18 +119,25 @@ function parseFrame(stack: string, index: number): SourceLocation | undefined {
 const sourceMaps = new Map<string, { map: SourceMap; folder: string } | undefined>();
 
 /** Plain `node` ignores the source maps beside compiled output. Errors should name the source all the same. */
-function throughSourceMap(location: SourceLocation): SourceLocation {
-  if (!sourceMaps.has(location.file)) sourceMaps.set(location.file, loadSourceMap(location.file));
-  const loaded = sourceMaps.get(location.file);
+function throughSourceMap(location: SourceLocation, findUrl = sourceMapOnDisk): SourceLocation {
+  const key = `${findUrl.name} ${location.file}`;
+  if (!sourceMaps.has(key)) sourceMaps.set(key, loadSourceMap(location.file, findUrl));
+  const loaded = sourceMaps.get(key);
   const entry = loaded?.map.findEntry(location.line - 1, location.column - 1);
   if (!loaded || !entry || !('originalSource' in entry)) return location;
   const file = resolve(loaded.folder, toPath(entry.originalSource));
   return { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 
-function loadSourceMap(file: string): { map: SourceMap; folder: string } | undefined {
+const sourceMapOnDisk = (file: string): string | undefined =>
+  /^\/\/# sourceMappingURL=(\S+)\s*$/m.exec(readFileSync(file, 'utf8'))?.[1];
+
+function loadSourceMap(
+  file: string,
+  findUrl: (file: string) => string | undefined,
+): { map: SourceMap; folder: string } | undefined {
   try {
-    const url = /^\/\/# sourceMappingURL=(\S+)\s*$/m.exec(readFileSync(file, 'utf8'))?.[1];
+    const url = findUrl(file);
     if (!url) return undefined;
     const inline = url.startsWith('data:');
     const mapFile = inline ? file : resolve(dirname(file), decodeURIComponent(url));

@@ -186,7 +186,7 @@ describe('the command line', () => {
     ['verilog c.ts:later -p depth=1', /has no parameter 'depth'\. It has width/],
     ['fuzz c.ts:broken', /c\.ts:9: output 'y' in module Broken is never assigned/],
     ['sim c.ts:crashes', /c\.ts:10: TypeError: Cannot read properties/],
-    ['sim bad.ts', /bad\.ts:2: Unexpected/],
+    ['sim bad.ts', /bad\.ts:2: Expected identifier/],
     ['sim nope', /there is no design or file 'nope'\. The bundled designs are .*sortnoc/],
     ['sim sortnoc -p columns=1e9', /columns must be a whole number from 1 to 64/],
     ['fuzz sortnoc --runs many', /It must be a whole number from 1 up/],

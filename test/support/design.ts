@@ -88,6 +88,7 @@ export function itShipsAsADesign(
       cycles,
       seed: 1,
       onProgress() {},
+      preview() {},
       simulate: recording,
     });
     assert.ok(
