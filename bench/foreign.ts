@@ -20,7 +20,7 @@ export function withRandomInputs(core: Module): SelfRunning {
   return selfRunning('ForeignWorkload', () => {
     // Verilator does not start in the reset state, so both simulators go through a reset first.
     const starting = saturatingCounter(RESET_CYCLES, true).ne(RESET_CYCLES);
-    const ports = withReset(starting, () => instance(core)) as Record<string, Typed>;
+    const ports = withReset(starting, () => instance(core)) as object as Record<string, Typed>;
     const isInput = (name: string): boolean =>
       (core.ports[name] as { direction: string }).direction === 'input';
     const inputs = Object.keys(ports)

@@ -41,6 +41,8 @@ export type {
   ReplacementShape,
   ReplacementUpdate,
 } from './replacement.js';
+export { bitMask, mergeBytes } from './bytes.js';
+export { writeBuffer, type WriteBufferFields, type WriteBufferPorts } from './write-buffer.js';
 export { lfsr, type LfsrOptions } from './lfsr.js';
 
 export * from './axi/index.js';

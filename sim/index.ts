@@ -37,7 +37,8 @@ export { randomStalls } from './fuzz/stalls.js';
 export { loadCase, saveCase } from './fuzz/stored.js';
 export type { FaultKind } from './mutation/faults.js';
 export { mutate, type Mutant, type MutateOptions, type MutationReport } from './mutation/mutate.js';
-export { detectEncoding, fileError, readTextFile, writeFileAtomically } from '../hdl/files.js';
+export { readTextFile } from '../hdl/files.js';
+export { readLines } from './read-lines.js';
 
 export type { Recording } from './simulation.js';
 export type { Radix } from './waves/format-value.js';

@@ -27,7 +27,7 @@ import {
   when,
 } from '../../hdl/index.js';
 import type { Bool, Flipped, Input, Module, Output, Ports, UInt, UIntType, Value } from '../../hdl/index.js';
-import { axi4, type Axi4, type AxiAddress, type AxiWriteData } from '../../lib/index.js';
+import { axi4, bitMask, type Axi4, type AxiAddress, type AxiWriteData } from '../../lib/index.js';
 import { fairArbiter } from './arbiter.js';
 import { collectiveOf } from './collective.js';
 import type { Shape } from './options.js';
@@ -78,7 +78,7 @@ function fold(beats: readonly Value<AxiWriteData>[], members: UInt, adds: Bool):
       (a, b) => a.and(b),
     );
   const strb = conjunction(beats.map((beat) => beat.strb));
-  const written = pack(strb.bits().map((lane) => repeat(lane, 8)));
+  const written = bitMask(strb);
   const terms = beats.map(({ data }, k) => mux(members.bit(k), data.and(written), 0));
   const sum = reduceTree<UInt>(terms, (a, b) => a.add(b));
   return { data: mux(adds, sum, conjunction(beats.map(({ data }) => data)).and(written)), strb };

@@ -23,6 +23,7 @@ import {
   output,
   popCount,
   reg,
+  struct,
   typeOf,
   uint,
   vec,
@@ -30,8 +31,15 @@ import {
   zero,
 } from '../../hdl/index.js';
 import type { Module, Output, UIntType } from '../../hdl/index.js';
-import { fires, saturatingCounter, treePseudoLru, type ReplacementPolicy } from '../../lib/index.js';
-import { accessType, decode, loadResult, mergeBytes } from './decode.js';
+import {
+  fires,
+  mergeBytes,
+  saturatingCounter,
+  treePseudoLru,
+  writeBuffer,
+  type ReplacementPolicy,
+} from '../../lib/index.js';
+import { accessType, decode, loadResult } from './decode.js';
 import { dmaEngine } from './dma.js';
 import { Geometry, type L2GeometryOptions } from './geometry.js';
 import { missHandler } from './miss-handler.js';
@@ -40,7 +48,6 @@ import { dataRam, statusRam, tagRam } from './rams.js';
 import { verifyTags } from './verdict.js';
 import { victimPicker } from './victim-picker.js';
 import { wayRam } from './way-ram.js';
-import { writeBuffer } from './write-buffer.js';
 
 export interface L2Options extends L2GeometryOptions {
   /** Defaults to `treePseudoLru`. */
@@ -64,13 +71,19 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
   const geometry = new Geometry(options);
   const { sets, ways, word, tagEntry } = geometry;
   const replacement = makePolicy({ sets, ways, addressBits: geometry.address.width });
+  const store = struct({
+    place: uint(geometry.address.width - geometry.byteBits),
+    way: geometry.way,
+    mask: geometry.byteMask,
+    data: word,
+  });
   const ports: L2Ports = { ...clientPorts(geometry), dma: dmaPorts(geometry), policyErr: output(bool) };
 
   return defineModule('L2Cache', ports, (io) => {
     const tags = instance(wayRam('TagRam', tagRam(geometry), { readers: 1, writers: 2 }));
     const data = instance(wayRam('DataRam', dataRam(geometry), { readers: 2, writers: 2 }));
     const status = instance(wayRam('StatusRam', statusRam(geometry), { readers: 1, writers: 2 }));
-    const buffer = instance(writeBuffer(geometry));
+    const buffer = instance(writeBuffer(store));
     const miss = instance(missHandler(geometry));
     const engine = instance(dmaEngine(geometry));
     const picker = instance(victimPicker(geometry, replacement.ports, policyMaxLatency));
@@ -131,7 +144,7 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     when(tlIsFree, () => tlValid.set(accepts));
     when(accepts, () => assign(tl, offered));
     when(tvIsFree, () => tvValid.set(tlValid));
-    buffer.lookup.set(tl.addr);
+    buffer.lookup.set(geometry.wordAddressOf(tl.addr));
     when(tvIsFree.and(tlValid), () => {
       assign(tv, tl);
       assign(tvLines, tags.row);
@@ -162,7 +175,12 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     const isStore = tv.kind.is('store');
     const commits = retires.and(err.not());
     buffer.push.valid.set(commits.and(isStore));
-    assign(buffer.push.payload, { addr: tv.addr, way, data: tv.data, mask: tv.mask });
+    assign(buffer.push.payload, {
+      place: geometry.wordAddressOf(tv.addr),
+      way,
+      data: tv.data,
+      mask: tv.mask,
+    });
     status.write[0].valid.set(commits.and(tv.kind.is('store', 'TAGST')));
     assign(status.write[0].payload, { row: tvSet, ways: oneHot(way, ways), value: isStore, parts: 1 });
 
@@ -181,7 +199,14 @@ export function l2Cache(options: L2Options = {}): Module<L2Ports> {
     // A stalled load has read the RAM already and still needs the buffer's bytes. Behind a miss it will read again.
     const loadNeedsBuffer = all(tlValid, tl.kind.is('load'), tvIsFree.not(), missing.not());
     buffer.mayDrain.set(any(acceptsLoad, loadNeedsBuffer).not());
-    connect(buffer.drain, data.write[0]);
+    const drained = buffer.drain.payload;
+    data.write[0].valid.set(buffer.drain.valid);
+    assign(data.write[0].payload, {
+      row: geometry.rowOfWord(drained.place),
+      ways: oneHot(drained.way, ways),
+      value: drained.data,
+      parts: drained.mask,
+    });
 
     // Misses.
     miss.begin.set(missing.and(bufferIsEmpty));

@@ -14,6 +14,7 @@ import {
   uint,
 } from '../../hdl/index.js';
 import type { Bool, EnumType, StructType, UInt, UIntType, Value } from '../../hdl/index.js';
+import { bitMask } from '../../lib/index.js';
 import type { BlockGeometry } from './geometry.js';
 import { l2Ops, type L2Op, type L2Request } from './ports.js';
 
@@ -74,12 +75,6 @@ export function decode(
 const partsOf = (word: UInt, bits: number): UInt[] =>
   range(word.width / bits).map((i) => word.slice(bits * i + bits - 1, bits * i));
 
-/** `over` in the bytes of `mask`, and `under` in the rest. */
-export function mergeBytes(mask: UInt, over: UInt, under: UInt): UInt {
-  const kept = partsOf(under, 8);
-  return pack(partsOf(over, 8).map((byte, i) => mux(mask.bit(i), byte, kept[i])));
-}
-
 /** What a load returns, given the word that holds its bytes. */
 export function loadResult(
   { byteBits }: BlockGeometry,
@@ -89,9 +84,5 @@ export function loadResult(
   const extended = (part: UInt): UInt => mux(sigext, part.sext(word.width), part.zext(word.width));
   const byte = select(addr.trunc(byteBits), partsOf(word, 8));
   const half = select(addr.slice(byteBits - 1, 1), partsOf(word, 16));
-  return mux(
-    isByte,
-    extended(byte),
-    mux(isHalf, extended(half), mergeBytes(mask, word, lit(uint(word.width), 0))),
-  );
+  return mux(isByte, extended(byte), mux(isHalf, extended(half), word.and(bitMask(mask))));
 }

@@ -96,7 +96,11 @@ export class Geometry extends BlockGeometry {
   }
 
   rowOf(address: UInt): UInt {
-    return address.slice(this.tagShift - 1, this.byteBits);
+    return this.rowOfWord(this.wordAddressOf(address));
+  }
+
+  rowOfWord(wordAddress: UInt): UInt {
+    return wordAddress.trunc(this.tagShift - this.byteBits);
   }
 
   wordAddressOf(address: UInt): UInt {

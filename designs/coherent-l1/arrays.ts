@@ -35,20 +35,18 @@ import {
   zero,
 } from '../../hdl/index.js';
 import type { Bool, Flipped, Input, Module, Output, StructType, UIntType, VecType } from '../../hdl/index.js';
-import { fires, flow, saturatingCounter, stream, type Flow, type Stream } from '../../lib/index.js';
 import {
-  blockAddress,
-  butterfly,
-  lineState,
-  overlay,
-  setLayout,
-  wayIndex,
-  WAYS,
-  wholeBlock,
-  word,
-} from './layout.js';
+  fires,
+  flow,
+  mergeBytes,
+  saturatingCounter,
+  stream,
+  writeBuffer,
+  type Flow,
+  type Stream,
+} from '../../lib/index.js';
+import { blockAddress, butterfly, lineState, setLayout, wayIndex, WAYS, wholeBlock, word } from './layout.js';
 import type { Line } from './layout.js';
-import { writeBuffer, type Store } from './write-buffer.js';
 
 type WordPlace = StructType<{ set: UIntType; way: UIntType; word: UIntType }>;
 
@@ -60,7 +58,7 @@ export type PipelineAccess = {
   /** In the next cycle: which of those words it wants, and that word with all earlier stores applied. */
   readonly wanted: Output<WordPlace>;
   readonly word: Input<UIntType<64>>;
-  readonly store: Flow<Store<WordPlace>>;
+  readonly store: Flow<StructType<{ place: WordPlace; mask: UIntType; data: UIntType }>>;
   /** A request misses in this set, whose dirty bits are read. */
   readonly missed: Flow<UIntType>;
   readonly occupied: Output<UIntType<1>>;
@@ -187,7 +185,7 @@ export function arrays(sets: number, starveMax: number): Module<ArraysPorts> {
     when(readsBlock, () => blockWay.set(command.way));
     assign(io.block, butterfly(bankWords, blockWay));
     const stored = select(wanted.way.xor(wanted.word), bankWords);
-    io.pipeline.word.set(overlay(buffer.bypass.mask, buffer.bypass.data, stored));
+    io.pipeline.word.set(mergeBytes(buffer.bypass.mask, buffer.bypass.data, stored));
 
     const atMostOne = (ram: string, users: Bool[]): void =>
       assertion(`the ${ram} RAM has one user`, popCount(users).le(1));

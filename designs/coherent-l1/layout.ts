@@ -80,12 +80,6 @@ export function fromLane(size: UInt, address: UInt, signed: Bool, data: UInt): U
   );
 }
 
-/** The bytes of `newer` that `mask` names, and those of `older` elsewhere. */
-export function overlay(mask: UInt, newer: UInt, older: UInt): UInt {
-  const lanes = pack(range(mask.width).map((i) => repeat(mask.bit(i), 8)));
-  return newer.and(lanes).or(older.and(lanes.not()));
-}
-
 /**
  * Moves word `i` to place `i XOR way`, which turns a block into its banks and back. Stage `k` swaps neighbouring
  * groups of 2^k words if bit `k` of the way is set.

@@ -18,6 +18,7 @@ export type TraceElement = StructType<{
   ts: UIntType;
 }>;
 
+/** The type of a flit, with fields of the given widths. */
 export function traceElement(widths: {
   clusterBits: number;
   eventBits: number;

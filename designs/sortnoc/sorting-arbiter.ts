@@ -16,6 +16,7 @@ interface Candidate {
   readonly index: UInt;
 }
 
+/** Passes on the earliest of its inputs' heads, in the same cycle. */
 export function sortingArbiter(element: TraceElement, inputs: number): Module<SortingArbiterPorts> {
   const ports = { in: portArray(flip(stream(element)), inputs), out: stream(element, { revocable: true }) };
   return defineModule('SortingArbiter', ports, (io) => {

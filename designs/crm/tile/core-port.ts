@@ -31,10 +31,10 @@ import {
   wire,
 } from '../../../hdl/index.js';
 import type { Module, UInt } from '../../../hdl/index.js';
-import { fires, flow, stream } from '../../../lib/index.js';
+import { bitMask, fires, flow, stream } from '../../../lib/index.js';
 import { transactionKind, type CrmShape } from '../formats.js';
 import { l1Cache } from './l1.js';
-import { bitMask, type Address } from './lines.js';
+import type { Address } from './lines.js';
 
 const portsOf = ({ types }: CrmShape) => ({
   index: input(types.core),

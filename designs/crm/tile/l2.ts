@@ -27,10 +27,10 @@ import {
   zero,
 } from '../../../hdl/index.js';
 import type { Module } from '../../../hdl/index.js';
-import { flow } from '../../../lib/index.js';
+import { flow, mergeBytes } from '../../../lib/index.js';
 import { clearAfterReset } from '../clearing.js';
 import { transactionKind, type CrmShape } from '../formats.js';
-import { indexing, mergeBytes, wayChoice } from './lines.js';
+import { indexing, wayChoice } from './lines.js';
 
 const portsOf = ({ types }: CrmShape) => ({
   ready: output(bool),
@@ -100,7 +100,7 @@ export function l2Cache(shape: CrmShape): Module<ReturnType<typeof portsOf>> {
       fillStore: () => assign(next, { readable: io.fill.keep, dirty: io.store.mask, tag }),
     });
     const stored = mux(kind.is('fillLoad'), 0, io.store.mask);
-    const nextLine = mergeBytes(mux(fills, io.fill.data, line), io.store.data, stored);
+    const nextLine = mergeBytes(stored, io.store.data, mux(fills, io.fill.data, line));
 
     ways.forEach(({ tags, lines }, i) => {
       when(io.commit.valid.and(way.eq(i)), () => {

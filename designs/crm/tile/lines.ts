@@ -59,10 +59,3 @@ export const wayChoice = helper((sets: number, set: UInt, empty: readonly Bool[]
     touch: (way) => orders.write(set, afterUse(order, way, empty.length)),
   };
 });
-
-/** Eight copies of each bit of a byte mask. */
-export const bitMask = (mask: UInt): UInt => pack(range(mask.width).map((byte) => repeat(mask.bit(byte), 8)));
-
-/** `line`, with the bytes of `mask` taken from `data`. */
-export const mergeBytes = (line: UInt, data: UInt, mask: UInt): UInt =>
-  line.xor(line.xor(data).and(bitMask(mask)));

@@ -1,7 +1,7 @@
 // Turns a user's address trace into accesses to a cache's lines, as it is read.
 import { TickwireError } from '../../../hdl/index.js';
 import type { BenchParameter } from '../../../sim/index.js';
-import { readLines } from './text-lines.js';
+import { readLines } from '../../../sim/index.js';
 import {
   contentOf,
   detectFormat,

@@ -2,8 +2,8 @@
 import { createReadStream, fstatSync, openSync } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { TickwireError } from '../../../hdl/index.js';
-import { detectEncoding, fileError } from '../../../sim/index.js';
+import { TickwireError } from '../hdl/errors.js';
+import { detectEncoding, fileError } from '../hdl/files.js';
 
 const LONGEST_LINE = 65_536;
 const LINES_IN_A_BATCH = 4096;
@@ -47,7 +47,7 @@ async function* readText(path: string, onProgress: (share: number) => void): Asy
 /** The lines of a file in batches of a few thousand. `-` is standard input. */
 export async function* readLines(
   path: string,
-  onProgress: (share: number) => void,
+  onProgress: (share: number) => void = () => {},
 ): AsyncGenerator<string[]> {
   let [batch, rest, count]: [string[], string, number] = [[], '', 0];
   try {

@@ -1,7 +1,8 @@
-// Holds up to two retired stores until the data RAM has a free cycle.
+// Holds up to two stores until a RAM with one port has a free cycle.
 //
-// A store goes straight to the RAM if nothing is ahead of it. It cannot stall: a cycle that accepts a store reads no
-// data, so it drains one. `bypass` has the bytes that the RAM's word at `lookup` lacked a cycle ago, newest first.
+// A store goes straight to `drain` if nothing is ahead of it. The buffer cannot stall, so its user must never push
+// into a full one. `bypass` has the bytes that the RAM's word at `lookup` still lacks, newest first, counting the store
+// that arrives and the one that drains in this cycle. Reset empties it.
 import {
   all,
   assertion,
@@ -18,7 +19,7 @@ import {
   struct,
   uint,
   when,
-} from '../../hdl/index.js';
+} from '../hdl/index.js';
 import type {
   Bool,
   Flipped,
@@ -30,25 +31,30 @@ import type {
   UInt,
   UIntType,
   Value,
-} from '../../hdl/index.js';
-import { flow, upDownCounter, type Flow } from '../../lib/index.js';
-import { overlay } from './layout.js';
+} from '../hdl/index.js';
+import { mergeBytes } from './bytes.js';
+import { upDownCounter } from './counters.js';
+import { flow, type Flow } from './stream/stream.js';
 
-/** Some bytes of the word at `place`. */
-export type Store<Place extends Type> = StructType<{ place: Place; mask: UIntType; data: UIntType }>;
+/** Some bytes of the word at `place`. Further fields travel with them. */
+export type WriteBufferFields = { place: Type; mask: UIntType; data: UIntType };
 
-type WriteBufferPorts<Place extends Type> = {
-  readonly push: Flipped<Flow<Store<Place>>>;
+export type WriteBufferPorts<F extends WriteBufferFields> = {
+  readonly push: Flipped<Flow<StructType<F>>>;
   readonly mayDrain: Input<UIntType<1>>;
-  readonly drain: Flow<Store<Place>>;
-  readonly lookup: Input<Place>;
+  readonly drain: Flow<StructType<F>>;
+  readonly lookup: Input<F['place']>;
   readonly bypass: Output<StructType<{ mask: UIntType; data: UIntType }>>;
   readonly count: Output<UIntType>;
 };
 
-export function writeBuffer<Place extends Type>(store: Store<Place>): Module<WriteBufferPorts<Place>> {
+/** Two stores that wait for a RAM, and a bypass through which loads see them. */
+export function writeBuffer<F extends WriteBufferFields>(store: StructType<F>): Module<WriteBufferPorts<F>>;
+export function writeBuffer(
+  store: StructType<WriteBufferFields>,
+): Module<WriteBufferPorts<WriteBufferFields>> {
   const { place, mask, data } = store.fields;
-  const ports: WriteBufferPorts<Place> = {
+  const ports: WriteBufferPorts<WriteBufferFields> = {
     push: flip(flow(store)),
     mayDrain: input(bool),
     drain: flow(store),
@@ -57,7 +63,7 @@ export function writeBuffer<Place extends Type>(store: Store<Place>): Module<Wri
     count: output(uint(2)),
   };
 
-  return defineModule('L1WriteBuffer', ports, (io) => {
+  return defineModule('WriteBuffer', ports, (io) => {
     const arriving = io.push.payload;
     const older = reg(store);
     const newer = reg(store);
@@ -75,13 +81,13 @@ export function writeBuffer<Place extends Type>(store: Store<Place>): Module<Wri
       ),
     );
 
-    const bytesIn = (entry: Value<Store<Place>>, isThere: Bool): UInt =>
+    const bytesIn = (entry: Value<StructType<WriteBufferFields>>, isThere: Bool): UInt =>
       mux(isThere.and(equal(entry.place, io.lookup)), entry.mask, 0);
     const inOlder = bytesIn(older, hasOlder);
     const inNewer = bytesIn(newer, hasNewer);
     const inArriving = bytesIn(arriving, io.push.valid);
     io.bypass.mask.set(inOlder.or(inNewer).or(inArriving));
-    io.bypass.data.set(overlay(inArriving, arriving.data, overlay(inNewer, newer.data, older.data)));
+    io.bypass.data.set(mergeBytes(inArriving, arriving.data, mergeBytes(inNewer, newer.data, older.data)));
 
     assertion('no store arrives when it is full', all(hasNewer, io.push.valid).not());
     cover('both entries hold the same byte', inOlder.and(inNewer).orR());
