@@ -10,7 +10,12 @@ export {
   type CounterOptions,
   type UpDownOptions,
 } from './counters.js';
-export { synchronize, synchronizeReset, type SynchronizerOptions } from './synchronizers.js';
+export {
+  synchronize,
+  synchronizeReset,
+  type SynchronizeOptions,
+  type SynchronizerOptions,
+} from './synchronizers.js';
 
 export { fires, flow, stream, streamProtocol, streamStage } from './stream/stream.js';
 export type { Flow, Receiver, Sender, Stream, StreamOptions, StreamStage } from './stream/stream.js';

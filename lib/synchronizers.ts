@@ -11,23 +11,31 @@ import {
   withReset,
   zero,
 } from '../hdl/index.js';
-import type { Bool, Type, Typed, Value } from '../hdl/index.js';
+import type { Bool, Operand, Type, Typed, Value } from '../hdl/index.js';
 
 export interface SynchronizerOptions {
   /** Registers in a row. Defaults to 2. */
   readonly stages?: number;
 }
 
+export interface SynchronizeOptions<T extends Type> extends SynchronizerOptions {
+  /** Defaults to all zeros. Give a line that rests high a 1. */
+  readonly resetValue?: Operand<T>;
+}
+
 /**
- * A signal from another domain, through a chain of registers that reset to 0. Its bits may arrive in different
+ * A signal from another domain, through a chain of registers. Its bits may arrive in different
  * cycles, so a value of several bits must change one bit at a time, as a Gray code does.
  */
 export const synchronize = helper(
-  <T extends Type>(signal: Typed<T>, { stages = 2 }: SynchronizerOptions = {}): Value<T> => {
+  <T extends Type>(
+    signal: Typed<T>,
+    { stages = 2, resetValue }: SynchronizeOptions<NoInfer<T>> = {},
+  ): Value<T> => {
     const type = typeOf(signal);
     return range(checkParameter('stages', stages, 1, 16)).reduce<Value<T>>(
       (previous, i) => {
-        const stage = reg(type, zero(type), {
+        const stage = reg(type, resetValue ?? zero(type), {
           name: i === stages - 1 ? 'value' : `stage_${i}`,
           crossing: i === 0,
         });

@@ -11,10 +11,10 @@ import type { Condition, EnumType, Signal, SIntType, Typed, UIntType } from './t
 import type { WhenChain } from './values.js';
 
 /** Refuses the result of an async function: what it builds after its first `await` would land outside. */
-export function checkSynchronous(result: unknown, where: string): void {
+export function checkSynchronous(result: unknown, where: string, site?: CallSite): void {
   if (!(result instanceof Promise)) return;
   result.catch(() => undefined);
-  fail(`the body of ${where} cannot be async. Do the waiting before the module is defined.`);
+  fail(`the body of ${where} cannot be async. Do the waiting before the module is defined.`, site);
 }
 
 function buildArm(

@@ -9,7 +9,7 @@ import {
   type Signal,
 } from '../netlist/netlist.js';
 import { addSignal, not } from '../netlist/nodes.js';
-import { callSite, type CallSite } from '../source/call-site.js';
+import { callSite, siteOfError, type CallSite } from '../source/call-site.js';
 import {
   checkDomain,
   clockingOf,
@@ -126,7 +126,11 @@ function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
       for (const signal of signals) netlist.ports.push(signal);
       return value;
     });
-    checkSynchronous(body(io as never), `module ${module.name}`);
+    checkSynchronous(
+      runBody(() => body(io as never)),
+      `module ${module.name}`,
+      site,
+    );
     addProtocolRules(module.ports, io);
     for (const finish of from.deferred) finish();
     settleNames(from.declarations, reservedNames(netlist, site));
@@ -135,6 +139,21 @@ function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
   driversOf(netlist);
   netlists.set(clockKey(clock), netlist);
   return netlist;
+}
+
+/** `io.y = x` is a first-day slip, and JavaScript's own message for it does not say what to write. */
+function runBody(body: () => unknown): unknown {
+  try {
+    return body();
+  } catch (error) {
+    const name =
+      error instanceof TypeError && /^Cannot assign to read only property '(.*?)'/.exec(error.message)?.[1];
+    if (typeof name !== 'string') throw error;
+    return fail(
+      `'${name}' cannot be assigned with =. Drive a signal with .set() or assign().`,
+      siteOfError(error as Error),
+    );
+  }
 }
 
 function reservedNames({ name: moduleName, ports, clocks }: ModuleNetlist, site: CallSite): string[] {

@@ -7,7 +7,9 @@ import { declaredName } from './declared-name.js';
 import { runningSourceMap } from './running-source-map.js';
 import { UNKNOWN_LOCATION, type SourceLocation } from './location.js';
 
-const LANGUAGE_FOLDER = dirname(dirname(fileURLToPath(import.meta.url))) + sep;
+const OUR_FOLDERS = ['hdl', 'sim'].map(
+  (name) => resolve(fileURLToPath(import.meta.url), '../../..', name) + sep,
+);
 // Each frame costs time, and most calls are only a few frames deep.
 const STACK_DEPTHS = [5, 40];
 
@@ -67,11 +69,15 @@ export function callSite(): CallSite {
   }
 }
 
+/** Where the runtime threw an error. */
+export const siteOfError = (error: Error): CallSite =>
+  new CallSite(parseFrame(error.stack ?? '', 0) ?? UNKNOWN_LOCATION);
+
 function isUserFile(file: string | null | undefined): boolean {
   if (!file) return false;
   let isUser = userFiles.get(file);
   if (isUser === undefined) {
-    isUser = !file.startsWith('node:') && !toPath(file).startsWith(LANGUAGE_FOLDER);
+    isUser = !file.startsWith('node:') && !OUR_FOLDERS.some((folder) => toPath(file).startsWith(folder));
     userFiles.set(file, isUser);
   }
   return isUser;

@@ -63,7 +63,7 @@ export class Nets implements Names {
         this.definitions.set(alias, written);
         this.texts[node.id] = { text: names.get(alias) ?? '' };
       } else if (shared || needsName.has(node) || written.text.length > LONGEST_INLINE) {
-        const name = identifiers.claim(`_${purpose}`);
+        const name = identifiers.claim(`_${nameOfComparison(node, written) ?? purpose}`);
         this.wires[Number(monitor)].push(`wire ${bitRange(node.width)}${name} = ${written.text};`);
         this.texts[node.id] = { text: name };
       } else this.texts[node.id] = written;
@@ -94,6 +94,12 @@ export class Nets implements Names {
     }
     return name;
   }
+}
+
+/** `state == IDLE` reads better as `state_is_IDLE` than under the name of whatever it helps to compute. */
+function nameOfComparison(node: OwnedNode, { text }: Text): string | undefined {
+  const found = node.op === 'eq' ? /^(\w+) == (?:\d+'d)?(\w+)$/.exec(text) : null;
+  return found ? `${found[1].replace(/^_|_$/g, '')}_is_${found[2]}` : undefined;
 }
 
 /** Shorter to repeat than to name. */

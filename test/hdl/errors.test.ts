@@ -196,6 +196,9 @@ describe('elaboration', () => {
   refuses('a slice out of range', /slice\(8, 1\) is out of range for 'a'.*7 down to 0/, 'slice', (io) =>
     io.a.slice(8, 1),
   );
+  refuses('a port assigned with =', /'y' cannot be assigned with =/, 'io.y =', (io) => {
+    io.y = io.a;
+  });
   refuses('an async body', /cannot be async/, 'when', (io) => when(io.c, async () => {}));
   refuses(
     'a width that would exhaust memory',

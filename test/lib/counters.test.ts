@@ -78,6 +78,10 @@ describe('counters and codes', () => {
       '00011000',
     );
     assert.equal(
+      trace(({ a }) => lib.synchronize(a, { resetValue: 1 }), '01100000'),
+      '11011000',
+    );
+    assert.equal(
       trace(({ a }) => lib.synchronizeReset(a), '000100000'),
       '110111000',
     );
