@@ -8,6 +8,7 @@ import {
   runtimeMonitor,
 } from '../../../designs/index.js';
 import { monitorShape } from '../../../designs/runtime-monitor/options.js';
+import { timer } from '../../../designs/runtime-monitor/timer.js';
 import { Cores } from '../../../designs/runtime-monitor/verify/cores.js';
 import { Referee } from '../../../designs/runtime-monitor/verify/referee.js';
 import { sortNocTopology } from '../../../designs/sortnoc/index.js';
@@ -105,6 +106,37 @@ describe('runtime-monitor', () => {
     }
     const [p, pp] = [period, 2 * period];
     assert.deepEqual(lateness, [p + 1, pp, pp - 1, 2, p + 1, p, p + 1, pp, pp - 1]);
+  });
+
+  it('times up to 2^32 - 1 cycles, and saturates beyond', () => {
+    const sim = simulate(timer(monitorShape({ timestampBits: 17 })));
+    const { element, registers } = sim.io;
+    const write = (offset, data) => {
+      [registers.selected.value, registers.writes.value, registers.offset.value, registers.writeData.value] =
+        [1, 1, offset, data];
+      sim.tick();
+      registers.writes.value = 0;
+    };
+    const read = (offset) => ((registers.offset.value = offset), registers.readData.value);
+    const show = (eop, event, ts, cycles = 1) => {
+      element.valid.value = 1;
+      sim.write(element.payload, { eop, cluster: 0, event, ts });
+      sim.tick(cycles);
+      element.valid.value = 0;
+    };
+    write(0x08, 1 << 16);
+    write(0x14, 2 ** 32 - 1);
+    const results = [4, 5].map((stamp) => {
+      write(0x00, 3);
+      show(0, 0, 5);
+      show(1, 0, 0, 2 ** 15);
+      show(0, 1, stamp);
+      return [read(0x04), read(0x0c)];
+    });
+    assert.deepEqual(results, [
+      [1, 2 ** 32 - 1],
+      [2, 2 ** 32 - 1],
+    ]);
   });
 
   it('compares floats by value, with NaN outside and -0 equal to 0', async () => {
