@@ -109,20 +109,21 @@ describe('axi-crossbar', () => {
       sim.detach(agent);
       assert.deepEqual(answers, [2, 0, 1]);
     });
+  });
 
-    it('draws the figure of its README', () => {
-      const order = 'up_0.aw up_0.w up_1.aw up_1.w down_0.aw down_0.w down_0.b up_0.b up_1.b'.split(' ');
-      const recording = sim.record({ signals: order.map((channel) => `${channel}.{valid,payload.data}`) });
-      const { request } = burstTo(0, 1, true, { user: axiCrossbarUser('add', 0x4_0000) });
-      watch.time(
-        [3n, 4n].map((data, i) => from(i, { request, beats: [{ data, strb: 1n }], delay: 1 + 2 * i })),
-      );
-      const waveform = recording.waveform();
-      recording.stop();
-      const rank = ({ scope }) => order.indexOf(scope.slice(1, 3).join('.'));
-      const signals = waveform.signals.toSorted((a, b) => rank(a) - rank(b));
-      assertFigure('designs/axi-crossbar/timing.svg', waveToSvg({ ...waveform, signals }));
-    });
+  it('draws the figure of its README', () => {
+    const sim = simulate(axiCrossbar({ ...small, checked: false }));
+    const watch = new Stopwatch(sim);
+    const order = 'up_0.aw up_0.w up_1.aw up_1.w down_0.aw down_0.w down_0.b up_0.b up_1.b'.split(' ');
+    const recording = sim.record({ signals: order.map((channel) => `${channel}.{valid,payload.data}`) });
+    const { request } = burstTo(0, 1, true, { user: axiCrossbarUser('add', 0x4_0000) });
+    watch.time(
+      [3n, 4n].map((data, i) => from(i, { request, beats: [{ data, strb: 1n }], delay: 1 + 2 * i })),
+    );
+    const waveform = recording.waveform();
+    const rank = ({ scope }) => order.indexOf(scope.slice(1, 3).join('.'));
+    const signals = waveform.signals.toSorted((a, b) => rank(a) - rank(b));
+    assertFigure('designs/axi-crossbar/timing.svg', waveToSvg({ ...waveform, signals }));
   });
 
   for (const [cuts, options, read, write] of [
