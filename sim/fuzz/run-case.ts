@@ -73,6 +73,8 @@ function runUntilIdle(
       resetAt = Infinity;
       variant.restart();
       context.setUp();
+      // The new agents count from 0, and may reach the same figure as the old ones did.
+      [progress, progressAt] = [0, sim.cycle];
       continue;
     }
     const rowsLeft = bench.automatic ? context.players[0].rowsLeft : 0;

@@ -237,6 +237,21 @@ describe('a bench', () => {
     );
   });
 
+  it('restarts the watchdog at a reset', () => {
+    const slow = defineBench({
+      name: 'slow',
+      module: () => fifo(bool),
+      watchdog: 100,
+      resets: true,
+      setup({ sim, waitFor }) {
+        const start = sim.cycle;
+        waitFor('a quiet spell', () => sim.cycle - start >= 80);
+      },
+    });
+    const once = { parameters: {}, transactions: {}, stalls: {}, inputs: {}, resetAt: 70 };
+    assert.equal(replay(slow, once).failure, undefined);
+  });
+
   it('says who waits when it hangs, and refuses an unknown parameter', () => {
     const stuck = defineBench({
       name: 'stuck',

@@ -129,6 +129,7 @@ export async function replayUnder(simulator, runs) {
       `OPT_FAST=-O0 OPT_GLOBAL=-O0 OBJCACHE=${pathOfTool('ccache') ?? ''}`,
       '--output-split',
       '0',
+      '-O0',
     ];
     await run(
       'verilator',

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { TickwireError } from '../../../hdl/index.js';
 import { parseVcd, readVcd, waveToHtml, waveToJson, waveToText } from '../../../sim/index.js';
-import { ROOT, scratch } from '../../support/tools.js';
+import { scratch } from '../../support/tools.js';
 import { readWithVcdStream } from '../../support/vcd-stream.js';
 
 const SAMPLE = `$date today $end
@@ -178,9 +178,10 @@ describe('the VCD reader', () => {
     );
   });
 
-  // Dumps from other tools are not part of the project. They are read where a checkout has them beside it.
-  const folder = join(ROOT, '../shared/vcd');
-  const rows = existsSync(folder)
+  // Dumps from other tools are not part of the project. VCD_CORPUS may name a folder of them, with an
+  // expected.tsv that gives each one's variables, end time and changes.
+  const folder = process.env.VCD_CORPUS;
+  const rows = folder
     ? readFileSync(join(folder, 'expected.tsv'), 'utf8').trim().split('\n').slice(1)
     : [];
   for (const [file, variables, endTime, changes] of rows.map((row) => row.split('\t'))) {
