@@ -12,7 +12,10 @@ function readSurface() {
     .filter(([, file]) => file.endsWith('.js'))
     .map(([name, file]) => [`tickwire${name.slice(1)}`, join(ROOT, file.replace(/\.js$/, '.d.ts'))]);
   const options = { module: ts.ModuleKind.NodeNext, noLib: true, types: [] };
-  const program = ts.createProgram(entries.map(([, file]) => file), options);
+  const program = ts.createProgram(
+    entries.map(([, file]) => file),
+    options,
+  );
   const checker = program.getTypeChecker();
   const printer = ts.createPrinter({ removeComments: true });
   const print = (node) =>
@@ -45,12 +48,19 @@ describe('the public API', () => {
   before(() => (surface = readSurface()));
 
   it('matches its report', () => {
-    const sections = surface.map(({ entry, symbols }) => [`// ${entry}`, ...symbols.map(({ text }) => text)].join('\n'));
+    const sections = surface.map(({ entry, symbols }) =>
+      [`// ${entry}`, ...symbols.map(({ text }) => text)].join('\n'),
+    );
     assertFigure('test/api-report.txt', `${sections.join('\n\n')}\n`);
   });
 
   it('explains every function, class and constant on hover', () => {
-    const bare = surface.flatMap(({ symbols }) => symbols.filter(({ isValue, isDocumented }) => isValue && !isDocumented));
-    assert.deepEqual(bare.map(({ name }) => name), []);
+    const bare = surface.flatMap(({ symbols }) =>
+      symbols.filter(({ isValue, isDocumented }) => isValue && !isDocumented),
+    );
+    assert.deepEqual(
+      bare.map(({ name }) => name),
+      [],
+    );
   });
 });

@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
-import { attempt, needs, ROOT, run, scratch } from './support/tools.js';
+import { attempt, itSlowly, needs, ROOT, run, scratch } from './support/tools.js';
 
 const pages = [
   'README.md',
@@ -88,7 +88,7 @@ describe('the docs', () => {
   });
 
   for (const page of pages.filter((each) => blocksOf(each).length > 0)) {
-    it(`run the examples of ${page}`, async function () {
+    (page.startsWith('designs') ? itSlowly : it)(`run the examples of ${page}`, async function () {
       if (/^parallel /m.test(textOf(page))) needs(this, 'parallel');
       const cwd = folderOf(page);
       // Programs that follow one another run in one process. A module that one exports is elaborated and simulated.

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { loadBundledDesign } from '../../designs/index.js';
 import { benchParameters, simulate } from '../../sim/index.js';
-import { attempt, needs, ROOT, run, scratch, tickwire } from './tools.js';
+import { attempt, itSlowly, needs, ROOT, run, scratch, tickwire } from './tools.js';
 import { lint, recordSteps, replayImported, replayUnder, synthesize } from './verilog.js';
 
 const flagsOf = (parameters = {}) =>
@@ -46,6 +46,9 @@ export function itShipsAsADesign(
   name,
   { bugs, small = {}, campaign = {}, runs = 100, cycles = 300, coarse = false },
 ) {
+  // The smallest design keeps every kind of check in the quick run.
+  const thorough = name === 'sortnoc' ? it : itSlowly;
+
   it('passes a short campaign', async () => {
     const { status, stdout, stderr } = await tickwire([
       'fuzz',
@@ -59,13 +62,13 @@ export function itShipsAsADesign(
     assert.equal(status, 0, stdout + stderr);
   });
 
-  it('meets the exact figures of its experiment', async () => {
+  thorough('meets the exact figures of its experiment', async () => {
     const { status, stdout, stderr } = await tickwire(['experiment', name, '--out', scratch()]);
     assert.equal(status, 0, stdout + stderr);
     assert.match(stdout, /exact: met/);
   });
 
-  it('exports Verilog that lints, and synthesizes without latches', async function () {
+  thorough('exports Verilog that lints, and synthesizes without latches', async function () {
     needs(this, 'verilator', 'iverilog', 'yosys');
     const design = await loadBundledDesign(name);
     const parameters = benchParameters(design.bench, small);
@@ -98,18 +101,19 @@ export function itShipsAsADesign(
     return recorded[0];
   };
 
-  it('matches its Verilog under Verilator on replayed traffic', async function () {
+  thorough('matches its Verilog under Verilator on replayed traffic', async function () {
     needs(this, 'verilator');
     await replayUnder('verilator', [await (traffic ??= recordTraffic())]);
   });
 
-  it('matches itself when it is exported and imported again', async () =>
-    replayImported(await (traffic ??= recordTraffic())));
+  thorough('matches itself when it is exported and imported again', async () =>
+    replayImported(await (traffic ??= recordTraffic())),
+  );
 
   const folder = join(ROOT, 'test/designs', name, 'bugs');
   for (const patch of readdirSync(folder)) {
     const bug = patch.replace(/\.patch$/, '');
-    it(`catches and shrinks the planted bug ${bug}`, async () => {
+    thorough(`catches and shrinks the planted bug ${bug}`, async () => {
       const { check, transactions, parameters, seed = 1, inspect } = bugs[bug];
       const cwd = await patchedCopy(join(folder, patch));
       const args = [

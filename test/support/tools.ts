@@ -22,6 +22,9 @@ export function needs(context, ...tools) {
   context.skip();
 }
 
+/** Declares a test that would take `npm test` past five minutes. It runs where TICKWIRE_ALL_TESTS is set, as in CI. */
+export const itSlowly = (title, test) => (process.env.TICKWIRE_ALL_TESTS ? it : it.skip)(title, test);
+
 const scratchRoot = mkdtempSync(join(tmpdir(), 'tickwire-test-'));
 process.on('exit', () => rmSync(scratchRoot, { recursive: true, force: true }));
 

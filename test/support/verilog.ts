@@ -126,7 +126,7 @@ export async function replayUnder(simulator, runs) {
   } else {
     const quick = [
       '-MAKEFLAGS',
-      `OPT_FAST=-O0 OPT_GLOBAL=-O0 OBJCACHE=${pathOfTool('ccache') ?? ''}`,
+      `VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0 OBJCACHE=${pathOfTool('ccache') ?? ''}`,
       '--output-split',
       '0',
       '-O0',

@@ -181,9 +181,7 @@ describe('the VCD reader', () => {
   // Dumps from other tools are not part of the project. VCD_CORPUS may name a folder of them, with an
   // expected.tsv that gives each one's variables, end time and changes.
   const folder = process.env.VCD_CORPUS;
-  const rows = folder
-    ? readFileSync(join(folder, 'expected.tsv'), 'utf8').trim().split('\n').slice(1)
-    : [];
+  const rows = folder ? readFileSync(join(folder, 'expected.tsv'), 'utf8').trim().split('\n').slice(1) : [];
   for (const [file, variables, endTime, changes] of rows.map((row) => row.split('\t'))) {
     it(`counts ${file}, and agrees with vcd-stream where that reads it`, async function () {
       const waveform = await readVcd(join(folder, file));
@@ -207,7 +205,8 @@ describe('the VCD reader', () => {
       ].map(([, code]) => code);
       waveform.signals.forEach((signal, i) => {
         // vcd-stream drops fractions, and puts changes before the first timestamp at the end of time.
-        const known = (list) => list.map(([time, bits]) => `${Number(time) > 2 ** 62 ? 0 : parseInt(time)}:${bits}`);
+        const known = (list) =>
+          list.map(([time, bits]) => `${Number(time) > 2 ** 62 ? 0 : parseInt(time)}:${bits}`);
         const ours = [...signal.changes()].map(({ time, value }) => [
           time,
           /^[01]+$/.test(value) ? BigInt(`0b${value}`) : 'unknown',
