@@ -20,7 +20,7 @@ function needPorts({ prefix, names }: PrefixedPorts, kind: string, ...wanted: st
 }
 
 const facing = (ports: PrefixedPorts, valid: string, made: Interface): Interface =>
-  (ports.isInput(valid) ? flip(made) : made) as Interface;
+  ports.isInput(valid) ? flip(made) : made;
 
 /** Binds ports such as `s_axi_awvalid` as AXI4, as AXI4-Lite if there is no `awlen`, or as AXI4-Stream if there is a `tvalid`. */
 export const bindAxi: InterfaceBinder = (ports) => {

@@ -156,7 +156,7 @@ export class CoverageTotals {
     });
     const points = counters.list.flatMap((counter, i): CoveragePoint[] => {
       const about = counter && describeCounter(counter);
-      return about && counter
+      return about
         ? [
             {
               kind: about.kind,

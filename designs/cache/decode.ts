@@ -5,13 +5,11 @@ import {
   enumeration,
   lit,
   mux,
-  pack,
   priorityMux,
   range,
   repeat,
   select,
   struct,
-  uint,
 } from '../../hdl/index.js';
 import type { Bool, EnumType, StructType, UInt, UIntType, Value } from '../../hdl/index.js';
 import { bitMask } from '../../lib/index.js';

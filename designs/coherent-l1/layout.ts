@@ -6,8 +6,6 @@ import {
   lit,
   log2Ceil,
   mux,
-  pack,
-  range,
   repeat,
   select,
   struct,

@@ -118,7 +118,7 @@ export class Wiring {
       const key = own.map((readers) => [...readers.keys()].map(({ index }) => index).join(' ')).join();
       const group = groups.get(key) ?? {
         exits: new Array<Exit>(),
-        readers: new Map(units.map((unit) => [unit, new Map()])),
+        readers: new Map(units.map((unit) => [unit, new Map() as Readers])),
       };
       groups.set(key, group);
       group.exits.push(exit);

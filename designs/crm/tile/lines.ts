@@ -9,10 +9,7 @@ import {
   log2Ceil,
   memory,
   mux,
-  pack,
   priorityEncode,
-  range,
-  repeat,
   toBits,
   uint,
 } from '../../../hdl/index.js';
