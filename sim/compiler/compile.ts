@@ -66,7 +66,7 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
       : new TickwireError(problem);
   }
   const running = new Running(flat, checks);
-  const units = new Units(flat, running);
+  const units = new Units(flat, running, coverage);
   const layout = new Layout(units, running);
   const counters = new Counters(layout, coverage);
 

@@ -4,8 +4,11 @@ import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
 import { modulesOf, type ModuleNetlist, type Signal } from '../../hdl/netlist/netlist.js';
 import type { Running } from './running.js';
 
-/** A module is worth a boundary if it has this many operations, and this many for each of its ports. */
-export const UNIT_SIZE = { operations: 100, perPort: 2 };
+/**
+ * A module is worth a boundary if it has this many operations, and this many for each of its ports. A design with
+ * fewer nodes than `wholeDesign` runs faster undivided, unless counters make each of its cycles dear.
+ */
+export const UNIT_SIZE = { operations: 100, perPort: 2, wholeDesign: 12_000 };
 
 export interface Unit {
   readonly index: number;
@@ -39,8 +42,11 @@ export class Units {
   constructor(
     readonly flat: FlatDesign,
     running: Running,
+    coverage: boolean,
   ) {
-    this.heads = chooseHeads(flat.top.module);
+    const nodes = flat.scopes.reduce((sum, { module }) => sum + module.nodes.length, 0);
+    const staysWhole = !coverage && nodes < UNIT_SIZE.wholeDesign;
+    this.heads = staysWhole ? new Set([flat.top.module]) : chooseHeads(flat.top.module);
     const kinds = new Map<ModuleNetlist, Map<string, UnitKind>>();
     for (const head of flat.scopes.filter(({ module }) => this.heads.has(module))) {
       const scopes = [head];

@@ -27,7 +27,7 @@ export function agreeWithInterpreter(module, seed, cycles = 24) {
   const events = () =>
     sim.coverage().points.reduce((sum, { kind, hits }) => sum + (kind === 'cover' ? hits : 0), traced);
   const usual = { ...UNIT_SIZE };
-  if (seed % 5 > 0) Object.assign(UNIT_SIZE, { operations: 0, perPort: 0 });
+  if (seed % 5 > 0) Object.assign(UNIT_SIZE, { operations: 0, perPort: 0, wholeDesign: 0 });
   const sim = simulate(module, { coverage: seed % 4 === 0, onTrace: () => traced++ });
   Object.assign(UNIT_SIZE, usual);
   const { source } = elaborate(module);
