@@ -6,7 +6,7 @@ import type { Use } from './nets.js';
 import { indent, literal, partSelect } from './syntax.js';
 
 /** Synthesis tools unroll the loop that clears a memory, which takes minutes for a deep one. */
-const DEEPEST_CLEARED = 4096;
+const DEEPEST_CLEARED = 1024;
 
 export function memoryUses(memory: MemoryNetlist): Use[] {
   const shared = { purpose: memory.name, monitor: memory.monitor };
