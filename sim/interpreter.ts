@@ -15,6 +15,8 @@ export class Interpreter {
   private readonly registers = new Map<Signal, bigint>();
   private readonly memories = new Map<MemoryNetlist, Map<bigint, bigint>>();
   private readonly children = new Map<InstanceNetlist | undefined, Interpreter>();
+  /** Whether nothing has changed here since a pass over the logic found nothing to change. */
+  private isStill = false;
 
   constructor(private readonly module: ModuleNetlist) {
     this.values = module.nodes.map(() => 0n);
@@ -28,7 +30,13 @@ export class Interpreter {
   }
 
   set(input: Signal, value: bigint): void {
+    this.isStill &&= this.values[input.id] === value;
     this.values[input.id] = value;
+  }
+
+  write(memory: MemoryNetlist, address: number, word: bigint): void {
+    this.memories.get(memory)?.set(BigInt(address), word);
+    this.isStill = false;
   }
 
   /** Call `settle` first. */
@@ -49,6 +57,17 @@ export class Interpreter {
   }
 
   private propagate(): boolean {
+    let changed = !this.isStill && this.passOverLogic();
+    this.isStill = !changed;
+    for (const child of this.children.values()) {
+      if (!child.propagate()) continue;
+      this.isStill = false;
+      changed = true;
+    }
+    return changed;
+  }
+
+  private passOverLogic(): boolean {
     const assigned = this.assigned();
     let changed = false;
     for (const node of this.module.nodes.slice(0, this.values.length)) {
@@ -72,7 +91,6 @@ export class Interpreter {
       if (node.op === 'signal' && node.kind === 'instanceInput' && node.port)
         this.children.get(node.instance)?.set(node.port, value);
     }
-    for (const child of this.children.values()) changed = child.propagate() || changed;
     return changed;
   }
 
@@ -94,6 +112,11 @@ export class Interpreter {
     return true;
   }
 
+  private load(register: Signal, value: bigint): void {
+    this.isStill &&= this.registers.get(register) === value;
+    this.registers.set(register, value);
+  }
+
   private asyncResetValue({ reset }: Signal): bigint | undefined {
     return reset?.async && this.get(reset.condition) ? reset.value : undefined;
   }
@@ -101,7 +124,7 @@ export class Interpreter {
   private applyAsyncResets(settled = false): void {
     if (!settled) this.settle();
     for (const [register, held] of this.registers)
-      this.registers.set(register, this.asyncResetValue(register) ?? held);
+      this.load(register, this.asyncResetValue(register) ?? held);
     for (const child of this.children.values()) child.applyAsyncResets(true);
   }
 
@@ -110,10 +133,7 @@ export class Interpreter {
     for (const register of this.registers.keys()) {
       const { clock, reset } = register;
       if (!clocks.includes(clock?.name ?? '')) continue;
-      this.registers.set(
-        register,
-        reset && this.get(reset.condition) ? reset.value : (assigned.get(register) ?? 0n),
-      );
+      this.load(register, reset && this.get(reset.condition) ? reset.value : (assigned.get(register) ?? 0n));
     }
     for (const [memory, words] of this.memories) {
       for (const write of clocks.includes(memory.clock.name) ? memory.writes : []) {
@@ -125,7 +145,11 @@ export class Interpreter {
           if (!((this.get(write.mask) >> BigInt(lane)) & 1n))
             mask ^= ones(memory.width / lanes) << BigInt((lane * memory.width) / lanes);
         }
-        words.set(address, ((words.get(address) ?? 0n) & ~mask) | (this.get(write.data) & mask));
+        this.write(
+          memory,
+          Number(address),
+          ((words.get(address) ?? 0n) & ~mask) | (this.get(write.data) & mask),
+        );
       }
     }
     for (const child of this.children.values()) child.update(clocks);

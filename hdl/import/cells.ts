@@ -27,6 +27,8 @@ const binary = (op: Operator, a: Node, b: Node): Node => operation(op, a.width, 
 const negate = (node: Node): Node => binary('sub', zero(node.width), node);
 const chunks = (node: Node, width: number): Node[] =>
   Array.from({ length: node.width / width }, (_, i) => slice(node, i * width, width));
+const bitsOf = (node: Node): Node[] =>
+  node.op === 'cat' ? node.args.toReversed().flatMap(bitsOf) : chunks(node, 1);
 
 /** The operands of one cell. */
 class Operands {
@@ -153,11 +155,10 @@ const BUILDERS: Record<string, Builder | undefined> = {
   $shiftx: (o) => shiftEitherWay(resize(o.port('A'), o.a.width), o),
   $mux: ({ port }) => mux(port('S'), port('B'), port('A')),
   // Yosys lists the cases of a `case` last to first, so the highest select has priority.
-  $pmux: ({ port, width }) =>
-    chunks(port('B'), width).reduce(
-      (rest, option, i) => mux(slice(port('S'), i, 1), option, rest),
-      port('A'),
-    ),
+  $pmux: ({ port, width }) => {
+    const selects = bitsOf(port('S'));
+    return chunks(port('B'), width).reduce((rest, option, i) => mux(selects[i], option, rest), port('A'));
+  },
   $bmux: ({ port, width }) => select(port('S'), chunks(port('A'), width), width),
   $demux: ({ port }) =>
     cat(

@@ -19,7 +19,7 @@ export const INTEGER = {
   rem: [0x70, 0x82], and: [0x71, 0x83], or: [0x72, 0x84], xor: [0x73, 0x85], shl: [0x74, 0x86], shr: [0x76, 0x88],
 } as const;
 
-const VECTOR = { load: 0x00, store: 0x0b, andNot: 0x4f, or: 0x50, xor: 0x51, anyTrue: 0x53 } as const;
+const VECTOR = { load: 0x00, store: 0x0b, sameBytes: 0x23, andNot: 0x4f, or: 0x50, topBits: 0x64 } as const;
 const LOADS: Record<number, number> = { 1: 0x2d, 2: 0x2f, 4: 0x28, 8: 0x29 };
 const STORES: Record<number, number> = { 1: 0x3a, 2: 0x3b, 4: 0x36, 8: 0x37 };
 const NO_RESULT = 0x40;
@@ -66,6 +66,11 @@ export class Bytes {
 /** The body of a function whose parameters and result, if any, are 32-bit integers. */
 export class Code extends Bytes {
   private readonly locals: ValueType[] = [];
+  /** Locals to use again. Both of V8's compilers slow down with their number. */
+  private readonly free = new Map<ValueType, number[]>(
+    [I32, I64, V128].map((type) => [type as ValueType, []]),
+  );
+  private readonly taken = new Set<number>();
 
   constructor(
     readonly parameters = 0,
@@ -74,8 +79,22 @@ export class Code extends Bytes {
     super();
   }
 
+  /** A local that nothing else is using. It may hold anything. */
   local(type: ValueType): number {
-    return this.parameters + this.locals.push(type) - 1;
+    const local = this.free.get(type)?.pop() ?? this.parameters + this.locals.push(type) - 1;
+    this.taken.add(local);
+    return local;
+  }
+
+  release(local: number): void {
+    if (this.taken.delete(local)) this.free.get(this.locals[local - this.parameters])?.push(local);
+  }
+
+  /** Writes code whose locals are all free again after it. */
+  scoped(write: () => unknown): void {
+    const before = new Set(this.taken);
+    write();
+    for (const local of this.taken) if (!before.has(local)) this.release(local);
   }
 
   i32(value: number): this {
@@ -97,7 +116,7 @@ export class Code extends Bytes {
   int(name: keyof typeof INTEGER, wide = false): this {
     return this.byte(INTEGER[name][Number(wide)]);
   }
-  vector(name: 'andNot' | 'or' | 'xor' | 'anyTrue'): this {
+  vector(name: Exclude<keyof typeof VECTOR, 'load' | 'store'>): this {
     return this.byte(0xfd).byte(VECTOR[name]);
   }
   get(local: number): this {
@@ -156,13 +175,29 @@ export class Code extends Bytes {
 /** A module that imports its memory as `env.memory`. */
 export class ModuleBuilder {
   private readonly functions: { signature: number; body: Uint8Array }[] = [];
+  private readonly data = new Map<string, { address: number; bytes: Uint8Array }>();
+  private readonly labels = new Map<number, string>();
   private readonly exports = new Map<string, number>();
 
   add(code: Code, exportAs?: string): number {
     const index =
       this.functions.push({ signature: 2 * code.parameters + code.results, body: code.finish() }) - 1;
     if (exportAs) this.exports.set(exportAs, index);
+    if (exportAs) this.label([index], exportAs);
     return index;
+  }
+
+  /** The address of bytes that the module writes into memory when it starts. Equal ones are stored once. */
+  constants(bytes: Uint8Array, allocate: () => number): number {
+    const key = Buffer.from(bytes).toString('latin1');
+    const known = this.data.get(key) ?? { address: allocate(), bytes };
+    this.data.set(key, known);
+    return known.address;
+  }
+
+  /** Names functions, for profilers. */
+  label(functions: readonly number[], name: string): void {
+    for (const index of functions) this.labels.set(index, name);
   }
 
   bytes(): Uint8Array<ArrayBuffer> {
@@ -186,6 +221,13 @@ export class ModuleBuilder {
     section(3, this.functions, (to, { signature }) => to.unsigned(signature));
     section(7, [...this.exports], (to, [name, index]) => to.sized(Buffer.from(name)).byte(0).unsigned(index));
     section(10, this.functions, (to, { body }) => to.sized(body));
+    section(11, [...this.data.values()], (to, { address, bytes }) =>
+      to.byte(0).raw(new Code().i32(address).op('end').view()).sized(bytes),
+    );
+    const labels = new Bytes().unsigned(this.labels.size);
+    for (const [index, name] of [...this.labels].sort(([a], [b]) => a - b))
+      labels.unsigned(index).sized(Buffer.from(name));
+    out.byte(0).sized(new Bytes().sized(Buffer.from('name')).byte(1).sized(labels.view()).view());
     return out.view();
   }
 }

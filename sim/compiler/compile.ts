@@ -1,23 +1,21 @@
-// The compiler. A design is divided into units, and each kind of unit goes through the same passes: lower, stage,
-// wire, and then for each stage extract, place, schedule, split and emit.
+// The compiler. A design is divided into units. Each kind of unit is lowered to words, staged into partitions, and
+// told what wakes what. `sleeping.ts` and `busy.ts` then write its code. docs/architecture.md lists the passes.
 import { ElaborationError, TickwireError } from '../../hdl/errors.js';
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Signal } from '../../hdl/netlist/netlist.js';
-import type { ModuleBuilder } from './assembler.js';
-import { commitFunction } from './commit.js';
+import { compileBusy } from './busy.js';
 import { Counters } from './counters.js';
-import { dispatch, exportCalls, runLoop, type Task } from './dispatch.js';
-import { emitEffects } from './emit.js';
-import { extract } from './extract.js';
-import { moduleWithHelpers } from './helpers.js';
 import { Layout } from './layout.js';
 import type { ObserverProgram } from './observe.js';
+import type { Plan } from './plan.js';
 import { startValues, type StartValue } from './reset-state.js';
 import { Running } from './running.js';
-import { allStages, flagMasks, levelsOf, stageUnit, type Stage, type Staging } from './stages.js';
+import { compileSleeping, type SleepingCode } from './sleeping.js';
+import { levelsOf, stageUnit } from './stages.js';
 import { exitAt, lowerExits, UnitLogic } from './unit-logic.js';
 import { Units } from './units.js';
+import { planWakes } from './wakes.js';
 import { Wiring } from './wiring.js';
 
 export interface CompileOptions {
@@ -25,11 +23,11 @@ export interface CompileOptions {
   readonly checks: boolean;
 }
 
-export interface Program {
+export interface Program extends SleepingCode {
   readonly design: Design;
   readonly layout: Layout;
-  /** Exports `settle`, `applyAsyncResets`, `evaluate<i>` and `commit<i>` for each clock, and `run` for the first alone. */
-  readonly code: WebAssembly.Module;
+  /** Compiled on first use. Coverage goes without it, so that its counts do not depend on the length of a run. */
+  readonly busyCode?: () => WebAssembly.Module;
   readonly counters: Counters;
   readonly hasAsyncResets: boolean;
   /** The registers that do not start at 0. */
@@ -66,7 +64,7 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
       : new TickwireError(problem);
   }
   const running = new Running(flat, checks);
-  const units = new Units(flat, running, coverage);
+  const units = new Units(flat, running);
   const layout = new Layout(units, running);
   const counters = new Counters(layout, coverage);
 
@@ -81,110 +79,55 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
   );
   const levels = levelsOf(design, units);
   const stagings = new Map([...logic.values()].map((unit) => [unit, stageUnit(unit, levels)]));
+  const commits = new Map([...stagings].map(([unit, staging]) => [unit, planWakes(unit, staging)]));
   const wiring = new Wiring(layout, logic, stagings);
   layout.placeUnits();
   counters.place();
 
-  const module = moduleWithHelpers();
-  const tasks = [...stagings].map(([unit, staging]) => emitKind(module, unit, staging, wiring));
-  const settle = dispatch(
-    module,
-    tasks.flatMap((kind) => kind.settle).sort((a, b) => a.level - b.level),
-  );
-  const resetTasks = tasks.flatMap((kind) => kind.asyncResets);
-  const applyResets = resetTasks.length > 0 ? [...settle, ...dispatch(module, resetTasks)] : [];
-  exportCalls(module, 'settle', settle);
-  exportCalls(module, 'applyAsyncResets', applyResets);
-  layout.clocks.forEach((_, i) => {
-    const evaluate = [
-      ...settle,
-      ...dispatch(
-        module,
-        tasks.flatMap((kind) => kind.edges[i]),
-      ),
-    ];
-    const commit = dispatch(
-      module,
-      tasks.flatMap((kind) => kind.commits[i]),
-    );
-    exportCalls(module, `evaluate${i}`, evaluate);
-    exportCalls(module, `commit${i}`, commit);
-    if (i === 0) module.add(runLoop(evaluate, [...commit, ...applyResets]), 'run');
-  });
+  const plans = [...stagings].map(([unit, staging]): Plan => ({
+    logic: unit,
+    staging,
+    commits: commits.get(unit) ?? [],
+    entryPlaces: wiring.entryPlaces.get(unit) ?? [],
+    // The code of a unit that is alone of its kind has its addresses built in.
+    addressing: {
+      base: unit.kind.units.length === 1 ? layout.baseOf(unit.kind.units[0]) : undefined,
+      scratch: layout,
+    },
+  }));
+  let busy: WebAssembly.Module | undefined;
 
   const inputWakes = new Array<Int32Array | undefined>(layout.inputs.end).fill(undefined);
   for (const [signal, wakes] of wiring.inputWakes()) {
     const start = layout.offsetOf(flat.top, signal) ?? 0;
     inputWakes.fill(wakes, start, start + Math.ceil(signal.width / 8));
   }
-  const perUnit = (offsetsOf: (unit: UnitLogic, staging: Staging) => number[]): number[] =>
-    [...stagings].flatMap(([unit, staging]) =>
-      unit.kind.units.flatMap((each) =>
-        offsetsOf(unit, staging).map((offset) => layout.baseOf(each) + offset),
-      ),
-    );
+  const perUnit = (offsetsOf: (unit: UnitLogic) => number[]): number[] =>
+    [...logic.values()].flatMap((unit) => {
+      const offsets = offsetsOf(unit);
+      return unit.kind.units.flatMap((each) => offsets.map((offset) => layout.baseOf(each) + offset));
+    });
   return {
     design,
     layout,
-    code: new WebAssembly.Module(module.bytes()),
+    ...compileSleeping(plans, layout.clocks.length),
+    busyCode: coverage ? undefined : () => (busy ??= compileBusy(plans)),
     counters,
-    hasAsyncResets: resetTasks.length > 0,
+    hasAsyncResets: plans.some(({ logic: unit }) => unit.asyncResets.length > 0),
     flagWords: Int32Array.from(
-      perUnit(({ flags }, { flagWords }) => Array.from({ length: flagWords }, (_, word) => flags + 4 * word)),
+      perUnit(({ flags, flagWords }) => Array.from({ length: flagWords }, (_, word) => flags + 4 * word)),
       (address) => address / 4,
     ),
     startValues: startValues(design),
     inputWakes,
-    pendingFlags: perUnit(({ edges }) => edges.flatMap(({ pending }) => pending.map(({ flag }) => flag))),
+    pendingFlags: perUnit(({ edges }) =>
+      edges.flatMap(({ effects }) => effects.flatMap(({ pending }) => pending?.flag ?? [])),
+    ),
     addressOf(scope, signal) {
       const origin =
         units.isEntry(signal) || units.isExit(signal) ? units.originOf(scope, signal) : undefined;
       return origin && (!origin.unit || exitAt(logic, origin)?.limbs) ? wiring.addressOf(origin) : undefined;
     },
     observers: new Map(),
-  };
-}
-
-interface KindTasks {
-  readonly settle: (Task & { readonly level: number })[];
-  readonly asyncResets: Task[];
-  /** For each clock. */
-  readonly edges: Task[][];
-  readonly commits: Task[][];
-}
-
-function emitKind(module: ModuleBuilder, logic: UnitLogic, staging: Staging, wiring: Wiring): KindTasks {
-  const { layout, kind, lowering, counters } = logic;
-  // The code of a unit that is alone of its kind has its addresses built in.
-  const base = kind.units.length === 1 ? layout.baseOf(kind.units[0]) : undefined;
-  const tasksOf = (flag: number, functions: number[], thenFlag?: number): Task[] =>
-    kind.units.map((unit) => ({
-      base: layout.baseOf(unit),
-      flags: layout.baseOf(unit) + logic.flags,
-      flag,
-      thenFlag,
-      functions,
-    }));
-  const stageTasks = ({ flag, effects, given }: Stage, thenFlag?: number): Task[] => {
-    if (effects.length === 0) return [];
-    const part = extract(lowering.graph, effects, given, wiring.entryPlaces.get(logic) ?? []);
-    return tasksOf(flag, emitEffects(module, part.graph, part.effects, { base, scratch: layout }), thenFlag);
-  };
-
-  const wakeMasks = flagMasks(
-    staging,
-    allStages(staging).filter(({ readsState, levels }) => readsState || !levels),
-  );
-  return {
-    settle: staging.settle.flatMap((stage) =>
-      stageTasks(stage).map((task, i) => ({ ...task, level: stage.levels?.[i] ?? 0 })),
-    ),
-    asyncResets: stageTasks(staging.asyncResets),
-    edges: staging.edges.map((stage) => stageTasks(stage, stage.flag + 1)),
-    commits: staging.edges.map(({ flag, effects }, clock) =>
-      effects.length === 0
-        ? []
-        : tasksOf(flag + 1, [module.add(commitFunction(logic, clock, wakeMasks, counters.togglePointer))]),
-    ),
   };
 }

@@ -2,7 +2,7 @@
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Arm, Check, Clock, Signal, StateMachine } from '../../hdl/netlist/netlist.js';
 import type { Span } from './block.js';
-import type { EdgeEffects } from './effects.js';
+import { lastNodeOf, type EdgeEffects } from './effects.js';
 import type { Layout } from './layout.js';
 import type { Lowering } from './lower.js';
 import type { UnitLogic } from './unit-logic.js';
@@ -115,13 +115,19 @@ function listCounters({ scopes }: Unit, layout: Layout, full: boolean): Counter[
 export function counterEffects({ lowering, counters }: UnitLogic, clock: Clock, edge: EdgeEffects): void {
   const { graph } = lowering;
   const area = graph.load(counters.pointer, 32);
+  const counted = new Map<number, Word>();
   counters.list.forEach((counter, i) => {
     const amount = counter.clock.name === clock.name ? amountOf(lowering, counter) : graph.zero;
     if (amount === graph.zero) return;
-    edge.effects.push(graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, area, 0, 4 * i));
+    const source = lastNodeOf(counter.scope);
+    edge.add({
+      word: graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, area, 0, 4 * i),
+      source,
+    });
     if (counter.kind === 'cover' || counter.kind === 'trigger')
-      edge.restless = graph.or(edge.restless, amount);
+      counted.set(source, graph.or(counted.get(source) ?? graph.zero, amount));
   });
+  for (const [source, anything] of counted) edge.stayAwake(anything, source);
 }
 
 function amountOf(lowering: Lowering, counter: Counter): Word {

@@ -1,7 +1,7 @@
 // What a clock edge does, as effects: register updates, memory writes, and calls for attention.
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Check, Clock, MemoryNetlist, MemoryWrite, Signal } from '../../hdl/netlist/netlist.js';
-import { bytesFor, kindOf } from './block.js';
+import { bytesFor, kindOf, type Span } from './block.js';
 import { ATTENTION } from './layout.js';
 import { limbCount, limbWidth, type Limbs } from './limbs.js';
 import type { UnitLogic } from './unit-logic.js';
@@ -11,6 +11,7 @@ import { Op, type Word } from './words.js';
 export interface PendingWrite {
   readonly offset: number;
   readonly stride: number;
+  readonly extent: Span;
   readonly isPaged: boolean;
   readonly flag: number;
   readonly index: number;
@@ -18,14 +19,23 @@ export interface PendingWrite {
   readonly mask?: number;
 }
 
+/** An effect, for the flat node `source`. */
+export interface Effect {
+  readonly word: Word;
+  readonly source: number;
+  /** What it leaves for the commit: bytes of a bank, or a write to a memory. */
+  readonly banked?: Span;
+  readonly pending?: PendingWrite;
+}
+
+/** Stands for a whole instance, as the source of what has no node of its own. */
+export const lastNodeOf = ({ base, module }: Scope): number => base + module.nodes.length - 1;
+
 /** How far into a register's muxes to look for a path on which it holds its value. */
 const DEEPEST_HOLD = 32;
 
 export class EdgeEffects {
-  readonly effects: Word[] = [];
-  readonly pending: PendingWrite[] = [];
-  /** High when this edge reports or counts something, so that the next must run too, even if nothing changes. */
-  restless: Word;
+  readonly effects: Effect[] = [];
 
   constructor(
     private readonly unit: UnitLogic,
@@ -34,7 +44,6 @@ export class EdgeEffects {
     const { lowering, layout } = unit;
     const { graph } = lowering;
     const { running } = layout;
-    this.restless = graph.zero;
     for (const scope of unit.scopes) {
       const { signals, memories, checks, prints } = scope.module;
       const runs = (item: Signal | Check): boolean =>
@@ -51,22 +60,28 @@ export class EdgeEffects {
           .filter((print) => running.checks && print.clock.name === clock.name)
           .map(({ enable }) => enable),
       ];
-      this.restless = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), this.restless);
+      const alarm = alarms.reduce((any, node) => graph.or(any, lowering.bit(scope, node)), graph.zero);
+      if (alarm === graph.zero) continue;
+      const callForAttention = graph.store(
+        0,
+        32,
+        graph.one,
+        unit.pointer(() => ATTENTION),
+      );
+      this.add({ word: graph.when(alarm, callForAttention, 0, 0), source: lastNodeOf(scope) });
+      this.stayAwake(alarm, lastNodeOf(scope));
     }
-    if (this.restless === graph.zero) return;
-    this.add(
-      graph.when(
-        this.restless,
-        graph.store(
-          0,
-          32,
-          graph.one,
-          unit.pointer(() => ATTENTION),
-        ),
-        0,
-        0,
-      ),
-    );
+  }
+
+  add(effect: Effect): void {
+    this.unit.lowering.attribute(effect.source);
+    if (effect.word) this.effects.push(effect);
+  }
+
+  /** After an edge that reports or counts something, the next must run too, even if nothing changes. */
+  stayAwake(condition: Word, source: number): void {
+    const { graph } = this.unit.lowering;
+    this.add({ word: graph.when(condition, graph.make(Op.Wake, 0, 0), 0, 0), source });
   }
 
   private updateRegister(scope: Scope, register: Signal): void {
@@ -96,7 +111,8 @@ export class EdgeEffects {
           scope.index,
         );
       };
-      this.add(unlessHeld(limb, 0) ?? store(limb));
+      const banked = { start: offset + 8 * i, end: offset + 8 * i + bytesFor(limbWidth(width, i)) };
+      this.add({ word: unlessHeld(limb, 0) ?? store(limb), source: scope.base + register.id, banked });
     });
   }
 
@@ -105,36 +121,46 @@ export class EdgeEffects {
     const { graph, math } = lowering;
     const { width } = memory;
     const [kind, stride] = [kindOf(memory), bytesFor(width)];
-    const { offset: start, index, inRange } = lowering.address(scope, memory, write.address);
+    const { offset: start, index, inRange, extent } = lowering.address(scope, memory, write.address);
     const enable = graph.and(lowering.bit(scope, write.enable), inRange);
-    const store = (offset: number, size: number, limbs: Limbs, at: Word = 0): void =>
-      limbs.forEach((limb, i) =>
-        this.add(
-          graph.when(enable, graph.store(offset + 8 * i, limbWidth(size, i), limb, at), 0, scope.index),
-        ),
-      );
+    const store = (
+      offset: number,
+      size: number,
+      limbs: Limbs,
+      at: Word = 0,
+      leaves: Partial<Effect> = {},
+    ): void =>
+      limbs.forEach((limb, i) => {
+        const word = graph.when(
+          enable,
+          graph.store(offset + 8 * i, limbWidth(size, i), limb, at),
+          0,
+          scope.index,
+        );
+        this.add({ word, source: lastNodeOf(scope), ...leaves });
+      });
     const data = lowering.limbs(scope, write.data);
     const mask = write.mask && this.bitMask(lowering.limbs(scope, write.mask), write.mask.width, width);
 
     if (kind === 'banked') {
       const merge = (i: number, size: number): Word => {
-        const old = graph.loadAt(start + 8 * i, index, size);
+        const old = graph.loadAt(start + 8 * i, index, size, extent);
         return mask ? graph.xor(old, graph.and(graph.xor(old, data[i]), mask[i])) : data[i];
       };
-      return store(start + block.banked, width, math.each(width, merge), index);
+      return store(start + block.banked, width, math.each(width, merge), index, { banked: extent });
     }
     const word = (): number => block.allocate(stride);
     const pending = {
       offset: start,
       stride,
+      extent,
       isPaged: kind === 'paged',
       flag: block.allocate(1),
       index: block.allocate(4),
       data: word(),
       mask: mask && word(),
     };
-    this.pending.push(pending);
-    store(pending.flag, 1, [graph.one]);
+    store(pending.flag, 1, [graph.one], 0, { pending });
     store(pending.index, 32, [index]);
     store(pending.data, width, data);
     if (mask) store(pending.mask ?? 0, width, mask);
@@ -158,22 +184,20 @@ export class EdgeEffects {
     }
     return mask;
   }
-
-  private add(effect: Word): void {
-    if (effect) this.effects.push(effect);
-  }
 }
 
 /** Effects that put each register whose asynchronous reset is active into its reset state. */
-export function asyncResetEffects(unit: UnitLogic): Word[] {
+export function asyncResetEffects(unit: UnitLogic): Effect[] {
   const { lowering, block } = unit;
   const { graph, math } = lowering;
-  return unit.scopes.flatMap((scope) =>
-    scope.module.signals.flatMap((register) => {
+  return unit.scopes.flatMap((scope) => {
+    const conditions = new Set<Word>();
+    const stores = scope.module.signals.flatMap((register) => {
       const { reset, width } = register;
       const offset = unit.offsetOf(scope, register);
       if (!reset?.async || offset >= block.banked) return [];
       const active = lowering.bit(scope, reset.condition);
+      conditions.add(active);
       // Writing the bank itself is safe here: while the reset is active, logic sees the reset value anyway.
       return math
         .constant(reset.value, width)
@@ -182,6 +206,12 @@ export function asyncResetEffects(unit: UnitLogic): Word[] {
             graph.when(active, graph.store(offset + copy + 8 * i, limbWidth(width, i), limb), 0, scope.index),
           ),
         );
-    }),
-  );
+    });
+    // No commit sees these writes, and the reset may be over before the next edge.
+    const wakes = [...conditions].map((active) =>
+      graph.when(active, graph.make(Op.Wake, 0, 0, 0, 0, 1), 0, scope.index),
+    );
+    lowering.attribute(lastNodeOf(scope));
+    return [...stores, ...wakes].filter(Boolean).map((word) => ({ word, source: lastNodeOf(scope) }));
+  });
 }

@@ -1,6 +1,7 @@
 // Writes effects, and the words they need, as WebAssembly functions.
 import { Code, I32, I64, type INTEGER, type ModuleBuilder } from './assembler.js';
 import { bytesFor, type Allocator } from './block.js';
+import type { Work } from './dispatch.js';
 import { place } from './place.js';
 import { schedule, Step } from './schedule.js';
 import { split, type Split } from './split.js';
@@ -23,6 +24,8 @@ const INSTRUCTIONS: Partial<Record<Op, keyof typeof INTEGER>> = {
   [Op.Mark]: 'or',
 };
 
+const OPPOSITES: Partial<Record<Op, keyof typeof INTEGER>> = { [Op.Eq]: 'ne', [Op.Less]: 'atLeast' };
+
 export interface Addressing {
   /** What offsets count from. Without it, that is each function's argument. */
   readonly base?: number;
@@ -30,13 +33,11 @@ export interface Addressing {
   readonly scratch: Allocator;
 }
 
-/** Adds functions that perform `effects`, and returns their indices in the order to call them. */
-export function emitEffects(
-  module: ModuleBuilder,
-  graph: WordGraph,
-  effects: readonly Word[],
-  { base, scratch }: Addressing,
-): number[] {
+/** Code that performs `effects`, for a function whose local 0 is the base. If it is long, it calls new functions. */
+export function emitEffects(module: ModuleBuilder, body: Body, { base, scratch }: Addressing): Work {
+  const placeTable = (bytes: Uint8Array): number =>
+    module.constants(bytes, () => scratch.allocate(bytes.length));
+  const { graph, effects } = tabulate(dropDecided(body), placeTable);
   const ordered = schedule(graph, effects, place(graph, effects));
   const parts = split(graph, ordered);
   const spills = new Map<Word, number>();
@@ -45,21 +46,31 @@ export function emitEffects(
     if (offset === undefined) spills.set(word, (offset = scratch.allocate(bytesFor(graph.width(word)))));
     return offset;
   };
-  return parts.functions.map((_, index) =>
-    module.add(new FunctionWriter(graph, ordered.inlined, parts, index, spillOf, base).write()),
-  );
+  const writePart = (code: Code, index: number): Code => {
+    code.scoped(() => new FunctionWriter(code, graph, ordered.inlined, parts, index, spillOf, base).write());
+    return code;
+  };
+  const called = parts.functions.slice(0, -1).map((_, index) => module.add(writePart(new Code(1), index)));
+  return {
+    weight: parts.weight,
+    write(code) {
+      for (const index of called) code.get(0).call(index);
+      writePart(code, called.length);
+    },
+  };
 }
 
 class FunctionWriter {
-  private readonly code = new Code(1);
   private readonly locals = new Map<Word, number>();
-  /** Locals whose words are no longer needed, narrow and wide. Both of V8's compilers slow down with their number. */
-  private readonly free: number[][] = [[], []];
-
+  /** For each open branch, the locals in which it has left the addresses of other units. */
+  private readonly pointers = [new Map<Word, number>()];
+  /** The state that has been read since the last branch. V8 would read it again each time. */
+  private readonly loaded = new Map<Word, number>();
   private readonly temporaries: (number | undefined)[] = [];
   private readonly touched: Word[] = [];
 
   constructor(
+    private readonly code: Code,
     private readonly graph: WordGraph,
     private readonly inlined: Uint8Array,
     private readonly parts: Split,
@@ -68,7 +79,7 @@ class FunctionWriter {
     private readonly base: number | undefined,
   ) {}
 
-  write(): Code {
+  write(): void {
     const { code } = this;
     const steps: Step[] = this.parts.functions[this.index];
     const { lastUse } = this.parts;
@@ -90,21 +101,34 @@ class FunctionWriter {
         case Step.If:
           this.push(source, false);
           code.open('if');
+          this.forget(this.loaded);
+          this.pointers.push(new Map());
           break;
         case Step.Else:
           if (steps[at + 3] !== Step.End) code.op('else');
+          this.leaveBranch();
           break;
         case Step.End:
           code.op('end');
+          this.leaveBranch();
+          this.pointers.pop();
       }
       for (const used of this.touched.splice(0)) {
         const local = this.locals.get(used);
         if (local === undefined || lastUse[used] > at) continue;
-        this.free[Number(this.isWide(used))].push(local);
+        code.release(local);
         this.locals.delete(used);
       }
     }
-    return code;
+  }
+
+  private leaveBranch(): void {
+    for (const known of [this.loaded, this.pointers[this.pointers.length - 1]]) this.forget(known);
+  }
+
+  private forget(known: Map<Word, number>): void {
+    for (const local of known.values()) this.code.release(local);
+    known.clear();
   }
 
   private isWide(word: Word): boolean {
@@ -114,8 +138,7 @@ class FunctionWriter {
   private localOf(word: Word): number {
     let local = this.locals.get(word);
     const wide = this.isWide(word);
-    if (local === undefined)
-      this.locals.set(word, (local = this.free[Number(wide)].pop() ?? this.code.local(wide ? I64 : I32)));
+    if (local === undefined) this.locals.set(word, (local = this.code.local(wide ? I64 : I32)));
     this.touched.push(word);
     return local;
   }
@@ -138,6 +161,15 @@ class FunctionWriter {
   /** Leaves a word on the stack as an i64 if `wide`, and otherwise as an i32. */
   private push(word: Word, wide: boolean): void {
     const { graph, code } = this;
+    if (graph.isLeaf(word) && graph.op(word) !== Op.Const) {
+      let local = this.loaded.get(word);
+      if (local === undefined) {
+        this.compute(word, this.isWide(word));
+        this.loaded.set(word, (local = code.local(this.isWide(word) ? I64 : I32)));
+        code.tee(local);
+      } else code.get(local);
+      return this.convert(this.isWide(word), wide);
+    }
     if (graph.isLeaf(word) || this.inlined[word]) return this.compute(word, wide);
     if (this.parts.home[word] === this.index) code.get(this.localOf(word));
     else code.i32(0).load(bytesFor(graph.width(word)), this.spillOf(word));
@@ -151,11 +183,18 @@ class FunctionWriter {
       code.i32(0);
       return (base + offset) >>> 0;
     }
-    if (base === undefined) code.get(0);
+    const known = this.pointers.find((open) => open.has(index))?.get(index);
+    if (known !== undefined) code.get(known);
+    else if (base === undefined) code.get(0);
     else code.i32(base);
-    if (index !== 0) {
+    if (index !== 0 && known === undefined) {
       this.push(index, false);
       code.int('add');
+      if (this.graph.op(index) === Op.Load) {
+        const local = code.local(I32);
+        code.tee(local);
+        this.pointers[this.pointers.length - 1].set(index, local);
+      }
     }
     if (offset < 0) code.i32(offset).int('add');
     return Math.max(0, offset);
@@ -170,13 +209,26 @@ class FunctionWriter {
     const { graph, code } = this;
     const [op, width, a, b] = [graph.op(word), graph.width(word), graph.a(word), graph.b(word)];
     let wide = width > 32;
+    const opposite = graph.isNegation(word) && this.inlined[a] ? OPPOSITES[graph.op(a)] : undefined;
+    if (opposite) {
+      wide = this.isWide(graph.a(a)) || this.isWide(graph.b(a));
+      this.push(graph.a(a), wide);
+      this.push(graph.b(a), wide);
+      code.int(opposite, wide);
+      return this.convert(false, wanted);
+    }
     switch (op) {
       case Op.Const:
         return this.constant(graph.value(word) ?? 0n, wanted);
       case Op.Load:
       case Op.Result:
+      case Op.LoadFar:
       case Op.LoadAt:
-        code.load(bytesFor(width), this.address(op === Op.LoadAt ? a : 0, graph.imm(word)));
+        code.load(bytesFor(width), this.address(op === Op.Result ? 0 : a, graph.imm(word)));
+        break;
+      case Op.Lookup:
+        this.push(a, false);
+        code.load(bytesFor(width), graph.imm(word) >>> 0);
         break;
       case Op.Exchange: {
         code.load(bytesFor(width), this.address(0, graph.imm(word)));
@@ -187,10 +239,7 @@ class FunctionWriter {
         break;
       }
       case Op.Mux:
-        this.push(b, wide);
-        this.push(graph.c(word), wide);
-        this.push(a, false);
-        code.op('select');
+        this.choose(a, b, graph.c(word), width);
         break;
       case Op.PopCount:
         wide = this.isWide(a);
@@ -199,7 +248,7 @@ class FunctionWriter {
         break;
       default: {
         // Upper operand bits reach the low bits of these results, so they work at the operands' width.
-        if (op >= Op.Shr) wide = this.isWide(a) || this.isWide(b);
+        if (op >= Op.Shr) wide ||= this.isWide(a) || this.isWide(b);
         this.push(a, wide);
         this.push(b, wide);
         code.int(INSTRUCTIONS[op] ?? 'and', wide);
@@ -219,6 +268,23 @@ class FunctionWriter {
     this.convert(wide, wanted);
   }
 
+  private choose(condition: Word, ifTrue: Word, ifFalse: Word, width: number): void {
+    const { graph, code } = this;
+    const isGate = width === 1 && (graph.op(ifTrue) === Op.Const || graph.op(ifFalse) === Op.Const);
+    if (isGate) {
+      const [constant, other] = graph.op(ifTrue) === Op.Const ? [ifTrue, ifFalse] : [ifFalse, ifTrue];
+      this.push(other, false);
+      this.push(condition, false);
+      if ((constant === ifTrue) !== (constant === graph.one)) code.i32(1).int('xor');
+      code.int(constant === graph.one ? 'or' : 'and');
+      return;
+    }
+    this.push(ifTrue, width > 32);
+    this.push(ifFalse, width > 32);
+    this.push(condition, false);
+    code.op('select');
+  }
+
   private perform(effect: Word): void {
     const { graph, code } = this;
     const [op, a, b, offset] = [graph.op(effect), graph.a(effect), graph.b(effect), graph.imm(effect)];
@@ -226,6 +292,10 @@ class FunctionWriter {
       code.i32(this.address(b, 0)).int('add');
       this.push(graph.c(effect), false);
       code.call(offset);
+    } else if (op === Op.Fill) {
+      code.i32(this.address(0, offset)).int('add').i32(0xff);
+      this.push(a, false);
+      code.bulk('fill');
     } else if (op === Op.Count || op === Op.Mark) {
       const rest = this.address(b, offset);
       const at = (this.temporaries[0] ??= code.local(I32));
@@ -240,3 +310,6 @@ class FunctionWriter {
     }
   }
 }
+import { dropDecided } from './decided.js';
+import type { Body } from './rewrite.js';
+import { tabulate } from './tabulate.js';

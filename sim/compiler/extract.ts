@@ -1,46 +1,43 @@
-// Copies the words that one stage needs into a graph of their own. Entries, and words that an earlier stage has
-// computed, become loads.
-import type { EntryPlace } from './wiring.js';
-import { Op, WordGraph, type Word } from './words.js';
+// Copies the words that one partition needs into a graph of their own. Entries, and words that an earlier
+// partition has computed, become loads.
+import { operandsOf, rewrite, type Body } from './rewrite.js';
+import type { Plan } from './plan.js';
+import { Op, type Word } from './words.js';
 
 export function extract(
-  from: WordGraph,
-  effects: readonly Word[],
-  given: ReadonlyMap<Word, number>,
-  entries: readonly EntryPlace[],
-): { graph: WordGraph; effects: Word[] } {
-  const cone = new Set(effects);
-  for (const word of cone)
-    if (word !== 0 && !given.has(word)) cone.add(from.a(word)).add(from.b(word)).add(from.c(word));
-
-  const graph = new WordGraph();
-  const copies = new Map<Word, Word>([[0, 0]]);
-  const copyOf = (word: Word): Word => copies.get(word) as Word;
-  for (const word of Int32Array.from(cone).sort()) {
-    const [op, width, offset] = [from.op(word), from.width(word), given.get(word)];
-    if (op === Op.None) continue;
-    if (offset !== undefined) copies.set(word, graph.load(offset, width));
-    else if (op === Op.Const) copies.set(word, graph.constant(from.value(word) ?? 0n));
-    else if (op !== Op.Input)
-      copies.set(
-        word,
-        graph.make(
-          op,
-          width,
-          copyOf(from.a(word)),
-          copyOf(from.b(word)),
-          copyOf(from.c(word)),
-          from.imm(word),
-        ),
-      );
-    else {
-      const { pointer, offset: start } = entries[from.imm(word)];
-      const at = start() + 8 * Number(from.value(from.a(word)));
-      copies.set(
-        word,
-        pointer === undefined ? graph.load(at, width) : graph.loadAt(at, graph.load(pointer, 32), width),
-      );
-    }
-  }
-  return { graph, effects: effects.map(copyOf) };
+  { logic: { lowering, flags, flagWords }, entryPlaces }: Plan,
+  /** Without a flag of its own, it wakes nothing. */
+  { effects, given, flag }: { effects: readonly Word[]; given: ReadonlyMap<Word, number>; flag?: number },
+  /** Whether asynchronous resets have been applied, so that registers hold what logic must see. */
+  afterResets: boolean,
+): Body {
+  const from = lowering.graph;
+  const storedFor = (word: Word): Word | undefined =>
+    afterResets ? lowering.beforeReset.get(word) : undefined;
+  return rewrite(
+    { graph: from, effects },
+    {
+      inputsOf(word) {
+        const stored = storedFor(word);
+        return given.has(word) ? [] : stored ? [stored] : operandsOf(from, word);
+      },
+      replace(word, graph, [first]) {
+        const [op, width, offset] = [from.op(word), from.width(word), given.get(word)];
+        if (offset !== undefined) return graph.load(offset, width);
+        if (storedFor(word)) return first;
+        if (op === Op.Wake) {
+          if (flag === undefined) return 0;
+          return from.imm(word) === 1
+            ? graph.make(Op.Fill, 0, graph.number(4 * flagWords), 0, 0, flags)
+            : graph.make(Op.Mark, 0, graph.number(2 ** (flag & 31)), 0, 0, flags + 4 * (flag >> 5));
+        }
+        if (op !== Op.Input) return undefined;
+        const { pointer, offset: start } = entryPlaces[from.imm(word)];
+        const at = start() + 8 * Number(graph.value(first));
+        return pointer === undefined
+          ? graph.load(at, width)
+          : graph.make(Op.LoadFar, width, graph.load(pointer, 32), 0, 0, at);
+      },
+    },
+  );
 }

@@ -21,6 +21,8 @@ import type { Unit, UnitKind, Units } from './units.js';
 export const ATTENTION = 0;
 /** Always 0. It serves signals without bits, and wake-ups with nobody to wake. */
 export const NOWHERE = 4;
+/** Counts the words of the partitions that run. */
+export const WORK_DONE = 8;
 const MOST_BYTES = 3 * 2 ** 30;
 
 export interface MemoryPlace {

@@ -1,17 +1,10 @@
 // Lowers netlist nodes to machine words, on demand: logic that nothing asks for is never visited.
 import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
 import type { MemoryNetlist, Node, Operation, Signal } from '../../hdl/netlist/netlist.js';
-import { bytesFor } from './block.js';
-import { LimbMath, limbCount, limbWidth, type Limbs } from './limbs.js';
+import { bytesFor, type Span } from './block.js';
+import { LimbMath, type Limbs } from './limbs.js';
+import { fromLimbs, PieceMath, type Pieces } from './pieces.js';
 import { Op, WordGraph, type Word } from './words.js';
-
-/**
- * A value as pairs of a word and its width, least significant first. Joining and slicing only rearrange the
- * pairs, so a struct that is packed and unpacked again costs nothing.
- */
-type Pieces = readonly number[];
-
-const MOST_LOOSE_PIECES = 64;
 
 /** Where state lives, and where lowering stops. */
 export interface Surroundings {
@@ -28,6 +21,11 @@ export interface Surroundings {
 export class Lowering {
   readonly graph = new WordGraph();
   readonly math: LimbMath;
+  /** The flat node that each word was first made for. */
+  readonly sources: number[] = [];
+  /** For what logic sees of a register with an asynchronous reset, what the register holds. */
+  readonly beforeReset = new Map<Word, Word>();
+  private readonly pieces = new PieceMath(this.graph);
   private readonly lowered = new Map<number, Pieces>();
 
   constructor(
@@ -56,10 +54,21 @@ export class Lowering {
     scope: Scope,
     memory: MemoryNetlist,
     address: Node,
-  ): { offset: number; index: Word; inRange: Word } {
-    const { offset, pointer = this.graph.zero } = this.surroundings.memoryAt(scope, memory);
+  ): { offset: number; index: Word; inRange: Word; extent: Span } {
+    const { graph } = this;
+    const { offset, pointer = graph.zero } = this.surroundings.memoryAt(scope, memory);
     const { index, inRange } = this.index(this.limbs(scope, address), memory.depth, bytesFor(memory.width));
-    return { offset, index: this.graph.add(index, pointer, 32), inRange };
+    // A memory outside the block is known by its pointer.
+    const extent = graph.stateRead(pointer) ?? {
+      start: offset,
+      end: offset + memory.depth * bytesFor(memory.width),
+    };
+    return { offset, index: graph.add(index, pointer, 32), inRange, extent };
+  }
+
+  /** Says which flat node the words made since the last call are for. */
+  attribute(source: number): void {
+    while (this.sources.length < this.graph.size) this.sources.push(source);
   }
 
   private index(address: Limbs, count: number, stride: number): { index: Word; inRange: Word } {
@@ -79,6 +88,7 @@ export class Lowering {
       const next = isGiven ? undefined : flat.dependency(id, cursors[cursors.length - 1]++);
       if (next === undefined) {
         lowered.set(id, this.lower(id));
+        this.attribute(id);
         path.pop();
         cursors.pop();
       } else if (next >= 0 && !lowered.has(next)) {
@@ -94,75 +104,66 @@ export class Lowering {
   }
 
   private limbsOf(scope: Scope, node: Node): Limbs {
-    return this.pack(this.piecesOf(scope, node), node.width);
-  }
-
-  private pack(pieces: Pieces, width: number): Limbs {
-    if (pieces.length === 2) return [pieces[0]];
-    const g = this.graph;
-    const limbs = new Array<Word>(limbCount(width)).fill(g.zero);
-    for (let i = 0, at = 0; i < pieces.length; at += pieces[i + 1], i += 2) {
-      const [limb, shift] = [at >> 6, at & 63];
-      limbs[limb] = g.or(limbs[limb], g.shl(pieces[i], shift, 64));
-      if (shift + pieces[i + 1] > 64) limbs[limb + 1] = g.shr(pieces[i], 64 - shift);
-    }
-    return limbs;
-  }
-
-  private slice(pieces: Pieces, low: number, width: number): number[] {
-    const g = this.graph;
-    const result: number[] = [];
-    for (let i = 0, at = 0; i < pieces.length && at < low + width; at += pieces[i + 1], i += 2) {
-      const [from, to] = [Math.max(low, at), Math.min(low + width, at + pieces[i + 1])];
-      if (from < to) result.push(g.truncate(g.shr(pieces[i], from - at), to - from), to - from);
-    }
-    return result;
-  }
-
-  /** Least significant first. */
-  private join(parts: readonly Pieces[], width: number): Pieces {
-    const pieces = parts.flat();
-    return pieces.length > 2 * (MOST_LOOSE_PIECES + limbCount(width))
-      ? fromLimbs(this.pack(pieces, width), width)
-      : pieces;
+    return this.pieces.pack(this.piecesOf(scope, node), node.width);
   }
 
   private lower(id: number): Pieces {
-    const { graph: g, math } = this;
+    const { graph: g, math, pieces } = this;
     const [scope, node] = [this.flat.scopeOf(id), this.flat.nodeOf(id)];
     const { width } = node;
     if (node.op === 'signal') return this.lowerSignal(scope, node);
     if (node.op === 'read') {
-      const { offset, index, inRange } = this.address(scope, node.memory, node.args[0]);
+      const { offset, index, inRange, extent } = this.address(scope, node.memory, node.args[0]);
       return fromLimbs(
-        math.each(width, (i, size) => g.mux(inRange, g.loadAt(offset + 8 * i, index, size), g.zero)),
+        math.each(width, (i, size) => g.mux(inRange, g.loadAt(offset + 8 * i, index, size, extent), g.zero)),
         width,
       );
     }
 
     const first = this.piecesOf(scope, node.args[0]);
     const filled = (bit: Word, size: number): Pieces => fromLimbs(math.fill(bit, size), size);
-    const sign = (): Word => this.slice(first, node.args[0].width - 1, 1)[0];
-    if (node.op === 'slice') return this.slice(first, node.low, width);
+    const sign = (): Word => pieces.alone(pieces.slice(first, node.args[0].width - 1, 1)[0]);
+    if (node.op === 'slice') return pieces.slice(first, node.low, width);
     if (node.op === 'cat')
-      return this.join(node.args.map((arg) => this.piecesOf(scope, arg)).reverse(), width);
-    if (node.op === 'sext') return this.join([first, filled(sign(), width - node.args[0].width)], width);
+      return pieces.join(node.args.map((arg) => this.piecesOf(scope, arg)).reverse(), width);
+    if (node.op === 'sext' && node.args[0].width === 1) return filled(sign(), width);
+    if (node.op === 'sext') return pieces.join([first, filled(sign(), width - node.args[0].width)], width);
     if ((node.op === 'shl' || node.op === 'shr' || node.op === 'sra') && node.args[1].op === 'const') {
       const amount = Math.min(width, Number(node.args[1].value));
       if (node.op === 'shl')
-        return this.join([filled(g.zero, amount), this.slice(first, 0, width - amount)], width);
-      return this.join(
-        [this.slice(first, amount, width - amount), filled(node.op === 'sra' ? sign() : g.zero, amount)],
+        return pieces.join([filled(g.zero, amount), pieces.slice(first, 0, width - amount)], width);
+      return pieces.join(
+        [pieces.slice(first, amount, width - amount), filled(node.op === 'sra' ? sign() : g.zero, amount)],
         width,
       );
     }
-    return fromLimbs(
-      this.compute(
-        node,
-        node.args.map((arg) => this.limbsOf(scope, arg)),
-      ),
-      width,
+    return (
+      this.computeUnpacked(scope, node) ??
+      fromLimbs(
+        this.compute(
+          node,
+          node.args.map((arg) => this.limbsOf(scope, arg)),
+        ),
+        width,
+      )
     );
+  }
+
+  /** The operations that can spare their operands the shifts of being packed into limbs. */
+  private computeUnpacked(scope: Scope, { op, width, args }: Operation): Pieces | undefined {
+    const { graph: g, pieces } = this;
+    const operands = args.map((arg) => this.piecesOf(scope, arg));
+    const selector = (): Limbs => this.limbsOf(scope, args[0]);
+    const testsForZero = op === 'eq' && args[1].op === 'const' && args[1].value === 0n;
+    if (testsForZero && operands[0].length > 1) return fromLimbs([pieces.isZero(operands[0])], 1);
+    // prettier-ignore
+    switch (op) {
+      case 'orR': return fromLimbs([g.not(pieces.isZero(operands[0]))], 1);
+      case 'and': case 'or': case 'xor': return pieces.alike(operands, width, ([a, b]) => g[op](a, b));
+      case 'mux': return pieces.alike(operands.slice(1), width, ([a, b]) => g.mux(selector()[0], a, b));
+      case 'select': return pieces.alike(operands.slice(1), width, (options) => this.select(selector(), options));
+      default: return undefined;
+    }
   }
 
   private lowerSignal(scope: Scope, signal: Signal): Pieces {
@@ -170,15 +171,12 @@ export class Lowering {
     if (given) return fromLimbs(given, signal.width);
     const source = this.flat.sourceOf(scope, signal);
     if (signal.kind !== 'register' && source) return this.piecesOf(source.scope, source.node);
-    let limbs = this.stored(this.surroundings.offsetOf(scope, signal), signal.width);
-    if (source && signal.reset) {
-      limbs = this.math.mux(
-        this.limbsOf(scope, source.node)[0],
-        this.math.constant(signal.reset.value, signal.width),
-        limbs,
-      );
-    }
-    return fromLimbs(limbs, signal.width);
+    const stored = this.stored(this.surroundings.offsetOf(scope, signal), signal.width);
+    if (!source || !signal.reset) return fromLimbs(stored, signal.width);
+    const active = this.limbsOf(scope, source.node)[0];
+    const visible = this.math.mux(active, this.math.constant(signal.reset.value, signal.width), stored);
+    visible.forEach((word, i) => this.graph.op(word) === Op.Mux && this.beforeReset.set(word, stored[i]));
+    return fromLimbs(visible, signal.width);
   }
 
   private compute({ op, width, args }: Operation, operands: Limbs[]): Limbs {
@@ -204,7 +202,6 @@ export class Lowering {
       case 'eq': return [math.eq(a, b)];
       case 'ltu': return [math.less(a, b)];
       case 'lts': return [math.lessSigned(a, b, operandWidth)];
-      case 'orR': return [g.not(math.isZero(a))];
       case 'andR': return [math.eq(a, math.fill(g.one, operandWidth))];
       case 'xorR': return [g.parity(a.reduce((sum, limb) => g.xor(sum, limb)))];
       case 'mux': return math.mux(a[0], b, operands[2]);
@@ -224,7 +221,8 @@ export class Lowering {
       )
     ) {
       const { index, inRange } = this.index(address, options.length, stride);
-      return g.mux(inRange, g.loadAt(start, index, size), g.zero);
+      const end = start + (options.length - 1) * stride + bytesFor(size);
+      return g.mux(inRange, g.loadAt(start, index, size, { start, end }), g.zero);
     }
     const index = this.math.saturate(address, options.length);
     let level = options;
@@ -236,8 +234,4 @@ export class Lowering {
     }
     return g.mux(g.less(index, g.number(options.length)), level[0], g.zero);
   }
-}
-
-function fromLimbs(limbs: Limbs, width: number): Pieces {
-  return limbs.length === 1 ? [limbs[0], width] : limbs.flatMap((limb, i) => [limb, limbWidth(width, i)]);
 }

@@ -58,11 +58,9 @@ export function compileObserver(program: Program, points: readonly Point[]): Obs
   );
 
   const module = moduleWithHelpers();
-  const functions = emitEffects(module, lowering.graph, effects, { base: 0, scratch: layout });
-  module.add(
-    functions.reduce((code, index) => code.i32(0).call(index), new Code()),
-    'observe',
-  );
+  const code = new Code(1);
+  emitEffects(module, { graph: lowering.graph, effects }, { base: 0, scratch: layout }).write(code);
+  module.add(code, 'observe');
   const observer = { code: new WebAssembly.Module(module.bytes()), offsets, ...span };
   observers.set(key, observer);
   return observer;

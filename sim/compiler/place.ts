@@ -30,7 +30,7 @@ export interface Placement {
 
 const DEEPEST_FORK = 40;
 /** A mispredicted branch costs more than computing this many words for nothing. */
-const LIGHTEST_FORK = 12;
+const LIGHTEST_FORK = 4;
 
 export function place(graph: WordGraph, effects: readonly Word[]): Placement {
   const ranks = muxRanks(graph);
@@ -40,6 +40,9 @@ export function place(graph: WordGraph, effects: readonly Word[]): Placement {
   noteNeeds(graph, placement);
   return placement;
 }
+
+export const placeInEveryBranch = (graph: WordGraph, effects: readonly Word[]): Placement =>
+  sink(graph, effects, muxRanks(graph), () => true);
 
 /** The most muxes on any path to each word. Muxes of one rank cannot depend on each other, so they can share a fork. */
 function muxRanks(graph: WordGraph): Int32Array {

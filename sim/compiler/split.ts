@@ -2,11 +2,13 @@
 import { Step, type Schedule } from './schedule.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
-const FUNCTION_WORDS = 1500;
+export const FUNCTION_WORDS = 1500;
 
 export interface Split {
   /** The steps of each function. A branch that a cut goes through is closed, and opened again after it. */
   readonly functions: number[][];
+  /** How many words they have in all. */
+  readonly weight: number;
   /** The function that computes each word, or -1 if more than one does. */
   readonly home: Int32Array;
   /** Words that pass between functions, through memory. */
@@ -22,7 +24,7 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
   const lastUse = new Int32Array(graph.size);
   const here = (): number => functions[functions.length - 1].length - 3;
   const open: { condition: Word; inElse: boolean }[] = [];
-  let weight = 0;
+  let [weight, earlier] = [0, 0];
 
   const read = (word: Word): void => {
     if (graph.isLeaf(word)) return;
@@ -50,7 +52,7 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
         read(condition);
         if (inElse) current.push(Step.Else, 0, 0);
       }
-      weight = 0;
+      [weight, earlier] = [0, earlier + weight];
     }
 
     current.push(step, word, source);
@@ -66,5 +68,5 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
     if (word)
       home[word] = home[word] === -2 || home[word] === functions.length - 1 ? functions.length - 1 : -1;
   }
-  return { functions, home, spilled, lastUse };
+  return { functions, weight: earlier + weight, home, spilled, lastUse };
 }

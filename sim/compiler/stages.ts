@@ -1,32 +1,49 @@
-// Groups a unit's exits into stages, which can each run as one function at one point in the cycle, and lets later
-// stages and the clock edges pick up what earlier ones computed.
+// Groups a unit's work into stages, which each run at one point in the cycle, and each stage into partitions.
+// A word is computed once, and later partitions pick it up from the unit's block.
 import type { Design } from '../../hdl/netlist/design.js';
-import { bytesFor } from './block.js';
+import { bytesFor, type Span } from './block.js';
+import type { Effect } from './effects.js';
+import { divide, type Root } from './partition.js';
 import type { Exit, UnitLogic } from './unit-logic.js';
 import type { Units } from './units.js';
-import { Op, type Word } from './words.js';
+import { Op, type Word, type WordGraph } from './words.js';
+
+/** Logic that runs only when its flag is set. */
+export class Partition {
+  flag = 0;
+  readonly exits: Exit[] = [];
+  /** What it does to the state, as the design asks for it. */
+  readonly updates: Effect[] = [];
+  /** Those, and what later passes add to hand values on and wake others. */
+  readonly effects: Word[] = [];
+  /** Words that an earlier partition has left in the block, with their offsets. */
+  readonly given = new Map<Word, number>();
+  /** Words that it leaves for later partitions. */
+  readonly passed = new Map<Word, { readonly offset: number; readonly readers: Partition[] }>();
+  /** The indices of the entries that it reads. */
+  readonly entries = new Set<number>();
+  /** The state that it reads. */
+  readonly reads: Span[] = [];
+
+  constructor(
+    /** For each unit of the kind, how many boundaries lie on the longest path to the exits of its stage. */
+    readonly levels?: readonly number[],
+  ) {}
+}
 
 export interface Stage {
-  /** Its flag's number. */
-  readonly flag: number;
-  /** For each unit of the kind, how many boundaries lie on the longest path to its exits. Edges have none: they come last. */
+  /** Edges and resets have none: they come last. */
   readonly levels?: readonly number[];
-  readonly exits: readonly Exit[];
-  readonly effects: Word[];
-  /** Words that an earlier stage has left in the block, with their offsets. */
-  readonly given: Map<Word, number>;
-  /** The indices of the entries that it depends on. */
-  readonly entries: Set<number>;
-  readsState: boolean;
+  readonly partitions: readonly Partition[];
 }
 
 export interface Staging {
   /** Each after those that it takes words from. */
   readonly settle: readonly Stage[];
-  /** For each clock. The flag after each one's own says that it has something to commit. */
-  readonly edges: readonly Stage[];
   readonly asyncResets: Stage;
-  readonly flagWords: number;
+  /** For each clock. */
+  readonly edges: readonly Stage[];
+  readonly partitions: readonly Partition[];
 }
 
 /** For each flat node, how many exits lie on the longest path to it. */
@@ -45,10 +62,18 @@ export function levelsOf({ flat, order }: Design, units: Units): Int32Array {
   return levels;
 }
 
-/** Computing this few words again is cheaper than passing them through memory. */
-const CHEAP = 3;
-
 export function stageUnit(logic: UnitLogic, levels: Int32Array): Staging {
+  const stager = new Stager(logic);
+  const settle = groupExits(logic, levels).map((group) => stager.stage([], group.exits, group.levels));
+  const asyncResets = stager.stage(logic.asyncResets);
+  const edges = logic.edges.map(({ effects }) => stager.stage(effects));
+  const partitions = [...settle, asyncResets, ...edges].flatMap((stage) => stage.partitions);
+  partitions.forEach((partition, flag) => (partition.flag = flag));
+  return { settle, asyncResets, edges, partitions };
+}
+
+/** Exits that are at one level as each other in every unit of the kind, the earliest first. */
+function groupExits(logic: UnitLogic, levels: Int32Array): { levels: number[]; exits: Exit[] }[] {
   const { graph } = logic.lowering;
   const groups = new Map<string, { levels: number[]; exits: Exit[] }>();
   for (const exit of logic.exits.flatMap((exits) => [...exits.values()])) {
@@ -61,93 +86,108 @@ export function stageUnit(logic: UnitLogic, levels: Int32Array): Staging {
     group.exits.push(exit);
     groups.set(own.join(), group);
   }
-
-  let flags = 0;
-  const stage = (effects: Word[], exits: Exit[] = [], own?: number[]): Stage => ({
-    flag: flags++,
-    levels: own,
-    exits,
-    effects,
-    given: new Map(),
-    entries: new Set(),
-    readsState: false,
-  });
-  const edges = logic.edges.map(({ effects }) => {
-    const edge = stage(effects);
-    flags++;
-    return edge;
-  });
-  const asyncResets = stage(logic.asyncResets);
   const total = (numbers: readonly number[]): number => numbers.reduce((sum, level) => sum + level, 0);
-  const settle = [...groups.values()]
-    .sort((a, b) => total(a.levels) - total(b.levels))
-    .map((group) => stage([], group.exits, group.levels));
-  const flagWords = Math.ceil(flags / 32);
-  logic.flags = logic.block.allocate(4 * flagWords, 4);
-  logic.edges.forEach(({ restless }, i) => {
-    const { flag, effects } = edges[i];
-    const stayAwake = graph.make(
-      Op.Mark,
-      0,
-      graph.number(2 ** (flag & 31)),
-      0,
-      0,
-      logic.flags + 4 * (flag >> 5),
-    );
-    if (restless !== graph.zero) effects.push(graph.when(restless, stayAwake, 0, 0));
-  });
-
-  const costs = new Uint8Array(graph.size);
-  for (let word = 1; word < graph.size; word++) {
-    if (!graph.isLeaf(word))
-      costs[word] = Math.min(CHEAP, 1 + costs[graph.a(word)] + costs[graph.b(word)] + costs[graph.c(word)]);
-  }
-  const owners: (Stage | undefined)[] = [];
-  const offsets = new Map<Word, number>();
-  for (const current of [...settle, asyncResets, ...edges]) {
-    const isEarlier = new Map(
-      settle.map((other) => [
-        other,
-        other.levels?.every((level, i) => level <= (current.levels?.[i] ?? Infinity)),
-      ]),
-    );
-    const cone = new Set([...current.effects, ...current.exits.flatMap(({ limbs = [] }) => limbs)]);
-    const sources = new Set<Stage>();
-    for (const word of cone) {
-      const [op, owner] = [graph.op(word), owners[word]];
-      if (owner && isEarlier.get(owner) && costs[word] === CHEAP && op !== Op.Argument && op !== Op.Call) {
-        let offset = offsets.get(word);
-        if (offset === undefined) {
-          offsets.set(word, (offset = logic.block.allocate(bytesFor(graph.width(word)))));
-          owner.effects.push(graph.store(offset, graph.width(word), word));
-        }
-        current.given.set(word, offset);
-        sources.add(owner);
-        continue;
-      }
-      if (current.levels) owners[word] ??= current;
-      if (op === Op.Input) current.entries.add(graph.imm(word));
-      current.readsState ||= op === Op.Load || op === Op.LoadAt;
-      if (op !== Op.None) cone.add(graph.a(word)).add(graph.b(word)).add(graph.c(word));
-    }
-    for (const source of sources) {
-      for (const entry of source.entries) current.entries.add(entry);
-      current.readsState ||= source.readsState;
-    }
-  }
-
-  return { settle, edges, asyncResets, flagWords };
+  return [...groups.values()].sort((a, b) => total(a.levels) - total(b.levels));
 }
 
-export const allStages = ({ settle, edges, asyncResets }: Staging): Stage[] => [
-  ...settle,
-  ...edges,
-  asyncResets,
-];
+/** Computing fewer words than this again is cheaper than passing them through memory. */
+const CHEAP = 3;
 
-/** For each word of flags, the bits of these stages. */
-export function flagMasks({ flagWords }: Staging, stages: readonly Pick<Stage, 'flag'>[]): number[] {
-  const masks = new Array<number>(flagWords).fill(0);
-  for (const { flag } of stages) masks[flag >> 5] |= 1 << (flag & 31);
-  return masks;
+class Stager {
+  private readonly graph: WordGraph;
+  private readonly costs: Uint8Array;
+  /** The partition of a settling stage that first computed each word. */
+  private readonly owners = new Map<Word, Partition>();
+
+  constructor(private readonly logic: UnitLogic) {
+    const graph = (this.graph = logic.lowering.graph);
+    const costs = (this.costs = new Uint8Array(graph.size));
+    for (let word = 1; word < graph.size; word++) {
+      if (!graph.isLeaf(word))
+        costs[word] = Math.min(CHEAP, 1 + costs[graph.a(word)] + costs[graph.b(word)] + costs[graph.c(word)]);
+    }
+  }
+
+  stage(updates: readonly Effect[], exits: readonly Exit[] = [], levels?: readonly number[]): Stage {
+    const { logic, costs, owners } = this;
+    const roots: Root[] = [
+      ...updates.map(({ source, word }) => ({ source, words: [word] })),
+      ...exits.map(({ position, signal, limbs = [] }) => ({
+        source: logic.scopes[position].base + signal.id,
+        words: limbs,
+      })),
+    ];
+    const isEarlier = new Map<Partition['levels'], boolean>();
+    const earlierOwner = (word: Word): Partition | undefined => {
+      const owner = owners.get(word);
+      if (owner && !isEarlier.has(owner.levels))
+        isEarlier.set(owner.levels, !levels || (owner.levels ?? []).every((level, i) => level <= levels[i]));
+      return owner && isEarlier.get(owner.levels) ? owner : undefined;
+    };
+
+    const cone = this.cone(
+      roots.flatMap(({ words }) => words),
+      (word) => earlierOwner(word) !== undefined,
+    );
+    const own = [...cone]
+      .filter((word) => costs[word] === CHEAP && !earlierOwner(word))
+      .sort((a, b) => b - a);
+    const { count, ofRoot, ofWord } = divide(logic.lowering, roots, own);
+    const partitions = Array.from({ length: count }, () => new Partition(levels));
+    updates.forEach((update, i) => partitions[ofRoot[i]].updates.push(update));
+    exits.forEach((exit, i) => partitions[ofRoot[updates.length + i]].exits.push(exit));
+
+    const homeOf = (word: Word): Partition | undefined => {
+      const number = this.canPass(word) ? ofWord.get(word) : undefined;
+      return number === undefined ? earlierOwner(word) : partitions[number];
+    };
+    // From last to first, so that each knows by then what it must pass on.
+    for (const partition of partitions.toReversed()) this.connect(partition, homeOf);
+    for (const [word, number] of levels ? ofWord : [])
+      if (this.canPass(word) && !owners.has(word)) owners.set(word, partitions[number]);
+    return { levels, partitions };
+  }
+
+  /** Arguments and calls carry no value, and the others are better made from their operands where they are needed. */
+  private canPass(word: Word): boolean {
+    const { graph, beforeReset } = this.logic.lowering;
+    const op = graph.op(word);
+    return op !== Op.Argument && op !== Op.Call && !graph.isNegation(word) && !beforeReset.has(word);
+  }
+
+  private cone(roots: readonly Word[], stopsAt: (word: Word) => boolean): Set<Word> {
+    const { graph } = this;
+    const cone = new Set(roots);
+    for (const word of cone)
+      if (!graph.isLeaf(word) && !stopsAt(word))
+        cone.add(graph.a(word)).add(graph.b(word)).add(graph.c(word));
+    return cone;
+  }
+
+  /** Notes all that a partition reads. */
+  private connect(partition: Partition, homeOf: (word: Word) => Partition | undefined): void {
+    const { graph } = this;
+    for (const { word } of partition.updates) partition.effects.push(word);
+    const roots = [
+      ...partition.effects,
+      ...partition.exits.flatMap(({ limbs = [] }) => limbs),
+      ...partition.passed.keys(),
+    ];
+    for (const word of this.cone(roots, (each) => (homeOf(each) ?? partition) !== partition)) {
+      const home = homeOf(word) ?? partition;
+      if (home !== partition) {
+        const passed = home.passed.get(word) ?? {
+          offset: this.logic.block.allocate(bytesFor(graph.width(word))),
+          readers: [],
+        };
+        home.passed.set(word, passed);
+        passed.readers.push(partition);
+        partition.given.set(word, passed.offset);
+      } else if (graph.op(word) === Op.Input) partition.entries.add(graph.imm(word));
+      else {
+        const read = graph.stateRead(word);
+        if (read) partition.reads.push(read);
+      }
+    }
+  }
 }

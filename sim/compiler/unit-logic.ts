@@ -3,9 +3,9 @@ import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
 import { portBytes, type Block } from './block.js';
 import { counterEffects, type CounterPlan } from './counters.js';
-import { asyncResetEffects, EdgeEffects } from './effects.js';
+import { asyncResetEffects, EdgeEffects, type Effect } from './effects.js';
 import type { Layout } from './layout.js';
-import type { Limbs } from './limbs.js';
+import { limbWidth, type Limbs } from './limbs.js';
 import { Lowering, type Surroundings } from './lower.js';
 import type { Origin, Terminal, Unit, UnitKind } from './units.js';
 import { Op, type Word } from './words.js';
@@ -21,6 +21,13 @@ export interface Exit extends Terminal {
   limbs?: Limbs;
 }
 
+export const exitWords = ({
+  limbs = [],
+  offset,
+  signal,
+}: Exit): { limb: Word; offset: number; width: number }[] =>
+  limbs.map((limb, i) => ({ limb, offset: offset + 8 * i, width: limbWidth(signal.width, i) }));
+
 export class UnitLogic implements Surroundings {
   readonly lowering: Lowering;
   readonly block: Block;
@@ -29,9 +36,10 @@ export class UnitLogic implements Surroundings {
   readonly exits: Map<Signal, Exit>[];
   /** For each clock. */
   readonly edges: EdgeEffects[];
-  readonly asyncResets: Word[];
-  /** The first word of the flags that say which of its functions must run. */
+  readonly asyncResets: Effect[];
+  /** The first word of the flags that say which of its partitions and commits must run, and how many words they are. */
   flags = 0;
+  flagWords = 0;
   private readonly pagedPointers = new Map<number, Word>();
 
   constructor(
@@ -117,7 +125,10 @@ export const exitAt = (logic: AllLogic, { unit, position, signal }: Origin): Exi
 export function lowerExits(logic: AllLogic, outputs: readonly Origin[]): void {
   const need = (origin: Origin): void => {
     const [exit, owner] = [exitAt(logic, origin), origin.unit && logic.get(origin.unit.kind)];
-    if (exit && owner) exit.limbs ??= owner.lowering.limbs(owner.scopes[exit.position], exit.signal);
+    if (!exit || !owner || exit.limbs) return;
+    const scope = owner.scopes[exit.position];
+    exit.limbs = owner.lowering.limbs(scope, exit.signal);
+    owner.lowering.attribute(scope.base + exit.signal.id);
   };
   outputs.forEach(need);
   const served = new Map<UnitLogic, number>();

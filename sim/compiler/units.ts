@@ -1,14 +1,14 @@
-// Divides a design into units. A unit is an instance together with the smaller instances inside it. It sleeps
-// while nothing that it reads changes, and all units of one kind share their code.
+// Divides a design into units. A unit is an instance together with the smaller instances inside it, and all units
+// of one kind share their code.
 import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
 import { modulesOf, type ModuleNetlist, type Signal } from '../../hdl/netlist/netlist.js';
 import type { Running } from './running.js';
 
 /**
- * A module is worth a boundary if it has this many operations, and this many for each of its ports. A design with
- * fewer nodes than `wholeDesign` runs faster undivided, unless counters make each of its cycles dear.
+ * Code runs slower across a boundary, but repeated code is slow to compile and to fetch. So a module heads units
+ * if it has this many `operations`, and sharing its code saves `saved` of them.
  */
-export const UNIT_SIZE = { operations: 100, perPort: 2, wholeDesign: 12_000 };
+export const UNIT_SIZE = { operations: 500, saved: 20_000 };
 
 export interface Unit {
   readonly index: number;
@@ -42,16 +42,14 @@ export class Units {
   constructor(
     readonly flat: FlatDesign,
     running: Running,
-    coverage: boolean,
   ) {
-    const nodes = flat.scopes.reduce((sum, { module }) => sum + module.nodes.length, 0);
-    const staysWhole = !coverage && nodes < UNIT_SIZE.wholeDesign;
-    this.heads = staysWhole ? new Set([flat.top.module]) : chooseHeads(flat.top.module);
+    this.heads = chooseHeads(flat);
     const kinds = new Map<ModuleNetlist, Map<string, UnitKind>>();
     for (const head of flat.scopes.filter(({ module }) => this.heads.has(module))) {
       const scopes = [head];
       for (const scope of scopes)
         for (const child of scope.children.values()) if (!this.heads.has(child.module)) scopes.push(child);
+      scopes.sort((a, b) => a.index - b.index);
       const variants = kinds.get(head.module) ?? new Map<string, UnitKind>();
       const key = scopes.map((scope) => running.signature(scope)).join();
       const kind = variants.get(key) ?? { units: [] };
@@ -98,7 +96,10 @@ export class Units {
   }
 }
 
-function chooseHeads(top: ModuleNetlist): Set<ModuleNetlist> {
+function chooseHeads(flat: FlatDesign): Set<ModuleNetlist> {
+  const top = flat.top.module;
+  const copies = new Map<ModuleNetlist, number>();
+  for (const { module } of flat.scopes) copies.set(module, (copies.get(module) ?? 0) + 1);
   const heads = new Set([top]);
   const weights = new Map<ModuleNetlist, number>();
   for (const module of modulesOf(top)) {
@@ -110,8 +111,8 @@ function chooseHeads(top: ModuleNetlist): Set<ModuleNetlist> {
       own,
     );
     weights.set(module, weight);
-    if (weight >= UNIT_SIZE.operations && weight >= UNIT_SIZE.perPort * module.ports.length)
-      heads.add(module);
+    const saved = weight * ((copies.get(module) ?? 1) - 1);
+    if (weight >= UNIT_SIZE.operations && saved >= UNIT_SIZE.saved) heads.add(module);
   }
   return heads;
 }

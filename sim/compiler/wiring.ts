@@ -1,15 +1,15 @@
 // Connects units. A unit reads its entries straight from where their origins leave them, and a unit whose exit
-// changes wakes the stages that read it. What differs between the units of a kind goes into their tables.
+// changes wakes the partitions that read it. What differs between the units of a kind goes into their tables.
 import type { Signal } from '../../hdl/netlist/netlist.js';
 import { NOWHERE, type Layout } from './layout.js';
-import { limbWidth } from './limbs.js';
-import { allStages, flagMasks, type Stage, type Staging } from './stages.js';
-import { exitAt, type AllLogic, type Exit, type UnitLogic } from './unit-logic.js';
+import type { Partition, Staging } from './stages.js';
+import { exitAt, exitWords, type AllLogic, type Exit, type UnitLogic } from './unit-logic.js';
 import type { Origin, Unit } from './units.js';
+import { masksOf, type FlagMasks } from './wakes.js';
 import { Op, type Word } from './words.js';
 
-/** The flags to set in each unit, by word. */
-type Readers = Map<Unit, number[]>;
+/** The flags to set in each unit. */
+type Readers = Map<Unit, FlagMasks>;
 
 /** Where an entry is: at `offset` from the unit's base, after adding the word at `pointer` if there is one. */
 export interface EntryPlace {
@@ -32,7 +32,7 @@ export class Wiring {
       this.entryPlaces.set(reader, this.placeEntries(reader));
     }
     for (const [writer, staging] of stagings)
-      for (const stage of staging.settle) this.addExitEffects(writer, stage);
+      for (const partition of staging.partitions) this.addExitEffects(writer, partition);
   }
 
   /** Call it only once the units have their places. */
@@ -58,10 +58,11 @@ export class Wiring {
   }
 
   private noteReaders(reader: UnitLogic, staging: Staging): void {
-    const stagesOf = reader.entries.map((): Stage[] => []);
-    for (const stage of allStages(staging)) for (const entry of stage.entries) stagesOf[entry].push(stage);
+    const partitionsOf = reader.entries.map((): Partition[] => []);
+    for (const partition of staging.partitions)
+      for (const entry of partition.entries) partitionsOf[entry].push(partition);
     reader.entries.forEach(({ origins }, entry) => {
-      const masks = flagMasks(staging, stagesOf[entry]);
+      const masks = masksOf(partitionsOf[entry]);
       origins.forEach((origin, i) => {
         const exit = exitAt(this.logic, origin);
         const readers =
@@ -97,24 +98,20 @@ export class Wiring {
 
   private flagsOf(readers: Readers): { address: () => number; mask: number }[] {
     return [...readers].flatMap(([unit, masks]) =>
-      masks.flatMap((mask, word) =>
-        mask
-          ? {
-              address: () => this.layout.baseOf(unit) + (this.logic.get(unit.kind)?.flags ?? 0) + 4 * word,
-              mask,
-            }
-          : [],
-      ),
+      [...masks].map(([word, mask]) => ({
+        address: () => this.layout.baseOf(unit) + (this.logic.get(unit.kind)?.flags ?? 0) + 4 * word,
+        mask,
+      })),
     );
   }
 
   /** Exits with the same readers share one test for change. */
-  private addExitEffects(writer: UnitLogic, { exits, effects }: Stage): void {
+  private addExitEffects(writer: UnitLogic, { exits, effects }: Partition): void {
     const { graph } = writer.lowering;
     const { units } = writer.kind;
     const groups = new Map<string, { exits: Exit[]; readers: Map<Unit, Readers> }>();
     for (const exit of exits) {
-      const own = units.map((unit) => this.exitReaders[unit.index]?.get(exit) ?? new Map<Unit, number[]>());
+      const own = units.map((unit) => this.exitReaders[unit.index]?.get(exit) ?? (new Map() as Readers));
       const key = own.map((readers) => [...readers.keys()].map(({ index }) => index).join(' ')).join();
       const group = groups.get(key) ?? {
         exits: new Array<Exit>(),
@@ -130,16 +127,12 @@ export class Wiring {
     for (const group of groups.values()) {
       const flags = new Map([...group.readers].map(([unit, readers]) => [unit, this.flagsOf(readers)]));
       const most = [...flags.values()].reduce((count, { length }) => Math.max(count, length), 0);
-      const words = group.exits.flatMap(({ limbs = [], offset, signal }) =>
-        limbs.map((limb, i) => ({ limb, offset: offset + 8 * i, width: limbWidth(signal.width, i) })),
-      );
+      const words = group.exits.flatMap(exitWords);
       if (most === 0) {
         for (const { limb, offset, width } of words) effects.push(graph.store(offset, width, limb));
         continue;
       }
-      const changes = words.map(({ limb, offset, width }) =>
-        graph.make(Op.Exchange, Math.max(2, width), limb, 0, 0, offset),
-      );
+      const changes = words.map(({ limb, offset, width }) => graph.exchange(offset, width, limb));
       const changed = graph.not(graph.isZero(changes.reduce((any, change) => graph.or(any, change))));
       for (let nth = 0; nth < most; nth++) {
         const target = writer.pointer((unit) => flags.get(unit)?.at(nth)?.address() ?? NOWHERE);
@@ -160,16 +153,14 @@ export class Wiring {
 }
 
 function readersIn<K>(all: Map<K, Readers>, key: K): Readers {
-  const readers = all.get(key) ?? new Map<Unit, number[]>();
+  const readers = all.get(key) ?? (new Map() as Readers);
   all.set(key, readers);
   return readers;
 }
 
-function addReader(readers: Readers, unit: Unit, masks: readonly number[]): void {
-  if (masks.every((mask) => mask === 0)) return;
-  const known = readers.get(unit);
-  readers.set(
-    unit,
-    masks.map((mask, word) => mask | (known?.[word] ?? 0)),
-  );
+function addReader(readers: Readers, unit: Unit, masks: FlagMasks): void {
+  for (const [word, mask] of masks) {
+    const known = readers.get(unit) ?? (new Map() as FlagMasks);
+    readers.set(unit, known.set(word, mask | (known.get(word) ?? 0)));
+  }
 }

@@ -1,5 +1,6 @@
 // The compiler's own graph: operations on machine words of up to 64 bits. Building a word folds constants and
 // shares equal subexpressions, so neither needs a pass of its own.
+import { bytesFor, type Span } from './block.js';
 
 export enum Op {
   None,
@@ -8,8 +9,12 @@ export enum Op {
   Input,
   /** Reads state at `imm` from the unit's base. State holds still while logic runs, so this can be repeated freely. */
   Load,
+  /** The same, from another unit: `a` loads the distance to it. */
+  LoadFar,
   /** Reads state at `imm + a`. */
   LoadAt,
+  /** Reads a table of constants at the address `imm + a`. */
+  Lookup,
   And,
   Or,
   Xor,
@@ -37,6 +42,10 @@ export enum Op {
   Store,
   Count,
   Mark,
+  /** Keeps awake the partition that it is in, or with an `imm` of 1 wakes the whole unit. It becomes a `Mark` or a `Fill`. */
+  Wake,
+  /** Sets every bit of `a` bytes at `imm`. */
+  Fill,
   /** Effect `b` if `a`, else effect `c`. Those with one condition and one `imm` share a branch. */
   If,
 }
@@ -55,6 +64,7 @@ export class WordGraph {
   private table = new Int32Array(256);
   private readonly values: bigint[] = [];
   private readonly constants = new Map<bigint, Word>();
+  private readonly extents = new Map<Word, Span>();
   readonly zero = this.constant(0n);
   readonly one = this.constant(1n);
 
@@ -85,7 +95,7 @@ export class WordGraph {
 
   /** Costs nothing to compute again, so it is never scheduled. */
   isLeaf(word: Word): boolean {
-    return this.op(word) <= Op.Load;
+    return this.op(word) <= Op.LoadFar;
   }
 
   make(op: Op, width: number, a: Word, b: Word = 0, c: Word = 0, imm = 0): Word {
@@ -156,11 +166,24 @@ export class WordGraph {
     return this.make(Op.Load, width, 0, 0, 0, offset);
   }
 
-  loadAt(offset: number, index: Word, width: number): Word {
+  /** `extent` is all the state that it can reach. */
+  loadAt(offset: number, index: Word, width: number, extent: Span): Word {
     const known = this.value(index);
-    return known === undefined
-      ? this.make(Op.LoadAt, width, index, 0, 0, offset)
-      : this.load(offset + Number(known), width);
+    if (known !== undefined) return this.load(offset + Number(known), width);
+    const word = this.make(Op.LoadAt, width, index, 0, 0, offset);
+    if (extent.end > (this.extents.get(word)?.end ?? 0)) this.extents.set(word, extent);
+    return word;
+  }
+
+  /** The state that a word reads, if it is a load. */
+  stateRead(word: Word): Span | undefined {
+    if (this.op(word) !== Op.Load) return this.extents.get(word);
+    return { start: this.imm(word), end: this.imm(word) + bytesFor(this.width(word)) };
+  }
+
+  /** It counts as at least two bits wide, so that no rule for single bits can make its write conditional. */
+  exchange(offset: number, width: number, value: Word): Word {
+    return this.make(Op.Exchange, Math.max(2, width), value, 0, 0, offset);
   }
 
   /** Orders the operands of a commutative operation: a constant last, and otherwise the older first. */
@@ -181,6 +204,8 @@ export class WordGraph {
         return this.and(this.a(a), this.and(this.b(a), b));
     }
     if (this.isInverse(a, b)) return this.zero;
+    if (a !== b && this.isZeroTest(a) && this.isZeroTest(b))
+      return this.isZero(this.or(this.a(a), this.a(b)));
     return a === b ? a : this.make(Op.And, Math.min(this.width(a), this.width(b)), a, b);
   }
 
@@ -199,6 +224,8 @@ export class WordGraph {
     if (x !== undefined && y !== undefined) return this.constant(x ^ y);
     if (y === 0n) return a;
     if (a === b) return this.zero;
+    if (this.op(b) === Op.Xor && this.a(b) === a) return this.b(b);
+    if (this.op(b) === Op.Xor && this.b(b) === a) return this.a(b);
     if (y !== undefined && this.op(a) === Op.Xor && this.op(this.b(a)) === Op.Const)
       return this.xor(this.a(a), this.xor(this.b(a), b));
     return this.make(Op.Xor, Math.max(this.width(a), this.width(b)), a, b);
@@ -214,6 +241,10 @@ export class WordGraph {
   /** Whether a word is a single bit, inverted. */
   isNegation(word: Word): boolean {
     return this.op(word) === Op.Xor && this.width(word) === 1 && this.b(word) === this.one;
+  }
+
+  private isZeroTest(word: Word): boolean {
+    return this.op(word) === Op.Eq && this.b(word) === this.zero;
   }
 
   private isInverse(a: Word, b: Word): boolean {
@@ -260,6 +291,9 @@ export class WordGraph {
     if (amount >= width) return this.zero;
     const x = this.value(a);
     if (x !== undefined) return this.constant((x << BigInt(amount)) & MASKS[width]);
+    // A full machine word drops its upper bits by itself.
+    const masksOverflow = this.op(a) === Op.And && this.value(this.b(a)) === MASKS[width - amount];
+    if (masksOverflow && amount > 0 && width % 32 === 0) a = this.a(a);
     return amount === 0 ? this.truncate(a, width) : this.wrapping(Op.Shl, a, this.number(amount), width);
   }
 
@@ -312,6 +346,11 @@ export class WordGraph {
     if (this.op(b) === Op.Const && (this.op(a) === Op.Const || this.width(b) > this.width(a)))
       return this.zero;
     if (this.width(a) <= 1 && this.width(b) <= 1) return this.not(this.xor(a, b));
+    if (b === this.zero && this.op(a) === Op.Sub && this.a(a) === b && this.width(this.b(a)) <= this.width(a))
+      return this.isZero(this.b(a));
+    const comparesConstants =
+      this.op(a) === Op.Mux && [b, this.b(a), this.c(a)].every((word) => this.op(word) === Op.Const);
+    if (comparesConstants) return this.mux(this.a(a), this.eq(this.b(a), b), this.eq(this.c(a), b));
     return this.make(Op.Eq, 1, a, b);
   }
 

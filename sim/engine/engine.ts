@@ -68,9 +68,9 @@ export class Engine {
   private runFreely(cycles: number): void {
     const { machine, timeline } = this;
     this.history?.note(cycles);
-    machine.applyAsyncResets();
-    const left = machine.run(cycles);
-    machine.version++;
+    const left = machine.freeRun.run(cycles);
+    if (left === 0) machine.endEdge();
+    else machine.version++;
     timeline.advance(0, cycles - left);
     if (left === 0) return;
     this.history?.retract(left - 1);
@@ -86,7 +86,7 @@ export class Engine {
     if (hasAgents) agents.drive();
     for (let i = 0; i < recorders.length; i++) recorders[i].record();
     this.history?.note(1);
-    if (machine.program.hasAsyncResets) machine.applyAsyncResets();
+    machine.prepareEdge();
     for (let i = 0; i < timeline.firing.length; i++) if (timeline.firing[i]) machine.evaluate[i]();
     this.finishEdge(hasAgents);
   }
@@ -112,8 +112,7 @@ export class Engine {
       machine.commit[i]();
       timeline.advance(i, 1);
     }
-    if (machine.program.hasAsyncResets) machine.applyAsyncResets();
-    machine.version++;
+    machine.endEdge();
   }
 
   private attend(): void {
@@ -139,7 +138,7 @@ export class Engine {
         if (timeline.time >= present.time) return;
         timeline.findNextEdge();
         recorder.record();
-        machine.applyAsyncResets();
+        machine.prepareEdge();
         timeline.firing.forEach((fires, i) => fires && machine.evaluate[i]());
         this.commitEdge();
       }

@@ -7,9 +7,10 @@ import type { Program } from '../compiler/compile.js';
 import { ATTENTION, type Layout } from '../compiler/layout.js';
 import { compileObserver, type ObserverProgram, type Point } from '../compiler/observe.js';
 import { Random } from '../random.js';
+import { FreeRun } from './free-run.js';
 
 const WASM_PAGE = 65536;
-type Exported = (argument?: number) => number;
+export type Exported = (argument?: number) => number;
 
 /** The whole state at one moment. Pages that did not change are shared between states. */
 export interface MachineState {
@@ -25,10 +26,11 @@ export class Machine {
   view!: DataView;
   /** Changes whenever the state or an input does. */
   version = 0;
+  /** For each clock. Call `prepareEdge` first. */
   readonly evaluate: Exported[];
   readonly commit: Exported[];
-  readonly applyAsyncResets: Exported;
-  readonly run: Exported;
+  readonly freeRun: FreeRun;
+  private readonly applyAsyncResets: Exported;
   private readonly settleLogic: Exported;
   private settledVersion = -1;
   private unreset?: { offset: number; distance: number; width: number }[];
@@ -42,8 +44,7 @@ export class Machine {
     this.evaluate = this.layout.clocks.map((_, i) => exports[`evaluate${i}`]);
     this.commit = this.layout.clocks.map((_, i) => exports[`commit${i}`]);
     this.applyAsyncResets = exports.applyAsyncResets;
-    this.run = exports.run;
-
+    this.freeRun = new FreeRun(this, exports.run);
     this.settleLogic = exports.settle;
 
     const { layout } = this;
@@ -64,6 +65,18 @@ export class Machine {
     if (this.settledVersion === this.version) return;
     this.settleLogic();
     this.settledVersion = this.version;
+  }
+
+  /** Settles logic, and lets asynchronous resets take hold. */
+  prepareEdge(): void {
+    this.settle();
+    if (this.program.hasAsyncResets) this.applyAsyncResets();
+  }
+
+  /** Call it once an edge is committed. A reset that the edge started holds even if an input ends it at once. */
+  endEdge(): void {
+    this.version++;
+    if (this.program.hasAsyncResets) this.prepareEdge();
   }
 
   /** Call it after any change to memory that did not come from `write`, `writeNumber` or a clock edge. */

@@ -120,7 +120,7 @@ describe('corners', () => {
     it(`${entry[0]} is ${entry[4]}`, () => {
       const { sim, module } = corner(entry, i);
       assert.deepEqual([sim.io.y.big, sim.io.folded.big], [entry[4], entry[4]]);
-      agreeWithInterpreter(module, i, 3);
+      agreeWithInterpreter(module, i, { cycles: 3 });
     }),
   );
 

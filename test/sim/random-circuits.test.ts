@@ -12,7 +12,10 @@ describe('random circuits', () => {
   it('give the same values in the interpreter and the compiled engine', () => {
     const agrees = fc.property(
       recipes,
-      (recipe) => void agreeWithInterpreter(randomCircuit(recipe, 'Random', { monitors: true }), recipe.seed),
+      (recipe) =>
+        void agreeWithInterpreter(randomCircuit(recipe, 'Random', { monitors: true }), recipe.seed, {
+          pokes: true,
+        }),
     );
     fc.assert(agrees, { seed, numRuns: Number(process.env.CIRCUITS ?? 150), includeErrorInReport: true });
   });

@@ -40,7 +40,7 @@ function resize(value, width) {
   return value.width >= width ? value.trunc(width) : value.zext(width);
 }
 
-/** With `monitors`, it also has cover points and trace statements. */
+/** With `monitors`, it also has assertions, cover points and trace statements. */
 export function randomCircuit(
   { seed, clocks, steps },
   name = 'Random',
@@ -242,11 +242,44 @@ export function randomCircuit(
             },
         ),
         function monitored() {
-          if (monitors)
-            t.withDomain(domain, () =>
-              d % 2 ? t.cover(`point ${a}`, bit(b)) : t.when(bit(b), () => t.trace('hit')),
-            );
+          const rarely = () =>
+            t.all(bit(b), bit(c + 1), bit(d).not(), t.delayed(bit(a), 0, { crossing: true }));
+          const monitor = [
+            () => t.cover(`point ${a}`, bit(b)),
+            () => t.when(bit(b), () => t.trace('hit')),
+            () => t.assertion(`rule ${a}`, rarely().not()),
+          ][d % 3];
+          if (monitors) t.withDomain(domain, monitor);
           return x;
+        },
+        function fieldsThatTravelTogether() {
+          const type = t.struct({ high: t.uint(1 + (a % 40)), flag: t.bool, low: t.uint(1 + (d % 70)) });
+          const options = t.range(3).map((i) => t.fromBits(type, resize(pick(b + i), type.width)));
+          const chosen = [
+            () => t.mux(bit(c), options[0], options[1]),
+            () => t.select(index(c), options),
+            () => t.oneHotMux([bit(b), bit(c), bit(d)], options),
+          ][a % 3]();
+          return d % 2
+            ? t.toBits(chosen)
+            : t.cat(chosen.low.xor(options[2].low), chosen.high.orR(), chosen.flag);
+        },
+        function caseOfConstants() {
+          const selector = resize(x.shr(b % (x.width + 1)), 1 + (c % 8));
+          return t
+            .range(2 + (a % 9))
+            .reduce(
+              (rest, i) => t.mux(selector.eq(constant(i + a, selector.width)), constant(i + b, width), rest),
+              resize(selector.mul(selector), width),
+            );
+        },
+        function testedTwice() {
+          const inner = t.mux(bit(c), x.add(y), x.sub(y));
+          return t.mux(
+            bit(c),
+            inner.xor(t.mux(bit(d), inner, y)),
+            t.mux(bit(c), x, y.not()).add(resize(bit(c), x.width)),
+          );
         },
         function childWithState() {
           const type = t.struct({ low: t.uint(x.width), flag: t.bool });
