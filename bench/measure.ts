@@ -23,6 +23,8 @@ export interface Benchmark {
 }
 
 export const ROUNDS = 5;
+/** Long enough for a busy design to have been compiled for the second time. */
+const STEADY_ROUNDS = 10;
 export const FOLDER = 'out/bench';
 
 export const median = (values: readonly number[]): number =>
@@ -36,16 +38,20 @@ export function cpuSeconds(work: () => void): number {
   return (user + system) / 1e6;
 }
 
-/** Runs until V8's optimising compiler, which works on another thread, has gone quiet. Gives cycles per second. */
+/**
+ * Runs until the speed has stopped rising and V8's optimising compiler, which works on another thread, has gone
+ * quiet. Gives cycles per second.
+ */
 export function warmUp(sim: Pick<Simulation, 'tick' | 'cycle'>): number {
   let rate = 0;
-  for (let steady = 0, round = 0; steady < 3 && round < 100; round++) {
+  for (let steady = 0, round = 0; steady < STEADY_ROUNDS && round < 100; round++) {
     const [first, started] = [sim.cycle, performance.now()];
     const seconds = cpuSeconds(() => {
-      while (performance.now() - started < 200) sim.tick(200);
+      while (performance.now() - started < 200) sim.tick(2000);
     });
     const now = (sim.cycle - first) / seconds;
-    steady = now < 1.1 * rate && seconds < 0.22 ? steady + 1 : 0;
+    const isAlone = seconds < (1.1 * (performance.now() - started)) / 1000;
+    steady = now < 1.1 * rate && isAlone ? steady + 1 : 0;
     rate = Math.max(rate, now);
   }
   return rate;

@@ -47,7 +47,7 @@ export const speed = (workload: Workload): Benchmark[] =>
 export const traced = (workload: Workload): Benchmark => ({
   name: `${workload.name} traced`,
   async run() {
-    const [module, cycles, vcd] = [workload.make('busy'), 20_000, resolve(FOLDER, 'trace.vcd')];
+    const [module, cycles, vcd] = [workload.make('busy'), 100_000, resolve(FOLDER, 'trace.vcd')];
     const verilated = new Verilated(toVerilog(module), ['--trace']);
     let checksum = 0;
     const ours = (): number => {

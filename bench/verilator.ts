@@ -27,7 +27,7 @@ int main(int, char** argv) {
   VerilatedVcdC vcd;
   top.trace(&vcd, 99);
   vcd.open(argv[2]);
-#define DUMP(time) vcd.dump(time)
+#define DUMP(time) vcd.dump(uint64_t(time))
 #else
 #define DUMP(time)
 #endif

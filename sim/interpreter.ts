@@ -6,6 +6,7 @@ import type {
   MemoryNetlist,
   ModuleNetlist,
   Node,
+  OwnedNode,
   Signal,
 } from '../hdl/netlist/netlist.js';
 import { evaluate, ones } from '../hdl/netlist/semantics.js';
@@ -17,9 +18,13 @@ export class Interpreter {
   private readonly children = new Map<InstanceNetlist | undefined, Interpreter>();
   /** Whether nothing has changed here since a pass over the logic found nothing to change. */
   private isStill = false;
+  /** For each node, the last pass in which it changed. An operation follows its operands within one pass. */
+  private readonly changedIn: number[];
+  private pass = 0;
 
   constructor(private readonly module: ModuleNetlist) {
     this.values = module.nodes.map(() => 0n);
+    this.changedIn = module.nodes.map(() => 0);
     for (const signal of module.signals) {
       if (signal.kind === 'register') this.registers.set(signal, signal.reset?.value ?? 0n);
     }
@@ -30,8 +35,8 @@ export class Interpreter {
   }
 
   set(input: Signal, value: bigint): void {
-    this.isStill &&= this.values[input.id] === value;
-    this.values[input.id] = value;
+    if (this.values[input.id] === value) return;
+    [this.values[input.id], this.changedIn[input.id], this.isStill] = [value, this.pass, false];
   }
 
   write(memory: MemoryNetlist, address: number, word: bigint): void {
@@ -69,29 +74,35 @@ export class Interpreter {
 
   private passOverLogic(): boolean {
     const assigned = this.assigned();
+    const justChanged = (node: Node): boolean => node.op !== 'const' && this.changedIn[node.id] === this.pass;
     let changed = false;
     for (const node of this.module.nodes.slice(0, this.values.length)) {
-      let value: bigint;
-      if (node.op === 'read') value = this.memories.get(node.memory)?.get(this.get(node.args[0])) ?? 0n;
-      else if (node.op !== 'signal')
-        value = evaluate(
-          node.op,
-          node.width,
-          node.low,
-          node.args.map((arg) => this.get(arg)),
-          node.args,
-        );
-      else if (node.kind === 'input') continue;
-      else if (node.kind === 'register') value = this.asyncResetValue(node) ?? this.registers.get(node) ?? 0n;
-      else if (node.kind === 'instanceOutput')
-        value = this.children.get(node.instance)?.get(node.port ?? node) ?? 0n;
-      else value = assigned.get(node) ?? 0n;
-      changed ||= value !== this.values[node.id];
-      this.values[node.id] = value;
+      const isOperation = node.op !== 'signal' && node.op !== 'read';
+      if (isOperation && this.pass > 0 && !node.args.some(justChanged)) continue;
+      const value = this.valueOf(node, assigned);
+      if (value !== this.values[node.id])
+        [this.values[node.id], this.changedIn[node.id], changed] = [value, this.pass, true];
       if (node.op === 'signal' && node.kind === 'instanceInput' && node.port)
         this.children.get(node.instance)?.set(node.port, value);
     }
+    this.pass++;
     return changed;
+  }
+
+  private valueOf(node: OwnedNode, assigned: ReadonlyMap<Signal, bigint>): bigint {
+    if (node.op === 'read') return this.memories.get(node.memory)?.get(this.get(node.args[0])) ?? 0n;
+    if (node.op !== 'signal')
+      return evaluate(
+        node.op,
+        node.width,
+        node.low,
+        node.args.map((arg) => this.get(arg)),
+        node.args,
+      );
+    if (node.kind === 'input') return this.values[node.id];
+    if (node.kind === 'register') return this.asyncResetValue(node) ?? this.registers.get(node) ?? 0n;
+    if (node.kind === 'instanceOutput') return this.children.get(node.instance)?.get(node.port ?? node) ?? 0n;
+    return assigned.get(node) ?? 0n;
   }
 
   /** Runs the assignments in order. A register starts from what it holds. */

@@ -15,6 +15,7 @@ export const OPCODE = {
 // prettier-ignore
 export const INTEGER = {
   eqz: [0x45, 0x50], eq: [0x46, 0x51], ne: [0x47, 0x52], less: [0x49, 0x54], atLeast: [0x4f, 0x5a],
+  leadingZeros: [0x67, 0x79], trailingZeros: [0x68, 0x7a],
   popCount: [0x69, 0x7b], add: [0x6a, 0x7c], sub: [0x6b, 0x7d], mul: [0x6c, 0x7e], div: [0x6e, 0x80],
   rem: [0x70, 0x82], and: [0x71, 0x83], or: [0x72, 0x84], xor: [0x73, 0x85], shl: [0x74, 0x86], shr: [0x76, 0x88],
 } as const;
@@ -163,6 +164,14 @@ export class Code extends Bytes {
     this.get(counter).i32(step).int('add').tee(counter);
     limit();
     return this.int('less').branchIf(0).op('end');
+  }
+
+  while(condition: () => unknown, body: () => unknown): this {
+    this.open('loop');
+    condition();
+    this.open('if');
+    body();
+    return this.op('br').unsigned(1).op('end').op('end');
   }
 
   finish(): Uint8Array {

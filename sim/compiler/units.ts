@@ -8,7 +8,7 @@ import type { Running } from './running.js';
  * Code runs slower across a boundary, but repeated code is slow to compile and to fetch. So a module heads units
  * if it has this many `operations`, and sharing its code saves `saved` of them.
  */
-export const UNIT_SIZE = { operations: 500, saved: 20_000 };
+export const UNIT_SIZE = { operations: 500, saved: 10_000 };
 
 export interface Unit {
   readonly index: number;

@@ -8,6 +8,7 @@ import { Observer, type Machine } from '../engine/machine.js';
 import type { Timeline } from '../engine/timeline.js';
 import { signalFilter, type SignalPatterns } from './signal-filter.js';
 import type { Sink } from './sinks.js';
+import { ChangeWriter, type Variable } from './vcd-changes.js';
 import { identifierCode, vcdHeader, type Declared } from './vcd-header.js';
 
 export interface TraceOptions {
@@ -22,25 +23,15 @@ export interface TraceOptions {
 }
 
 const BUFFER_BYTES = 1 << 18;
-const [ZERO, NEWLINE] = [48, 10];
-
-/** One place in the observer's memory, under one identifier code. */
-interface Variable {
-  readonly word: number;
-  readonly width: number;
-  /** What follows the digits: the code and a line end. */
-  readonly tail: Uint8Array;
-}
 
 export class VcdWriter implements Recorder {
   readonly from: number;
   readonly to: number;
   private readonly observer: Observer;
   private readonly sink: Sink;
-  /** For each 32-bit word that the observer fills, the variables that it is part of. */
-  private readonly variablesAt: Variable[][];
-  private readonly previous: Uint32Array;
-  private readonly firstWord: number;
+  private readonly changes: ChangeWriter;
+  /** The observer's part of the machine's memory. */
+  private values: Uint8Array = new Uint8Array(0);
   private readonly clockCodes: string[];
   private readonly clockLevels: (number | undefined)[] = [];
   /** Timestamps for each nanosecond. An odd period needs more than one, for its falling edge. */
@@ -78,9 +69,6 @@ export class VcdWriter implements Recorder {
     this.scale = timeline.periods.every((period) => period % 2 === 0) ? 1 : 10;
     this.observer = new Observer(machine, traced);
     const { start, end, offsets } = this.observer.refresh();
-    this.firstWord = start / 4;
-    this.previous = new Uint32Array((end - start) / 4);
-    this.variablesAt = Array.from(this.previous, () => []);
     this.clockCodes = timeline.clocks.map((_, i) => identifierCode(i));
     const declared = timeline.clocks.map(({ name }, i): Declared => {
       return {
@@ -93,25 +81,23 @@ export class VcdWriter implements Recorder {
       };
     });
     const codes = new Map<string, string>();
-    let mostBytes = 64 * (1 + timeline.clocks.length);
+    const variables: Variable[] = [];
     traced.forEach(({ path, node: { width, encoding, kind } }, i) => {
       const identity = `${offsets[i]} ${encodingKey(encoding)}`;
       let code = codes.get(identity);
       if (code === undefined) {
         codes.set(identity, (code = identifierCode(timeline.clocks.length + codes.size)));
-        const variable = {
-          word: offsets[i] / 4,
-          width,
-          tail: Buffer.from(`${width > 1 ? ' ' : ''}${code}\n`),
-        };
-        for (let bit = 0; bit < width; bit += 32)
-          this.variablesAt[variable.word + bit / 32 - this.firstWord].push(variable);
-        mostBytes += width + 12;
+        variables.push({ offset: offsets[i] - start, width, code });
       }
       declared.push({ path, width, code, isRegister: kind === 'register', encoding });
     });
 
-    this.buffer = Buffer.allocUnsafe(BUFFER_BYTES + 2 * mostBytes);
+    this.changes = new ChangeWriter(
+      variables,
+      end - start,
+      BUFFER_BYTES + 128 * (1 + timeline.clocks.length),
+    );
+    this.buffer = this.changes.output;
     this.sink = openSink();
     this.sink.write(
       Buffer.from(vcdHeader(flat.top.module.name, this.scale === 1 ? '1ns' : '100ps', declared)),
@@ -169,35 +155,10 @@ export class VcdWriter implements Recorder {
   }
 
   private writeChanges(): void {
-    this.observer.refresh();
-    const { previous, firstWord, variablesAt, started } = this;
-    const { words } = this.machine;
-    let written: Variable | undefined;
-    for (let i = 0; i < previous.length; i++) {
-      if (previous[i] === words[firstWord + i] && started) continue;
-      previous[i] = words[firstWord + i];
-      const variables = variablesAt[i];
-      if (variables[0] === written) continue;
-      written = variables[0];
-      for (let j = 0; j < variables.length; j++) this.writeValue(variables[j], words);
-    }
-  }
-
-  private writeValue({ word, width, tail }: Variable, words: Uint32Array): void {
-    const { buffer } = this;
-    let at = this.length;
-    if (width === 1) buffer[at++] = ZERO + words[word];
-    else {
-      buffer[at++] = 98;
-      let top = word + ((width - 1) >> 5);
-      while (top > word && words[top] === 0) top--;
-      for (let bit = 31 - Math.clz32(words[top] | 1); top >= word; top--, bit = 31) {
-        for (const value = words[top]; bit >= 0; bit--) buffer[at++] = ZERO + ((value >>> bit) & 1);
-      }
-    }
-    for (let i = 0; i < tail.length - 1; i++) buffer[at++] = tail[i];
-    buffer[at++] = NEWLINE;
-    this.length = at;
+    const { start, end } = this.observer.refresh();
+    // A view is emptied when the memory grows.
+    if (this.values.length !== end - start) this.values = this.machine.bytes.subarray(start, end);
+    this.length = this.changes.write(this.values, this.length);
   }
 
   flush(): void {
