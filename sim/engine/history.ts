@@ -56,7 +56,7 @@ export class History {
     }
     const { current, machine, timeline, wordCount, firstWord } = this;
     if (current.entries === 0) {
-      current.state = machine.save(current.state?.small);
+      current.state = machine.save(current.state);
       for (let i = 0; i < timeline.cycles.length; i++) current.cycles[i] = timeline.cycles[i];
       current.time = timeline.time;
       current.totalEdges = 0;

@@ -15,15 +15,17 @@ export type Exported = (argument?: number) => number;
 /** The whole state at one moment. Pages that did not change are shared between states. */
 export interface MachineState {
   readonly small: Uint8Array;
-  readonly pages: ReadonlyMap<number, Uint8Array>;
+  pages: ReadonlyMap<number, Uint8Array>;
 }
 
 export class Machine {
   readonly layout: Layout;
-  /** These three are replaced when memory grows. */
+  /** These five are replaced when memory grows. */
   bytes!: Buffer;
   words!: Uint32Array;
   view!: DataView;
+  private small!: Uint8Array;
+  private dirtyFlags!: Uint8Array;
   /** Changes whenever the state or an input does. */
   version = 0;
   /** For each clock. Call `prepareEdge` first. */
@@ -106,6 +108,9 @@ export class Machine {
       this.bytes = Buffer.from(this.memory.buffer);
       this.words = new Uint32Array(this.memory.buffer);
       this.view = new DataView(this.memory.buffer);
+      const { smallEnd, dirtyPages, paged } = this.layout;
+      this.small = new Uint8Array(this.memory.buffer, 0, smallEnd);
+      this.dirtyFlags = this.bytes.subarray(dirtyPages, dirtyPages + (paged.end - paged.start) / PAGE_BYTES);
     }
     return new WebAssembly.Instance(code, { env: { memory: this.memory } }).exports as Record<
       string,
@@ -204,16 +209,18 @@ export class Machine {
     this.wakeAll();
   }
 
-  /** `reuse` is a buffer of an earlier state that is no longer needed. */
-  save(reuse: Uint8Array = new Uint8Array(this.layout.smallEnd)): MachineState {
-    const dirty = this.takeDirtyPages();
-    if (dirty.length > 0) {
+  /** `into` is an earlier state that is no longer needed. */
+  save(
+    into: MachineState = { small: new Uint8Array(this.small.length), pages: this.cleanPages },
+  ): MachineState {
+    if (this.dirtyFlags.includes(1)) {
       const pages = new Map(this.cleanPages);
-      for (const page of dirty) pages.set(page, new Uint8Array(this.page(page)));
+      for (const page of this.takeDirtyPages()) pages.set(page, new Uint8Array(this.page(page)));
       this.cleanPages = pages;
     }
-    this.bytes.copy(reuse, 0, 0, reuse.length);
-    return { small: reuse, pages: this.cleanPages };
+    into.small.set(this.small);
+    into.pages = this.cleanPages;
+    return into;
   }
 
   restore({ small, pages }: MachineState): void {
@@ -238,10 +245,8 @@ export class Machine {
   }
 
   private takeDirtyPages(): number[] {
-    const { dirtyPages, paged } = this.layout;
+    const flags = this.dirtyFlags;
     const found: number[] = [];
-    if (paged.end === paged.start) return found;
-    const flags = this.bytes.subarray(dirtyPages, dirtyPages + (paged.end - paged.start) / PAGE_BYTES);
     for (let page = flags.indexOf(1); page >= 0; page = flags.indexOf(1, page + 1)) {
       flags[page] = 0;
       found.push(page);

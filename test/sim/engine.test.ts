@@ -1,0 +1,131 @@
+// What the engine promises about cost. Nothing here is timed: it counts work, bytes and pages.
+import assert from 'node:assert/strict';
+import * as t from '../../hdl/index.js';
+import { WORK_DONE } from '../../sim/compiler/layout.js';
+import { simulate } from '../../sim/index.js';
+import { withThresholds } from '../support/agreement.js';
+import { ROOT, run } from '../support/tools.js';
+
+const word = t.uint(32);
+
+const mixer = t.defineModule('Mixer', { enable: t.input(t.bool), value: t.output(word) }, (io) => {
+  const state = t.reg(word, 1);
+  const mixed = t.range(60).reduce((value, i) => value.add(value.shr(1 + (i % 7))).xor(i), state);
+  t.when(io.enable, () => state.set(mixed));
+  io.value.set(state);
+});
+
+const mixers = () =>
+  t.defineModule('Mixers', { enables: t.input(t.uint(8)), sum: t.output(word) }, (io) => {
+    const values = io.enables.bits().map((enable) => {
+      const each = t.instance(mixer);
+      each.enable.set(enable);
+      return each.value;
+    });
+    io.sum.set(values.reduce((sum, value) => sum.add(value)));
+  });
+
+/** Runs a program in a process of its own, and gives the number that it prints. */
+async function measure(program, flags = []) {
+  const imports = `import * as t from 'tickwire'; import { simulate } from 'tickwire/sim'; import v8 from 'node:v8';`;
+  const args = [...flags, '--input-type=module', '-e', imports + program];
+  return Number(await run(process.execPath, args, { cwd: ROOT }));
+}
+
+describe('the engine', () => {
+  it('runs only the logic whose inputs changed', () => {
+    const sim = simulate(mixers());
+    const { machine } = sim.engine;
+    const workWith = (enables) => {
+      sim.io.enables.value = enables;
+      sim.tick(5);
+      machine.words[WORK_DONE / 4] = 0;
+      sim.tick(10);
+      return machine.words[WORK_DONE / 4];
+    };
+    const [all, one, none] = [255, 4, 0].map(workWith);
+    assert.ok(one > 0 && one < all / 5, `${one} of ${all}`);
+    assert.equal(none, 0);
+  });
+
+  it('changes to its busy code and back, with the same results', () => {
+    const [free, stepped] = [simulate(mixers()), simulate(mixers())];
+    const { freeRun } = free.engine.machine;
+    const phases = [0, 255, 0, 255].map((enables) => {
+      free.io.enables.value = stepped.io.enables.value = enables;
+      withThresholds({ busy: { worthCompiling: 0, stretch: 2500 } }, () => free.tick(6000));
+      for (let cycle = 0; cycle < 6000; cycle++) stepped.tick();
+      assert.equal(free.io.sum.value, stepped.io.sum.value);
+      return freeRun.busyCyclesLeft > 0;
+    });
+    assert.deepEqual(phases, [false, true, false, true]);
+  });
+
+  it('keeps a divisor from 0 and an address in range inside a branch that rules both out', () => {
+    const ports = { a: t.input(word), b: t.input(word), y: t.output(word) };
+    const sim = simulate(
+      t.defineModule('Guarded', ports, ({ a, b, y }) => {
+        const table = t.rom(word, [5, 6, 7]);
+        y.set(t.mux(b.eq(0), 1, a.div(b)).add(t.mux(a.lt(3), table.read(a), 2)));
+      }),
+    );
+    sim.io.a.value = 0x3fffffff;
+    assert.equal(sim.io.y.value, 3);
+  });
+
+  it('allocates nothing to set an input, tick and read an output', async () => {
+    const bytesAllocated = (extra) =>
+      measure(
+        `const ports = { step: t.input(t.uint(16)), total: t.output(t.uint(16)) };
+        const sim = simulate(t.defineModule('Sum', ports, (io) => {
+          const total = t.reg(t.uint(16), 0);
+          total.set(total.add(io.step));
+          io.total.set(total);
+        }));
+        let seen = 0;
+        const cycles = () => {
+          for (let i = 0; i < 200_000; i++) {
+            sim.io.step.value = i & 0xffff;
+            sim.tick();
+            seen ^= sim.io.total.value;
+            ${extra}
+          }
+        };
+        const young = () => v8.getHeapSpaceStatistics().find((space) => space.space_name === 'new_space').space_used_size;
+        const rounds = [];
+        for (let round = 0; round < 8; round++) {
+          gc();
+          const before = young();
+          cycles();
+          rounds.push(young() - before);
+        }
+        console.log(Math.min(...rounds));`,
+        ['--expose-gc', '--min-semi-space-size=64', '--max-semi-space-size=64'],
+      );
+    // Asking for the figures takes a few kilobytes itself.
+    const bytes = await bytesAllocated('');
+    assert.ok(bytes < 10_000, `${bytes} bytes`);
+    assert.ok((await bytesAllocated('if (i % 100 === 0) globalThis.kept = { i };')) > 10_000);
+  });
+
+  it('pays only for the pages of a large memory that are touched', async () => {
+    const megabytes = await measure(
+      `const ports = { address: t.input(t.uint(25)), word: t.output(t.uint(64)) };
+      const sparse = t.defineModule('Sparse', ports, (io) => {
+        const words = t.memory(t.uint(64), 2 ** 25);
+        words.write(io.address, words.read(io.address).add(1));
+        io.word.set(words.read(io.address));
+      });
+      const before = process.memoryUsage.rss();
+      const sim = simulate(sparse);
+      const snapshots = t.range(100).map((i) => {
+        sim.io.address.value = i * 300_000;
+        sim.tick(3);
+        return sim.snapshot();
+      });
+      sim.restore(snapshots[50]);
+      if (sim.io.word.big === 3n) console.log((process.memoryUsage.rss() - before) / 2 ** 20);`,
+    );
+    assert.ok(megabytes > 0 && megabytes < 40, `${megabytes} MB for a memory of 256 MB`);
+  });
+});
