@@ -1,6 +1,6 @@
 // Designs from the literature: `import { ... } from 'tickwire/designs'`.
-export type { BundledDesign, TaskOptions, TrafficOptions } from './kit/entry.js';
-export type { Experiment, Finding, Plot, Table } from './kit/experiment.js';
+export type { BundledDesign, DesignTaskOptions, DesignTrafficOptions } from './kit/entry.js';
+export type { Experiment, ExperimentFinding, ExperimentPlot, ExperimentTable } from './kit/experiment.js';
 export { bundledDesignNames, loadBundledDesign } from './kit/registry.js';
 
 export * from './sortnoc/index.js';

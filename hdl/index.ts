@@ -80,7 +80,7 @@ export {
   rom,
   type Memory,
   type MemoryOptions,
-  type ReadOptions,
+  type ReadSyncOptions,
   type Rom,
 } from './language/memory.js';
 export {

@@ -54,7 +54,7 @@ export const bindAxi: InterfaceBinder = (ports) => {
       `'${ports.prefix}' packs ${width('awvalid')} interfaces side by side. Declare them with importVerilog({ ports: { ${ports.prefix}: portArray(...) } }).`,
     );
   }
-  const shared = { addrBits: width('awaddr'), dataBits: width('wdata'), protBits: width('awprot') };
+  const shared = { addressBits: width('awaddr'), dataBits: width('wdata'), protBits: width('awprot') };
   if (width('awlen') === 0) return facing(ports, 'awvalid', axi4Lite(shared));
 
   // Without these, no default would be legal for every burst.

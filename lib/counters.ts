@@ -8,6 +8,7 @@ export function nextIndex<W extends number>(value: UInt<W>, count: number): UInt
   return count === 2 ** value.width ? value.add(1) : mux(value.eq(count - 1), 0, value.add(1));
 }
 
+/** The options of `wrapCounter` and `saturatingCounter`. */
 export interface CounterOptions {
   /** Returns to 0 at the next edge, whatever else happens. Defaults to false. */
   readonly clear?: Condition;
@@ -33,6 +34,7 @@ export const saturatingCounter = helper(
   },
 );
 
+/** The options of `upDownCounter`. */
 export interface UpDownOptions {
   readonly up: Bool;
   readonly down: Bool;

@@ -31,12 +31,12 @@ export { spillRegister } from './stream/spill-register.js';
 export { asyncFifo, type AsyncFifoOptions } from './stream/async-fifo.js';
 export { streamDemux, streamFork, streamJoin, streamMux } from './stream/routing.js';
 export type {
-  DemuxPorts,
+  StreamDemuxPorts,
   FanInOptions,
   FanOutOptions,
-  ForkPorts,
-  JoinPorts,
-  MuxPorts,
+  StreamForkPorts,
+  StreamJoinPorts,
+  StreamMuxPorts,
 } from './stream/routing.js';
 export { widthConverter, type WidthConverterOptions } from './stream/width-converter.js';
 export { defineReplacementPolicy, treePseudoLru, trueLru } from './replacement.js';

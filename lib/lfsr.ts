@@ -11,6 +11,7 @@ const TAPS: Record<number, readonly number[] | undefined> = {
   48: [48, 47, 21, 20], 64: [64, 63, 61, 60],
 };
 
+/** The options of `lfsr`. */
 export interface LfsrOptions {
   /** The value after reset, which must not be 0. Defaults to 1. */
   readonly seed?: number | bigint;

@@ -44,6 +44,7 @@ export interface ReplacementShape {
   readonly addressBits?: number;
 }
 
+/** What a cache tells its policy of a hit, a fill or an invalidation. */
 export type ReplacementUpdate = StructType<{
   kind: EnumType<'hit' | 'fill' | 'invalidate'>;
   set: UIntType;

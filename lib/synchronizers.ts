@@ -13,11 +13,13 @@ import {
 } from '../hdl/index.js';
 import type { Bool, Operand, Type, Typed, Value } from '../hdl/index.js';
 
+/** What everything that crosses clock domains can be told. */
 export interface SynchronizerOptions {
   /** Registers in a row. Defaults to 2. */
   readonly stages?: number;
 }
 
+/** The options of `synchronize`. */
 export interface SynchronizeOptions<T extends Type> extends SynchronizerOptions {
   /** Defaults to all zeros. Give a line that rests high a 1. */
   readonly resetValue?: Operand<T>;

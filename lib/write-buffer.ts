@@ -39,6 +39,7 @@ import { flow, type Flow } from './stream/stream.js';
 /** Some bytes of the word at `place`. Further fields travel with them. */
 export type WriteBufferFields = { place: Type; mask: UIntType; data: UIntType };
 
+/** The ports of `writeBuffer`. */
 export type WriteBufferPorts<F extends WriteBufferFields> = {
   readonly push: Flipped<Flow<StructType<F>>>;
   readonly mayDrain: Input<UIntType<1>>;

@@ -23,6 +23,7 @@ export interface CoveragePoint {
   readonly toggles?: { readonly width: number; readonly mask: string };
 }
 
+/** What one or more runs reached. */
 export interface Coverage {
   readonly points: readonly CoveragePoint[];
 }

@@ -2,6 +2,7 @@ import { formatLocation, type SourceLocation } from '../hdl/source/location.js';
 
 const BRAND = Symbol.for('tickwire.checkFailure');
 
+/** Where, when and why a check failed. */
 export interface CheckFailureDetails {
   /** Says what went wrong, after the name. */
   readonly detail?: string;

@@ -16,7 +16,7 @@ export type { Deferred } from './engine/waiters.js';
 export { CheckFailure, type CheckFailureDetails } from './failure.js';
 export { Random } from './random.js';
 export type { SignalPatterns } from './waves/signal-filter.js';
-export type { TraceOptions } from './waves/vcd-writer.js';
+export type { RecordOptions } from './waves/vcd-writer.js';
 
 export { formatCoverage, mergeCoverage, type Coverage, type CoveragePoint } from './coverage.js';
 export { defineBench, benchParameters, isBench } from './fuzz/bench.js';
@@ -29,7 +29,7 @@ export type {
   Stalls,
   TransactionOptions,
 } from './fuzz/bench.js';
-export type { FuzzCase, InputTable, Lane, ParameterValue, ParameterValues } from './fuzz/case.js';
+export type { FuzzCase, InputTable, TransactionLane, ParameterValue, ParameterValues } from './fuzz/case.js';
 export { registerDriver, type DrivenPort, type ProtocolDriver } from './fuzz/drivers.js';
 export { fuzz, replay, type FuzzOptions, type ReplayOptions, type ReplayResult } from './fuzz/fuzz.js';
 export type { FuzzFailure, FuzzReport } from './fuzz/report.js';
@@ -43,16 +43,16 @@ export { readLines } from './read-lines.js';
 export type { Recording } from './simulation.js';
 export type { Radix } from './waves/format-value.js';
 export { parseVcd, readVcd } from './waves/read-vcd.js';
-export { waveToText, type RenderOptions, type TextOptions } from './waves/text.js';
-export type { ReadOptions as VcdReadOptions } from './waves/vcd-selection.js';
+export { waveToText, type WaveRenderOptions, type WaveTextOptions } from './waves/text.js';
+export type { VcdReadOptions } from './waves/vcd-selection.js';
 export type { WaveChange, Waveform, WaveformInfo, WaveSignal } from './waves/waveform.js';
 export {
   waveToJson,
   waveToSvg,
-  type DiagramOptions,
+  type WaveDiagramOptions,
   type WaveGroup,
   type WaveJson,
   type WaveLane,
 } from './waves/wavedrom.js';
 export { checkDiagram, type DiagramTestOptions } from './waves/diagram-test.js';
-export { waveToHtml, type HtmlOptions } from './waves/html.js';
+export { waveToHtml, type WaveHtmlOptions } from './waves/html.js';

@@ -20,7 +20,7 @@ import { Waiters, type Deferred } from './engine/waiters.js';
 import type { Recording, RunOptions, SimulateOptions, Simulation, Snapshot } from './simulation.js';
 import { fileSink } from './waves/sinks.js';
 import { attachRecentCycles, startRecording } from './waves/live.js';
-import { VcdWriter, type TraceOptions } from './waves/vcd-writer.js';
+import { VcdWriter, type RecordOptions } from './waves/vcd-writer.js';
 
 /** Compiles a module and starts it in its reset state. */
 export function simulate<P extends ModulePorts>(
@@ -255,7 +255,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     return this.waiters.defer(what);
   }
 
-  record(options: TraceOptions = {}): Recording {
+  record(options: RecordOptions = {}): Recording {
     return startRecording(this.engine, options);
   }
 

@@ -7,14 +7,16 @@ import type { Agent } from './engine/agents.js';
 import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handles.js';
 import type { MemoryHandle } from './engine/memories.js';
 import type { Deferred } from './engine/waiters.js';
-import type { TextOptions } from './waves/text.js';
+import type { WaveTextOptions } from './waves/text.js';
 import type { Waveform } from './waves/waveform.js';
-import type { TraceOptions } from './waves/vcd-writer.js';
+import type { RecordOptions } from './waves/vcd-writer.js';
 
-export interface VcdOptions extends TraceOptions {
+/** A VCD file to write, and what goes in it. */
+export interface VcdOptions extends RecordOptions {
   readonly file: string;
 }
 
+/** The options of `simulate`. */
 export interface SimulateOptions {
   /** Writes a waveform: a file name, or that with a filter and a window. */
   readonly vcd?: string | VcdOptions;
@@ -30,6 +32,7 @@ export interface SimulateOptions {
   readonly onTrace?: (line: string) => void;
 }
 
+/** The options of `sim.run`. */
 export interface RunOptions {
   /** The test fails after this many cycles of the default domain. Defaults to 100,000. */
   readonly maxCycles?: number;
@@ -40,7 +43,7 @@ export interface Recording {
   /** The cycles run since it started. */
   waveform(): Waveform;
   /** The same as text, to print or to compare with an expected value. */
-  text(options?: TextOptions): string;
+  text(options?: WaveTextOptions): string;
   stop(): void;
 }
 
@@ -93,7 +96,7 @@ export interface Simulation<P extends ModulePorts = ModulePorts> {
   defer<T = void>(what: string): Deferred<T>;
 
   /** Starts recording into memory. For a long run, write a file with the `vcd` option. */
-  record(options?: TraceOptions): Recording;
+  record(options?: RecordOptions): Recording;
   /** What has been reached so far: cover points and implications, and with the `coverage` option the rest. */
   coverage(): Coverage;
   /** Finishes the waveform. The simulation cannot advance afterwards. */

@@ -25,22 +25,47 @@ function readSurface() {
       .replace(/^\s*private .*\n/gm, '')
       .replace(/import\("[^"]*"\)\./g, '');
 
-  return entries.map(([entry, file]) => ({
-    entry,
-    symbols: checker
-      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
-      .map((alias) => {
-        const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+  const resolve = (symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const describeAll = (named) =>
+    named
+      .map(([name, symbol]) => {
         const text = symbol.declarations.map(print).join('\n');
         return {
-          name: alias.name,
-          text: symbol.name === alias.name ? text : `// as ${alias.name}\n${text}`,
-          isValue: (symbol.flags & ts.SymbolFlags.Value) !== 0,
+          name,
+          text: symbol.name === name ? text : `// as ${name}\n${text}`,
           isDocumented: symbol.getDocumentationComment(checker).length > 0,
         };
       })
-      .sort((a, b) => (a.name < b.name ? -1 : 1)),
-  }));
+      .sort((a, b) => (a.name + ' ' + a.text < b.name + ' ' + b.text ? -1 : 1));
+  const exported = entries.map(([, file]) =>
+    checker
+      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
+      .map((alias) => [alias.name, resolve(alias)]),
+  );
+
+  // A program can depend on the members of these types too, though it cannot name them.
+  const reached = new Set(exported.flat().map(([, symbol]) => symbol));
+  const exportedCount = reached.size;
+  const isOurs = (declaration) =>
+    declaration.getSourceFile().fileName.startsWith(join(ROOT, 'dist')) &&
+    ts.isSourceFile(
+      ts.isVariableDeclaration(declaration)
+        ? declaration.parent.parent.parent
+        : (declaration.parent ?? declaration),
+    ) &&
+    !ts.isSourceFile(declaration);
+  const visit = (node) => {
+    const symbol = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
+    if (symbol && resolve(symbol).declarations?.some(isOurs)) reached.add(resolve(symbol));
+    ts.forEachChild(node, visit);
+  };
+  for (const symbol of reached) symbol.declarations.forEach(visit);
+
+  return {
+    exported: entries.map(([entry], i) => ({ entry, symbols: describeAll(exported[i]) })),
+    unnamed: describeAll([...reached].slice(exportedCount).map((symbol) => [symbol.name, symbol])),
+  };
 }
 
 describe('the public API', () => {
@@ -48,15 +73,16 @@ describe('the public API', () => {
   before(() => (surface = readSurface()));
 
   it('matches its report', () => {
-    const sections = surface.map(({ entry, symbols }) =>
-      [`// ${entry}`, ...symbols.map(({ text }) => text)].join('\n'),
-    );
+    const sections = [
+      ...surface.exported,
+      { entry: 'reached through those, and not exported', symbols: surface.unnamed },
+    ].map(({ entry, symbols }) => [`// ${entry}`, ...symbols.map(({ text }) => text)].join('\n'));
     assertFigure('test/api-report.txt', `${sections.join('\n\n')}\n`);
   });
 
-  it('explains every function, class and constant on hover', () => {
-    const bare = surface.flatMap(({ symbols }) =>
-      symbols.filter(({ isValue, isDocumented }) => isValue && !isDocumented),
+  it('explains every export on hover', () => {
+    const bare = surface.exported.flatMap(({ symbols }) =>
+      symbols.filter(({ isDocumented }) => !isDocumented),
     );
     assert.deepEqual(
       bare.map(({ name }) => name),

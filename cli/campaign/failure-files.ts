@@ -6,7 +6,7 @@ import { variantFor } from '../../sim/fuzz/fuzz.js';
 import { describeFailing, recordCase } from '../../sim/fuzz/record.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';
 import { runCase } from '../../sim/fuzz/run-case.js';
-import { saveCase } from '../../sim/fuzz/stored.js';
+import { saveCaseOfDesign } from '../../sim/fuzz/stored.js';
 import { gtkwaveList } from '../../sim/waves/gtkwave.js';
 import { MOST_CHANGES_IN_PAGE, waveToHtml } from '../../sim/waves/html.js';
 import { parseVcd } from '../../sim/waves/read-vcd.js';
@@ -62,7 +62,7 @@ export class FailureFiles {
           renameSync(this.path(extension), this.path(extension, this.earlier));
     }
     this.claimed = true;
-    saveCase(this.path('json'), this.design.bench, finding, this.design.source);
+    saveCaseOfDesign(this.path('json'), this.design.bench, finding, this.design.source);
   }
 
   /** Saves the case, and runs it again to draw it. */

@@ -35,7 +35,11 @@ function boundOf(bound: number | bigint, what: string): bigint {
   throw new TickwireError(`${what} must be a whole number, or a bigint beyond 53 bits, but is ${bound}.`);
 }
 
-function faultsOf({ start, end, port, multicast }: Rule, addrBits: number, subordinates: number): string[] {
+function faultsOf(
+  { start, end, port, multicast }: Rule,
+  addressBits: number,
+  subordinates: number,
+): string[] {
   const [size, page] = [end - start, 1n << BigInt(PAGE_BITS)];
   const faults: [boolean, string][] = [
     [
@@ -43,7 +47,7 @@ function faultsOf({ start, end, port, multicast }: Rule, addrBits: number, subor
       `names none of the ${subordinates} subordinates`,
     ],
     [size <= 0n, 'does not end after its start'],
-    [start < 0n || end > 1n << BigInt(addrBits), `does not fit in ${addrBits} address bits`],
+    [start < 0n || end > 1n << BigInt(addressBits), `does not fit in ${addressBits} address bits`],
     [start % page !== 0n || end % page !== 0n, 'has a bound that is no multiple of 4 KiB'],
     [
       multicast && size > 0n && ((size & (size - 1n)) !== 0n || start % size !== 0n),
@@ -60,7 +64,7 @@ function conflictOf(a: Rule, b: Rule): string | undefined {
 }
 
 /** The rules of a map, or an error that lists every rule at fault. */
-export function checkMap(map: readonly AxiCrossbarRule[], addrBits: number, subordinates: number): Rule[] {
+export function checkMap(map: readonly AxiCrossbarRule[], addressBits: number, subordinates: number): Rule[] {
   checkParameter('the number of rules in the map', map.length, 0, MOST_RULES);
   const rules = map.map(({ start, end, port, multicast = false }, i) => ({
     start: boundOf(start, `the start of rule ${i}`),
@@ -72,7 +76,7 @@ export function checkMap(map: readonly AxiCrossbarRule[], addrBits: number, subo
     ({ start, end, port }, i) => `rule ${i} (0x${start.toString(16)} to 0x${end.toString(16)}, port ${port})`,
   );
   const problems = rules.flatMap((rule, i) => [
-    ...faultsOf(rule, addrBits, subordinates).map((fault) => `${shown[i]} ${fault}`),
+    ...faultsOf(rule, addressBits, subordinates).map((fault) => `${shown[i]} ${fault}`),
     ...rules.slice(0, i).flatMap((earlier, k) => {
       const conflict = conflictOf(earlier, rule);
       return conflict ? `${shown[k]} and ${shown[i]} ${conflict}` : [];

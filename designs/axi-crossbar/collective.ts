@@ -20,8 +20,8 @@ export const operation: EnumType<AxiCrossbarOperation> = enumeration(['unicast',
 
 export type Collective = StructType<{ mask: UIntType; op: EnumType<AxiCrossbarOperation> }>;
 
-export const collectiveType = (addrBits: number): Collective =>
-  struct({ mask: uint(addrBits), op: operation });
+export const collectiveType = (addressBits: number): Collective =>
+  struct({ mask: uint(addressBits), op: operation });
 
 export const collectiveOf = ({ addr, user }: Value<AxiAddress>): Value<Collective> =>
   fromBits(collectiveType(addr.width), user);

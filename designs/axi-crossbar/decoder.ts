@@ -66,7 +66,7 @@ export function decoder(shape: Shape, manager: number): Module<DecoderPorts> {
   const { map, subordinates, reducers } = shape;
   const ports = {
     aw: input(axiPayloads(shape.upstream).aw),
-    readAddress: input(uint(shape.addrBits)),
+    readAddress: input(uint(shape.addressBits)),
     writeRoute: output(writeRouteType(shape)),
     readTarget: output(targetType(shape)),
   };

@@ -11,7 +11,7 @@ export interface AxiCrossbarOptions {
   /** 1 to 16. Defaults to 4. */
   readonly subordinates?: number;
   /** 13 to 64. Defaults to 32. */
-  readonly addrBits?: number;
+  readonly addressBits?: number;
   /** Defaults to 64. */
   readonly dataBits?: number;
   /** On the managers' side. The subordinates get the manager's number above these bits. Defaults to 4. */
@@ -57,9 +57,9 @@ export function shapeOf(options: AxiCrossbarOptions): Shape {
   const { upstreamCuts = ['aw', 'ar'], downstreamCuts = ['aw', 'ar'] } = options;
   const managers = checkParameter('managers', options.managers ?? 4, 1, MOST_PORTS);
   const subordinates = checkParameter('subordinates', options.subordinates ?? 4, 1, MOST_PORTS);
-  const addrBits = checkParameter('addrBits', options.addrBits ?? 32, PAGE_BITS + 1, 64);
+  const addressBits = checkParameter('addressBits', options.addressBits ?? 32, PAGE_BITS + 1, 64);
   const idBits = checkParameter('idBits', options.idBits ?? 4, 0, 28);
-  const map = checkMap(options.map ?? regions(subordinates), addrBits, subordinates);
+  const map = checkMap(options.map ?? regions(subordinates), addressBits, subordinates);
   const mostClassBits = Math.min(idBits, MOST_CLASS_BITS);
   const mostReducers = Math.min(managers, map.length);
   const reducers = checkParameter('reducers', options.reducers ?? mostReducers, 0, mostReducers);
@@ -73,16 +73,16 @@ export function shapeOf(options: AxiCrossbarOptions): Shape {
   defaultPorts.forEach((port, i) => checkParameter(`defaultPorts[${i}]`, port ?? 0, 0, subordinates - 1));
 
   const upstream = {
-    addrBits,
+    addressBits,
     dataBits,
     idBits,
-    userBits: { aw: collectiveType(addrBits).width },
+    userBits: { aw: collectiveType(addressBits).width },
     checked: false,
   };
   return {
     managers,
     subordinates,
-    addrBits,
+    addressBits,
     dataBits,
     idBits,
     idClassBits: checkParameter('idClassBits', options.idClassBits ?? mostClassBits, 0, mostClassBits),

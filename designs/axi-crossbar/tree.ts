@@ -23,7 +23,7 @@ import { MOST_CLASS_BITS, MOST_PORTS, shapeOf, type AxiCrossbarOptions } from '.
 /** The shape of a tree. The options that it shares with a crossbar apply to both levels. */
 export interface AxiCrossbarTreeOptions extends Pick<
   AxiCrossbarOptions,
-  'addrBits' | 'dataBits' | 'idBits' | 'maxInFlight' | 'writeQueueDepth' | 'checked'
+  'addressBits' | 'dataBits' | 'idBits' | 'maxInFlight' | 'writeQueueDepth' | 'checked'
 > {
   /** 1 to 15. Defaults to 8. */
   readonly leaves?: number;
@@ -45,9 +45,9 @@ export function axiCrossbarTree(options: AxiCrossbarTreeOptions = {}): Module<Ax
   const leaves = checkParameter('leaves', options.leaves ?? 8, 1, MOST_PORTS - 1);
   const leafPorts = checkParameter('leafPorts', options.leafPorts ?? 4, 1, MOST_PORTS - 1);
   const idBits = checkParameter('idBits', options.idBits ?? 4, 0, MOST_CLASS_BITS);
-  const addrBits = checkParameter('addrBits', options.addrBits ?? 32, 32, 64);
+  const addressBits = checkParameter('addressBits', options.addressBits ?? 32, 32, 64);
   const leafBytes = REGION_BYTES * 2 ** log2Ceil(leafPorts);
-  const common = { addrBits, dataBits, maxInFlight, writeQueueDepth, idClassBits: idBits, checked: false };
+  const common = { addressBits, dataBits, maxInFlight, writeQueueDepth, idClassBits: idBits, checked: false };
 
   // The last port on each side of a leaf is its link with the root.
   const leafShapes = range(leaves).map((leaf) =>

@@ -45,15 +45,17 @@ import { BlockGeometry, checkPowerOfTwo, type L2BlockOptions } from './geometry.
 import { openWrites } from './open-writes.js';
 import { dmaPorts, type L2Dma } from './ports.js';
 
+/** The options of `l2AxiAdapter`. */
 export interface L2AxiAdapterOptions extends L2BlockOptions {
   /** Defaults to 1. */
   readonly caches?: number;
   /** The most bursts in flight in each direction. Defaults to 4. */
   readonly outstanding?: number;
   /** The port's widths. `dataBits` is from a word to a block, and defaults to 256 or a block, whichever is less. */
-  readonly axi?: Omit<Axi4Options, 'addrBits'>;
+  readonly axi?: Omit<Axi4Options, 'addressBits'>;
 }
 
+/** The memory side of `l2AxiAdapter` and `l2WithAxi`. */
 export type L2AxiPorts = {
   readonly axi: Axi4;
   /** Sticky: a response was not OKAY. */
@@ -62,6 +64,7 @@ export type L2AxiPorts = {
   readonly idle: Output<UIntType<1>>;
 };
 
+/** The ports of `l2AxiAdapter`. */
 export type L2AxiAdapterPorts = L2AxiPorts & { readonly dma: readonly Flipped<L2Dma>[] };
 
 /** Carries the fills and write-backs of one or more L2s over AXI4. */
@@ -85,7 +88,7 @@ export function l2AxiAdapter(options: L2AxiAdapterOptions = {}): Module<L2AxiAda
   const addressRegister = spillRegister(uint(address.width - offsetBits));
   const ports: L2AxiAdapterPorts = {
     dma: portArray(flip(dma), caches),
-    axi: axi4({ ...options.axi, addrBits: address.width, dataBits }),
+    axi: axi4({ ...options.axi, addressBits: address.width, dataBits }),
     busErr: output(bool),
     idle: output(bool),
   };

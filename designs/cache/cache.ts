@@ -49,6 +49,7 @@ import { verifyTags } from './verdict.js';
 import { victimPicker } from './victim-picker.js';
 import { wayRam } from './way-ram.js';
 
+/** The options of `l2Cache`. */
 export interface L2Options extends L2GeometryOptions {
   /** Defaults to `treePseudoLru`. */
   readonly policy?: ReplacementPolicy;
@@ -58,6 +59,7 @@ export interface L2Options extends L2GeometryOptions {
   readonly initSweep?: boolean;
 }
 
+/** The ports of `l2Cache`. */
 export type L2Ports = L2ClientPorts & {
   readonly dma: L2Dma;
   /** Sticky: the policy named a way that was no candidate, or none in time. */

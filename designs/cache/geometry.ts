@@ -22,6 +22,7 @@ export interface L2BlockOptions {
   readonly blockWords?: number;
 }
 
+/** The shape of an L2. */
 export interface L2GeometryOptions extends L2BlockOptions {
   /** A power of two from 2. Defaults to 512. */
   readonly sets?: number;

@@ -22,11 +22,13 @@ import { meshCorePorts, type MeshFormatOptions, type MeshMemoryPort } from '../m
 import { BlockGeometry, type L2BlockOptions } from './geometry.js';
 import { clientPorts, l2Ops, type L2ClientPorts } from './ports.js';
 
+/** The options of `l2MeshAttachment`. */
 export interface L2MeshAttachmentOptions extends L2BlockOptions {
   /** The mesh's widths. Its words must be as wide as the L2's. */
   readonly mesh?: MeshFormatOptions;
 }
 
+/** The ports of `l2MeshAttachment`. */
 export type L2MeshAttachmentPorts = Flipped<L2ClientPorts> & {
   readonly port: Flipped<MeshMemoryPort>;
   /** Sticky: the L2 refused a request, since every way of its set was locked. The endpoint has no way to say so. */

@@ -13,8 +13,10 @@ export const l2Ops = {
   AFL: 24, AFLINV: 25, AINV: 26, ALOCK: 27, AUNLOCK: 28,
 } as const;
 
+/** The name of an operation in `l2Ops`. */
 export type L2Op = keyof typeof l2Ops;
 
+/** One operation for the L2. */
 export type L2Request = StructType<{
   /** One of `l2Ops`. */
   op: UIntType<5>;
@@ -26,6 +28,7 @@ export type L2Request = StructType<{
   sigext: UIntType<1>;
 }>;
 
+/** The L2's answer to one operation. */
 export type L2Response = StructType<{ data: UIntType; err: UIntType<1> }>;
 
 /** One response for each request, in order. */

@@ -5,8 +5,10 @@ import { l2AxiAdapter, type L2AxiAdapterOptions, type L2AxiPorts } from './axi-a
 import { l2Cache, type L2Options } from './cache.js';
 import type { L2ClientPorts } from './ports.js';
 
+/** The options of `l2WithAxi`. */
 export interface L2WithAxiOptions extends L2Options, L2AxiAdapterOptions {}
 
+/** The ports of `l2WithAxi`. */
 export type L2WithAxiPorts = L2AxiPorts & {
   /** One for each cache. No two may use the same block. */
   readonly clients: readonly L2ClientPorts[];

@@ -16,6 +16,7 @@ import { withDefaults, type L1Options } from './options.js';
 import { pipeline } from './pipeline.js';
 import { reservation } from './reservation.js';
 
+/** The ports of `l1Cache`. */
 export type L1CachePorts = {
   /** Its number, from 0 to 3. */
   readonly id: Input<UIntType>;

@@ -1,6 +1,7 @@
 // The options of the coherent caches, and their defaults and limits.
 import { checkParameter, log2Ceil, TickwireError } from '../../hdl/index.js';
 
+/** The options of `l1Cache`. */
 export interface L1Options {
   /** A power of two from 1 to 64. Defaults to 64, which makes 32 KB. */
   readonly sets?: number;
@@ -10,6 +11,7 @@ export interface L1Options {
   readonly starveMax?: number;
 }
 
+/** The options of `coherentL1`. */
 export interface CoherentL1Options extends L1Options {
   /** From 2 to 4. Defaults to 2. */
   readonly cores?: number;

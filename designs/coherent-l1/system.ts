@@ -12,6 +12,7 @@ import { dataBus } from './data-bus.js';
 import { l1Directory, memoryPort, type L1MemoryPort } from './directory.js';
 import { withDefaults, type CoherentL1Options } from './options.js';
 
+/** The ports of `coherentL1`. */
 export type CoherentL1Ports = { readonly cores: readonly L1CorePort[]; readonly memory: L1MemoryPort };
 
 export type ChannelName = 'request' | 'command' | 'response' | 'dataResponse' | 'dataOut' | 'dataIn';

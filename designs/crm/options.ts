@@ -53,7 +53,7 @@ export interface CrmOptions {
 export type CrmConfig = Required<CrmOptions>;
 
 /** The size in the thesis: 16 tiles of 4 cores, 8 tiles in a region, 8 MiB and 32 Ki directory entries in a tile. */
-export const CRM_THESIS_OPTIONS = {
+export const crmThesisOptions = {
   tiles: 16,
   cores: 4,
   regionTiles: 8,

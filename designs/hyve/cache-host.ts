@@ -15,6 +15,7 @@ import { fires, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import type { HyveConfigPorts } from './config.js';
 import { tagStore, type HyveHostOptions, type HyveLookup } from './tag-store.js';
 
+/** The ports of `hyveCache`. */
 export type HyveCachePorts = HyveConfigPorts & {
   readonly req: Flipped<Stream<StructType<{ line: UIntType; invalidate: UIntType<1> }>>>;
   readonly resp: Stream<HyveLookup>;

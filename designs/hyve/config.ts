@@ -16,6 +16,7 @@ import type { Flipped, Output, Ports, StructType, UIntType, Value } from '../../
 import { stream, type Stream } from '../../lib/index.js';
 import { hyveMethods } from './vote.js';
 
+/** Which voters take part in elections, and by which method. */
 export type HyveConfig = StructType<{
   /** A bit for each voter that takes part. The others still keep their metadata. */
   mask: UIntType;
@@ -23,6 +24,7 @@ export type HyveConfig = StructType<{
   method: UIntType<2>;
 }>;
 
+/** The ports that reconfigure HyVE while it runs. */
 export type HyveConfigPorts = {
   /** Always ready. It applies to the requests that are accepted in later cycles. */
   readonly cfg: Flipped<Stream<HyveConfig>>;

@@ -26,6 +26,7 @@ import type { HyveConfigPorts } from './config.js';
 import { hopsFromHome } from './mesh.js';
 import { tagStore, type HyveHostOptions, type HyveLookup } from './tag-store.js';
 
+/** The ports of `hyveDirectory`. */
 export type HyveDirectoryPorts = HyveConfigPorts & {
   /** `sharers` has a bit for each tile to add. */
   readonly req: Flipped<Stream<StructType<{ line: UIntType; sharers: UIntType }>>>;

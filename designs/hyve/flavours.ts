@@ -2,6 +2,7 @@
 import { range } from '../../hdl/index.js';
 import type { HyveVoterName } from './voters.js';
 
+/** The name of a ready-made set of voters. */
 export type HyveFlavourName = 'a' | 'b' | 'c' | 'd' | 'e' | 'drrip' | 'directory';
 
 /** The flavours that the thesis evaluates, by name. */

@@ -38,11 +38,13 @@ import { fires, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import type { HyveConfigPorts } from './config.js';
 import { hyve, type HyveOptions } from './unit.js';
 
+/** The options of `hyveCache` and `hyveDirectory`. */
 export interface HyveHostOptions extends HyveOptions {
   /** The width of a line's number, whose low bits are its set. Defaults to 26. */
   readonly lineBits?: number;
 }
 
+/** What a lookup found, and what it evicted. */
 export type HyveLookup = StructType<{
   hit: UIntType<1>;
   /** Where the line is now, or was before it was invalidated. */

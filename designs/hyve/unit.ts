@@ -36,6 +36,7 @@ import { Panel, type HyveVotingOptions } from './panel.js';
 import { tieBreaker } from './tie-breaker.js';
 import { hyveVote } from './vote.js';
 
+/** The options of `hyve`. */
 export interface HyveOptions extends HyveVotingOptions {
   /** Defaults to 4. */
   readonly sets?: number;
@@ -45,6 +46,7 @@ export interface HyveOptions extends HyveVotingOptions {
   readonly mesh?: HyveMesh;
 }
 
+/** A use of a way, or a call for a victim. */
 export type HyveRequest = StructType<{
   /** `touch` reports a hit on `way`. `alloc` ignores `way`, asks for one and records the fill. */
   op: EnumType<'touch' | 'alloc'>;
@@ -55,6 +57,7 @@ export type HyveRequest = StructType<{
   sharers: VecType<UIntType>;
 }>;
 
+/** The way that was chosen, and how the election went. */
 export type HyveResponse = StructType<{
   way: UIntType;
   /** The set was full, and an election was held. Otherwise the next three are 0. */
@@ -67,6 +70,7 @@ export type HyveResponse = StructType<{
   err: UIntType<1>;
 }>;
 
+/** The ports of `hyve`. */
 export type HyvePorts = HyveConfigPorts & {
   readonly req: Flipped<Stream<HyveRequest>>;
   readonly resp: Stream<HyveResponse>;

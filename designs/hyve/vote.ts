@@ -25,6 +25,7 @@ import {
 } from '../../hdl/index.js';
 import type { Bool, Input, Module, Output, UInt, UIntType, VecType } from '../../hdl/index.js';
 
+/** How the voters' rankings decide a winner. */
 export type HyveMethod = 'borda' | 'condorcet' | 'plurality';
 
 /** The code of each voting method on a port. */
@@ -36,11 +37,13 @@ export type Ballots = VecType<VecType<UIntType>>;
 export const ballotsType = (voters: number, candidates: number): Ballots =>
   vec(vec(indexType(candidates), candidates), voters);
 
+/** The options of `hyveVote`. */
 export interface HyveVoteOptions {
   readonly voters: number;
   readonly candidates: number;
 }
 
+/** The ports of `hyveVote`. */
 export type HyveVotePorts = {
   readonly ranks: Input<Ballots>;
   /** The voters that take part. */

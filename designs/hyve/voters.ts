@@ -121,6 +121,7 @@ const SDF: HyveVoter = {
   },
 };
 
+/** The name of a built-in voter. */
 export type HyveVoterName = 'LRU' | 'LIP' | 'BIP' | 'FIFO' | 'LFU' | 'SRRIP' | 'BRRIP' | 'LNS' | 'SDF';
 
 /** The nine voters of the thesis, by name. */

@@ -3,7 +3,8 @@ import type { Module, ModulePorts } from '../../hdl/index.js';
 import type { Bench, ParameterValues, Simulation } from '../../sim/index.js';
 import type { Experiment } from './experiment.js';
 
-export interface TaskOptions<Parameters = ParameterValues> {
+/** What a bundled design's traffic and experiment are given. */
+export interface DesignTaskOptions<Parameters = ParameterValues> {
   /** Those given with `-p`, and the defaults of the rest. */
   readonly parameters: Parameters;
   readonly seed: number;
@@ -13,7 +14,8 @@ export interface TaskOptions<Parameters = ParameterValues> {
   readonly onProgress: (share: number) => void;
 }
 
-export interface TrafficOptions<Parameters = ParameterValues> extends TaskOptions<Parameters> {
+/** What a bundled design's traffic is given. */
+export interface DesignTrafficOptions<Parameters = ParameterValues> extends DesignTaskOptions<Parameters> {
   /** About how long to run. */
   readonly cycles: number;
   /** Makes the short waveform show these signals from the next cycle on, in place of the ports from the start. */
@@ -33,6 +35,6 @@ export interface BundledDesign<Parameters = ParameterValues> {
   /** The design alone, if the bench wraps it in more. */
   module?(parameters: Parameters): Module;
   /** One long checked run. It returns lines of summary, and throws a `CheckFailure` if the design errs. */
-  traffic(options: TrafficOptions<Parameters>): readonly string[] | Promise<readonly string[]>;
-  experiment(options: TaskOptions<Parameters>): Experiment | Promise<Experiment>;
+  traffic(options: DesignTrafficOptions<Parameters>): readonly string[] | Promise<readonly string[]>;
+  experiment(options: DesignTaskOptions<Parameters>): Experiment | Promise<Experiment>;
 }

@@ -1,6 +1,7 @@
 // A paper's figures beside ours.
 
-export type Finding = {
+/** A paper's figure beside ours. */
+export type ExperimentFinding = {
   readonly claim: string;
   /** What the paper, or our own stated target, gives. */
   readonly paper: string;
@@ -9,13 +10,15 @@ export type Finding = {
   /** An exact figure that is missed fails the experiment. A trend only reports whether it holds. */
   ({ readonly kind: 'exact' | 'trend'; readonly met: boolean } | { readonly kind: 'not reproducible' });
 
-export interface Table {
+/** Figures that an experiment prints. */
+export interface ExperimentTable {
   readonly title: string;
   /** The first row is the heading. */
   readonly rows: readonly (readonly (string | number)[])[];
 }
 
-export interface Plot {
+/** Curves that an experiment draws. */
+export interface ExperimentPlot {
   /** The file's name, without `.svg`. */
   readonly name: string;
   readonly title: string;
@@ -27,17 +30,18 @@ export interface Plot {
   }[];
 }
 
+/** A paper's experiments, run again. */
 export interface Experiment {
   /** The paper, by title and authors. */
   readonly source: string;
-  readonly findings: readonly Finding[];
-  readonly tables?: readonly Table[];
-  readonly plots?: readonly Plot[];
+  readonly findings: readonly ExperimentFinding[];
+  readonly tables?: readonly ExperimentTable[];
+  readonly plots?: readonly ExperimentPlot[];
   readonly notes?: readonly string[];
 }
 
 /** A finding that holds if the two read the same. */
-export const exact = (claim: string, paper: string | number, ours: string | number): Finding => ({
+export const exact = (claim: string, paper: string | number, ours: string | number): ExperimentFinding => ({
   claim,
   paper: String(paper),
   ours: String(ours),
@@ -45,7 +49,7 @@ export const exact = (claim: string, paper: string | number, ours: string | numb
   met: String(paper) === String(ours),
 });
 
-export const trend = (claim: string, paper: string, ours: string, met: boolean): Finding => ({
+export const trend = (claim: string, paper: string, ours: string, met: boolean): ExperimentFinding => ({
   claim,
   paper,
   ours,
@@ -53,7 +57,7 @@ export const trend = (claim: string, paper: string, ours: string, met: boolean):
   met,
 });
 
-export const notReproducible = (claim: string, paper: string, why: string): Finding => ({
+export const notReproducible = (claim: string, paper: string, why: string): ExperimentFinding => ({
   claim,
   paper,
   ours: why,
@@ -64,7 +68,7 @@ export const mean = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** Aligned columns. */
-export function formatTable(rows: Table['rows']): string {
+export function formatTable(rows: ExperimentTable['rows']): string {
   const cells = rows.map((row) =>
     row.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? cell.toFixed(2) : String(cell))),
   );
@@ -80,7 +84,7 @@ export function formatTable(rows: Table['rows']): string {
 }
 
 export function formatExperiment({ source, findings, tables = [], notes = [] }: Experiment): string {
-  const verdict = (finding: Finding): string => {
+  const verdict = (finding: ExperimentFinding): string => {
     if (finding.kind === 'not reproducible') return finding.kind;
     return finding.kind === 'exact'
       ? `exact: ${finding.met ? 'met' : 'MISSED'}`

@@ -1,5 +1,5 @@
 // Line plots as SVG.
-import type { Plot } from './experiment.js';
+import type { ExperimentPlot } from './experiment.js';
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [760, 420, 70, 200, 45, 55];
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
@@ -17,7 +17,7 @@ function ticks(most: number): number[] {
   );
 }
 
-export function plotToSvg({ title, xLabel, yLabel, series }: Plot): string {
+export function plotToSvg({ title, xLabel, yLabel, series }: ExperimentPlot): string {
   const [xs, ys] = [0, 1].map((axis) =>
     ticks(Math.max(...series.flatMap(({ points }) => points.map((point) => point[axis])))),
   );

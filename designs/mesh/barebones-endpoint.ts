@@ -17,6 +17,7 @@ import { fifo, flow, stream, type Flow, type Stream } from '../../lib/index.js';
 import { meshFormat, type MeshLink, type MeshReply, type MeshRequest } from './link.js';
 import type { MeshEndpointOptions, MeshFormatOptions } from './options.js';
 
+/** The ports of `meshBarebonesEndpoint`. */
 export type MeshBarebonesEndpointPorts = {
   readonly link: MeshLink;
   /** Requests for this tile. */

@@ -48,6 +48,7 @@ export type MeshCorePorts = {
   readonly protocolError: Output<UIntType<1>>;
 };
 
+/** The ports of `meshEndpoint`. */
 export type MeshEndpointPorts = Position & { readonly link: MeshLink; readonly core: MeshCorePorts };
 
 const creditsOf = ({ maxCredits = 32 }: MeshEndpointOptions): number =>

@@ -22,6 +22,7 @@ import { meshNode } from './node.js';
 import { meshShape, type MeshOptions } from './options.js';
 import { meshTieOff } from './tie-off.js';
 
+/** The ports of `meshFabric`. */
 export type MeshFabricPorts = {
   /** One for each tile, row by row. */
   readonly tiles: readonly MeshLink[];

@@ -5,6 +5,7 @@ import { meshFormat } from './link.js';
 import type { MeshFormatOptions } from './options.js';
 import { memoryPort, type MeshMemoryPort } from './slave.js';
 
+/** The options of `meshMemory`. */
 export interface MeshMemoryOptions extends MeshFormatOptions {
   /** It decodes only the address bits that this many words need. Defaults to 1,024. */
   readonly words?: number;

@@ -9,6 +9,7 @@ import { meshFabric } from './fabric.js';
 import { joinMeshLinks, type MeshLink } from './link.js';
 import { meshShape, type MeshOptions } from './options.js';
 
+/** The ports of `mesh`. */
 export type MeshPorts = {
   /** One for each tile, row by row. */
   readonly tiles: readonly MeshCorePorts[];

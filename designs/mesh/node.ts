@@ -6,6 +6,7 @@ import type { MeshFormatOptions } from './options.js';
 import { meshRouter, onEverySide, SIDES } from './router.js';
 import type { MeshRouterOptions, MeshSide, Position } from './router.js';
 
+/** The ports of `meshNode`. */
 export type MeshNodePorts = Position & {
   readonly links: { readonly [Side in MeshSide]: MeshLink };
   readonly routeError: Output<UIntType<1>>;

@@ -15,6 +15,7 @@ export interface MeshFormatOptions {
   readonly tagBits?: number;
 }
 
+/** The options of `meshEndpoint`. */
 export interface MeshEndpointOptions extends MeshFormatOptions {
   /** Entries in the FIFO of incoming requests. Defaults to 4. */
   readonly endpointDepth?: number;
@@ -28,6 +29,7 @@ export interface MeshEndpointOptions extends MeshFormatOptions {
   readonly configSpace?: boolean;
 }
 
+/** The options of `mesh`. */
 export interface MeshOptions extends MeshEndpointOptions {
   /** Defaults to 4. */
   readonly columns?: number;

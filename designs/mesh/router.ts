@@ -48,6 +48,7 @@ const TURNS: Record<MeshSide, readonly MeshSide[]> = {
 /** A body, and the coordinates that it goes to. */
 export type MeshPacket<T extends Type> = StructType<{ body: T; y: UIntType; x: UIntType }>;
 
+/** The options of `meshRouter`. */
 export interface MeshRouterOptions {
   /** Defaults to 4. */
   readonly xBits?: number;
@@ -62,6 +63,7 @@ export interface MeshRouterOptions {
 /** Where a block is. These are ports, so that one module serves every place. */
 export type Position = { readonly x: Input<UIntType>; readonly y: Input<UIntType> };
 
+/** The ports of `meshRouter`. */
 export type MeshRouterPorts<T extends Type> = Position & {
   readonly sides: { readonly [Side in MeshSide]: StreamStage<MeshPacket<T>> };
   readonly routeError: Output<UIntType<1>>;

@@ -5,7 +5,7 @@ export { monitorRegisterMap, type MonitorRegisterMap, type MonitorWrite } from '
 
 export { assignRequirements } from './requirements/assign.js';
 export type {
-  AssignmentStrategy,
+  MonitorAssignmentStrategy,
   MonitorAssignment,
   MonitorCapacity,
   MonitorCluster,

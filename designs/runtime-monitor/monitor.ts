@@ -22,6 +22,7 @@ import { monitorShape, type MonitorShape, type RuntimeMonitorOptions } from './o
 import { probeModules } from './probe.js';
 import { tileMonitor } from './tile-monitor.js';
 
+/** The ports of `runtimeMonitor`. */
 export type RuntimeMonitorPorts = {
   readonly apb: Flipped<Apb>;
   /** By tile, row by row, and then by core. */
@@ -57,7 +58,7 @@ function tileModules(shape: MonitorShape): Module<TilePorts>[] {
   return [true, false].map((marksPeriods) =>
     defineModule(marksPeriods ? 'MarkingTile' : 'Tile', ports, (io) => {
       const monitor = instance(monitorModule);
-      const arbiter = instance(sortingArbiter(element, shape.probes));
+      const arbiter = instance(sortingArbiter(element, { inputs: shape.probes }));
       const probes = io.cores.map((core, i) => {
         const probe = instance(probeModule(marksPeriods && i === 0), { name: `probe_${i}` });
         connect(core, probe.core);

@@ -2,6 +2,7 @@
 import { checkParameter, log2Ceil, TickwireError } from '../../hdl/index.js';
 import { sortNocTopology, type SortNocOptions, type TraceElement } from '../sortnoc/index.js';
 
+/** The options of `runtimeMonitor`. */
 export interface RuntimeMonitorOptions extends Omit<SortNocOptions, 'sourceSlots'> {
   /** Probes on each tile, one for each core: 1 to 32. Defaults to 5. */
   readonly probes?: number;

@@ -67,7 +67,7 @@ export function probeModules(shape: MonitorShape): (marksPeriods: boolean) => Mo
     const checkpoints = instance(parts.checkpoints);
     const ranges = instance(parts.ranges);
     const corridors = instance(parts.corridors);
-    const arbiter = instance(sortingArbiter(element, marksPeriods ? 4 : 3));
+    const arbiter = instance(sortingArbiter(element, { inputs: marksPeriods ? 4 : 3 }));
     const full = [
       { name: 'checkpoint', detector: checkpoints, stores: decoder.isCheckpoint },
       { name: 'range', detector: ranges, stores: decoder.isRange },

@@ -25,6 +25,7 @@ import {
 import { PAGE_BYTES } from './memory-map.js';
 import { worker, workerPorts, type SocWorkerPorts } from './worker.js';
 
+/** The options of `soc`. */
 export interface SocOptions {
   /** 2 or 4. Defaults to 4. */
   readonly workers?: number;
@@ -34,6 +35,7 @@ export interface SocOptions {
   readonly ways?: number;
 }
 
+/** The ports of `soc`. */
 export type SocPorts = {
   readonly workers: readonly SocWorkerPorts[];
   /** To load the monitor's requirements, and read its verdicts. */

@@ -35,6 +35,7 @@ import { MILESTONES, PAGE_BYTES, totalAddress, wordAddress } from './memory-map.
 export type SocJob = StructType<{ first: UIntType<16>; last: UIntType<5> }>;
 /** The sum of the next worker's words, and the sum of everyone's. */
 export type SocResult = StructType<{ neighbour: UIntType<32>; total: UIntType<32> }>;
+/** Where one worker of `soc` takes jobs and gives results. */
 export type SocWorkerPorts = { readonly job: Flipped<Stream<SocJob>>; readonly result: Stream<SocResult> };
 
 export const workerPorts: SocWorkerPorts = {

@@ -9,6 +9,7 @@ import {
   type Value,
 } from '../../hdl/index.js';
 
+/** One timestamped event, or the mark at the end of a period. */
 export type TraceElement = StructType<{
   /** Marks the end of a timestamp period. */
   eop: UIntType<1>;

@@ -21,6 +21,7 @@ import { orderCheck } from './order-check.js';
 import { router } from './router.js';
 import { sortNocTopology, type SortNocOptions } from './topology.js';
 
+/** The ports of `sortNoc`. */
 export type SortNocPorts = {
   /** One for each tile, row by row. */
   readonly in: readonly Flipped<Stream<TraceElement>>[];

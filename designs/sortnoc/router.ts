@@ -46,7 +46,7 @@ export function router({ element, delay, children, linkDepth }: RouterShape): Mo
 
   return defineModule('Router', ports, (io) => {
     const delayLine = instance(pipeline(element, { stages: delay }));
-    const arbiter = instance(sortingArbiter(element, 1 + children));
+    const arbiter = instance(sortingArbiter(element, { inputs: 1 + children }));
     connect(io.local, delayLine.in);
     connect(delayLine.out, arbiter.in[0]);
     io.fromChildren.forEach((child, i) => {

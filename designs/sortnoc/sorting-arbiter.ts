@@ -2,9 +2,10 @@
 // equals the lowest input wins. An earlier arrival may replace a stalled offer, so the output is revocable.
 import { assign, defineModule, flip, indexType, lit, mux, portArray } from '../../hdl/index.js';
 import type { Bool, Flipped, Module, UInt, Value } from '../../hdl/index.js';
-import { stream, type Stream } from '../../lib/index.js';
+import { stream, type ArbiterOptions, type Stream } from '../../lib/index.js';
 import { precedes, type TraceElement } from './element.js';
 
+/** The ports of `sortingArbiter`. */
 export type SortingArbiterPorts = {
   readonly in: readonly Flipped<Stream<TraceElement>>[];
   readonly out: Stream<TraceElement>;
@@ -17,7 +18,10 @@ interface Candidate {
 }
 
 /** Passes on the earliest of its inputs' heads, in the same cycle. */
-export function sortingArbiter(element: TraceElement, inputs: number): Module<SortingArbiterPorts> {
+export function sortingArbiter(
+  element: TraceElement,
+  { inputs = 2 }: ArbiterOptions = {},
+): Module<SortingArbiterPorts> {
   const ports = { in: portArray(flip(stream(element)), inputs), out: stream(element, { revocable: true }) };
   return defineModule('SortingArbiter', ports, (io) => {
     const winner = io.in

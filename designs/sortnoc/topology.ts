@@ -2,6 +2,7 @@
 import { checkParameter, log2Ceil, range, TickwireError } from '../../hdl/index.js';
 import { traceElement, type TraceElement } from './element.js';
 
+/** The options of `sortNoc`. */
 export interface SortNocOptions {
   /** Defaults to 2. */
   readonly columns?: number;
@@ -23,6 +24,7 @@ export interface SortNocOptions {
   readonly allowUnsafeWrap?: boolean;
 }
 
+/** A tile's place in the mesh and in the tree. */
 export interface SortNocTile {
   readonly x: number;
   readonly y: number;
@@ -34,6 +36,7 @@ export interface SortNocTile {
   readonly children: readonly number[];
 }
 
+/** The tree and the widths that follow from SortNoC's options. */
 export interface SortNocTopology {
   readonly element: TraceElement;
   /** Row by row: tile (x, y) has index `y * columns + x`. */

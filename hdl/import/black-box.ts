@@ -8,6 +8,7 @@ import type { ExternalPort } from '../netlist/netlist.js';
 import { constant } from '../netlist/nodes.js';
 import { checkIdentifier, parameterList, type SourceOptions } from './sources.js';
 
+/** The options of `blackBox`. */
 export interface BlackBoxOptions<P> extends Pick<SourceOptions, 'parameters'> {
   /** The name of its clock port, which gets the clock of the domain that it is placed in. */
   readonly clock?: string;

@@ -11,6 +11,7 @@ import { Translator } from './translate.js';
 import { parseVerilog } from './yosys.js';
 import { moduleName, siteOf, type Bit } from './yosys-json.js';
 
+/** The options of `importVerilog`. */
 export interface ImportOptions<P extends ModulePorts = ModulePorts> extends SourceOptions, ClockingOptions {
   /**
    * The ports, for typed use. They are checked against the source, and matched to it by name in any letter case. An

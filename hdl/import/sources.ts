@@ -5,6 +5,7 @@ import { TickwireError } from '../errors.js';
 import { readTextFile } from '../files.js';
 import { normalPath } from './yosys-json.js';
 
+/** A value for a parameter of a Verilog module. */
 export type VerilogParameter = number | bigint | string | boolean;
 
 export interface SourceOptions {

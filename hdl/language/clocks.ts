@@ -13,6 +13,7 @@ import type { Bool } from './values.js';
 /** A clock and its reset. Two domains with one name are the same, and must agree in everything else. */
 export type ClockDomain = Clock;
 
+/** The options of `clockDomain`. */
 export interface ClockDomainOptions {
   /** Nanoseconds from one rising edge to the next, as a whole number. Defaults to 10. */
   readonly period?: number;
@@ -42,6 +43,7 @@ export const defaultDomain: ClockDomain = clockDomain('clk');
 export const clockKey = (clock: Clock): string =>
   [clock.name, clock.period, clock.resetName, clock.asyncReset, clock.activeLowReset].join(' ');
 
+/** Picks the clock domain of a declaration. */
 export interface DomainOptions {
   /** Defaults to the domain of the code around it. */
   readonly domain?: ClockDomain;

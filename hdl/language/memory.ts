@@ -13,6 +13,7 @@ import { checkCount, checkType, isTyped, uint } from './types.js';
 import type { Condition, Operand, Type, Typed, Value } from './typing.js';
 import type { UInt } from './values.js';
 
+/** The options of `memory`. */
 export interface MemoryOptions<T extends Type> extends NameOptions, DomainOptions {
   /** The first words at start-up. The rest are 0. Reset leaves a memory as it is. */
   readonly init?: Iterable<Operand<T>>;
@@ -20,7 +21,8 @@ export interface MemoryOptions<T extends Type> extends NameOptions, DomainOption
   readonly crossing?: boolean;
 }
 
-export interface ReadOptions extends NameOptions, DomainOptions {
+/** The options of a memory's `readSync`. */
+export interface ReadSyncOptions extends NameOptions, DomainOptions {
   /** A read sees a write to the same word at the same edge. Defaults to false: it sees the old word. */
   readonly writeFirst?: boolean;
 }
@@ -31,7 +33,7 @@ export interface Rom<T extends Type> {
   /** The word at `address`, in the same cycle. */
   read(address: UInt | number): Value<T>;
   /** The word at `address`, one cycle later. It starts at 0, and holds while `enable` or a `when` around it is low. */
-  readSync(address: UInt | number, enable?: Condition, options?: ReadOptions): Value<T>;
+  readSync(address: UInt | number, enable?: Condition, options?: ReadSyncOptions): Value<T>;
 }
 
 /** Words that can be read and written. */
@@ -140,7 +142,7 @@ function registeredRead(
   words: MemoryNetlist,
   address: Node,
   enable: Node,
-  options: ReadOptions,
+  options: ReadSyncOptions,
 ): Node {
   const site = callSite();
   const name = options.name ?? site.name ?? `${words.name.slice(from.prefix.length)}_data`;

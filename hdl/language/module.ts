@@ -40,6 +40,7 @@ export interface Module<P extends ModulePorts = ModulePorts> {
   readonly ports: P;
 }
 
+/** The options of `defineModule`. */
 export interface ModuleOptions {
   /** The domain that the module always runs in. By default it takes that of the code that instantiates it. */
   readonly domain?: ClockDomain;
@@ -171,6 +172,7 @@ function reservedNames({ name: moduleName, ports, clocks }: ModuleNetlist, site:
   return [...names].map((name) => name.split('.')[0]);
 }
 
+/** The options of `instance`. */
 export interface InstanceOptions extends NameOptions, DomainOptions {}
 
 /** Places a module inside the one being built, and gives its ports as seen from outside. */

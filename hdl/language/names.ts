@@ -3,6 +3,7 @@ import type { CallSite } from '../source/call-site.js';
 import { fail, type Builder } from './context.js';
 import { prefixed } from './helper.js';
 
+/** Overrides the name that a declaration would give. */
 export interface NameOptions {
   /** Replaces the name taken from the declaration. */
   readonly name?: string;

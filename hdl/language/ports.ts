@@ -20,7 +20,9 @@ export interface Port<D extends 'input' | 'output' = 'input' | 'output', T exten
   readonly domain?: ClockDomain;
 }
 
+/** A port that a module reads. */
 export type Input<T extends Type> = Port<'input', T>;
+/** A port that a module drives. */
 export type Output<T extends Type> = Port<'output', T>;
 
 /** A port, or an object or array of them, nested to any depth. An `undefined` entry is left out. */

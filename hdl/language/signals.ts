@@ -68,6 +68,7 @@ export function named<T extends Type>(value: Typed<T>, options: NameOptions = {}
   return wire(typeOf(value), value, options);
 }
 
+/** The options of `reg`, `fsm` and `delayed`. */
 export interface RegisterOptions extends NameOptions, DomainOptions {
   /** The register may sample another clock domain: it is the first stage of a synchroniser. Defaults to false. */
   readonly crossing?: boolean;

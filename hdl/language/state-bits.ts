@@ -1,6 +1,7 @@
 import type { ModuleNetlist } from '../netlist/netlist.js';
 import { elaborate, type Module } from './module.js';
 
+/** How many bits a module holds, with everything inside it. */
 export interface StateBits {
   readonly registers: number;
   readonly memories: number;

@@ -71,6 +71,7 @@ export const sint = <W extends number>(width: W): SIntType<W> => integerType('si
 /** One bit: the same type as `uint(1)`. */
 export const bool: UIntType<1> = uint(1);
 
+/** The options of `enumeration`. */
 export interface EnumerationOptions {
   /** Defaults to the fewest bits that hold every code. */
   readonly width?: number;

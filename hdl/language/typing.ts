@@ -72,6 +72,7 @@ export interface EnumType<M extends string = string> extends Type {
   /** @hidden */ readonly $data: M;
 }
 
+/** The type of each field of a struct. */
 export type Fields = Readonly<Record<string, Type>>;
 
 /** The type with the named fields `F`. */

@@ -126,8 +126,11 @@ export interface SettableBits {
   slice<H extends number, L extends number>(high: H, low: L): Signal<UIntType<Span<H, L>>>;
 }
 
+/** What an unsigned wire, register or output has beyond its value. */
 export interface UIntSignal<W extends number> extends Settable<UIntType<W>>, SettableBits {}
+/** What a signed wire, register or output has beyond its value. */
 export interface SIntSignal<W extends number> extends Settable<SIntType<W>>, SettableBits {}
+/** A wire, register or output of an enumeration. */
 export type EnumSignal<M extends string> = Settable<EnumType<M>>;
 
 /** The elements of a vector: an array that a signal can index too. */
@@ -136,8 +139,10 @@ export interface Elements<E> extends Omit<readonly E[], 'at'> {
   at(index: number | UInt): E;
 }
 
+/** The value of a vector. */
 export type Vec<T extends Type> = Elements<Value<T>>;
 
+/** A wire, register or output of a vector. */
 export interface VecSignal<T extends Type> extends Elements<Signal<T>> {
   /** Assigns every element. */
   set(values: readonly Operand<T>[] | Vec<T>): void;

@@ -28,9 +28,13 @@ export interface Monitor {
 
 /** A statement about behaviour over time, written with `sva`. */
 export interface Property {
-  /** @hidden */ readonly [MONITOR]: (request: MonitorRequest) => Monitor;
+  readonly [MONITOR]: unknown;
 }
 
+/** What a property keeps under `MONITOR`. It is no part of the public type, since it speaks of the netlist. */
+type MonitorBuilder = (request: MonitorRequest) => Monitor;
+
+/** The options of `assertion`, `assumption` and `cover`. */
 export interface PropertyOptions {
   /** Checks it during reset too. Defaults to false. */
   readonly duringReset?: boolean;
@@ -57,7 +61,7 @@ export function addCheck(
   if (typeof property === 'object' && property !== null && MONITOR in property) {
     const prefix = `${name.replace(/\W+/g, '_').replace(/^_|_$/g, '').slice(0, 40)}_`;
     monitor = scoped(from, { monitor: true, branch: undefined, prefix }, () =>
-      property[MONITOR]({ start, disable, cover }),
+      (property[MONITOR] as MonitorBuilder)({ start, disable, cover }),
     );
   } else {
     const holds = conditionNode(property, `${kind}()`);

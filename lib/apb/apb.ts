@@ -25,6 +25,7 @@ export type Apb = {
   readonly pslverr: Input<UIntType<1>>;
 };
 
+/** The options of `apb`. */
 export interface ApbOptions {
   /** The width of a byte address, up to 32. Defaults to 32. */
   readonly addressBits?: number;

@@ -6,6 +6,7 @@ import { checkParameter, defineModule, flip, log2Ceil, named, portArray, select 
 import type { Flipped, Module } from '../../hdl/index.js';
 import { apb, type Apb, type ApbOptions } from './apb.js';
 
+/** The options of `apbDecoder`. */
 export interface ApbDecoderOptions extends Pick<ApbOptions, 'dataBits'> {
   readonly subordinates: number;
   /** Each window has `2 ** windowBits` bytes. */
@@ -14,6 +15,7 @@ export interface ApbDecoderOptions extends Pick<ApbOptions, 'dataBits'> {
   readonly addressBits?: number;
 }
 
+/** The ports of `apbDecoder`. */
 export type ApbDecoderPorts = { readonly in: Flipped<Apb>; readonly out: readonly Apb[] };
 
 /** Sends each APB transfer to the subordinate that its upper address bits name. */

@@ -9,6 +9,7 @@ import { axi4 } from './interfaces.js';
 import { axiChannels, axiPayloads } from './payloads.js';
 import type { Axi4, Axi4Options, AxiChannel } from './types.js';
 
+/** The options of `axiCut`. */
 export interface AxiCutOptions extends Axi4Options {
   /** The channels that are cut. The others pass straight through. Defaults to all five. */
   readonly channels?: readonly AxiChannel[];
@@ -16,6 +17,7 @@ export interface AxiCutOptions extends Axi4Options {
   readonly stages?: number;
 }
 
+/** The ports of `axiCut`. */
 export type AxiCutPorts = {
   /** From the manager. */
   readonly in: Flipped<Axi4>;

@@ -34,10 +34,10 @@ export function axi4(options: Axi4Options = {}): Axi4 {
 
 /** The manager's side of an AXI4-Lite interface. Use `flip` for the subordinate's. */
 export function axi4Lite(options: Axi4LiteOptions = {}): Axi4Lite {
-  const { addrBits = 32, dataBits = 32, protBits = 3, checked = true } = options;
+  const { addressBits = 32, dataBits = 32, protBits = 3, checked = true } = options;
   const strb = uint(lanesOf(dataBits));
   const address = struct({
-    addr: checkWidth('addrBits', addrBits, 64),
+    addr: checkWidth('addressBits', addressBits, 64),
     prot: checkWidth('protBits', protBits, 3),
   });
   const ports = {

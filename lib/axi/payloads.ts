@@ -21,7 +21,7 @@ export function lanesOf(dataBits: number): number {
 
 /** The payload types of the five AXI4 channels. */
 export function axiPayloads(options: Axi4Options = {}): AxiPayloads {
-  const { addrBits = 32, dataBits = 64, idBits = 4, userBits = {} } = options;
+  const { addressBits = 32, dataBits = 64, idBits = 4, userBits = {} } = options;
   const { lockBits = 1, cacheBits = 4, protBits = 3, qosBits = 4, regionBits = 0 } = options;
   if (typeof userBits !== 'object')
     throw new TickwireError(`userBits gives a width for each channel, as in { aw: ${String(userBits)} }.`);
@@ -33,7 +33,7 @@ export function axiPayloads(options: Axi4Options = {}): AxiPayloads {
   const address = (channel: AxiChannel): AxiAddress =>
     struct({
       id,
-      addr: checkWidth('addrBits', addrBits, 64),
+      addr: checkWidth('addressBits', addressBits, 64),
       len: uint(8),
       size: uint(3),
       burst: axiBurst,

@@ -31,6 +31,7 @@ import { axi4 } from './interfaces.js';
 import { axiPayloads } from './payloads.js';
 import type { Axi4, Axi4Options, AxiAddress } from './types.js';
 
+/** The options of `axiRam`. */
 export interface AxiRamOptions extends Axi4Options {
   /** A power of two, from one word up. Defaults to 4096. */
   readonly bytes?: number;
@@ -38,14 +39,15 @@ export interface AxiRamOptions extends Axi4Options {
   readonly init?: Iterable<number | bigint>;
 }
 
+/** The ports of `axiRam`. */
 export type AxiRamPorts = { readonly axi: Flipped<Axi4> };
 
 /** Steps through the beats of a request, one in each cycle in which `step` is high. */
 const burstWalker = helper(
-  (request: Value<AxiAddress>, addrBits: number, step: Bool): { address: UInt; last: Bool } => {
+  (request: Value<AxiAddress>, addressBits: number, step: Bool): { address: UInt; last: Bool } => {
     const beat = reg(uint(8), 0);
-    const following = reg(uint(addrBits));
-    const address = mux(beat.eq(0), request.addr.trunc(addrBits), following);
+    const following = reg(uint(addressBits));
+    const address = mux(beat.eq(0), request.addr.trunc(addressBits), following);
     const last = beat.eq(request.len);
     when(step, () => {
       beat.set(mux(last, 0, beat.add(1)));
@@ -61,16 +63,16 @@ export function axiRam(options: AxiRamOptions = {}): Module<AxiRamPorts> {
   const { data, strb } = payloads.w.fields;
   const { id, addr } = payloads.aw.fields;
   const { bytes = 4096, init } = options;
-  const addrBits = log2Ceil(checkParameter('bytes', bytes, strb.width, 2 ** Math.min(30, addr.width)));
-  if (bytes !== 2 ** addrBits) throw new TickwireError(`bytes must be a power of two, but is ${bytes}.`);
-  const wordOf = (address: UInt): UInt => address.slice(addrBits - 1, log2Ceil(strb.width));
+  const addressBits = log2Ceil(checkParameter('bytes', bytes, strb.width, 2 ** Math.min(30, addr.width)));
+  if (bytes !== 2 ** addressBits) throw new TickwireError(`bytes must be a power of two, but is ${bytes}.`);
+  const wordOf = (address: UInt): UInt => address.slice(addressBits - 1, log2Ceil(strb.width));
 
   return defineModule('AxiRam', { axi: flip(axi4(options)) }, ({ axi }) => {
     const words = memory(data, bytes / strb.width, { init });
 
     const writes = instance(spillRegister(payloads.aw));
     const answers = instance(spillRegister(payloads.b, { revocable: true }));
-    const writing = burstWalker(writes.out.payload, addrBits, fires(axi.w));
+    const writing = burstWalker(writes.out.payload, addressBits, fires(axi.w));
     const writeEnds = all(fires(axi.w), writing.last);
     connect(axi.aw, writes.in);
     axi.w.ready.set(all(writes.out.valid, answers.in.ready));
@@ -86,7 +88,7 @@ export function axiRam(options: AxiRamOptions = {}): Module<AxiRamPorts> {
     const offeredLast = reg(bool);
     const outputIsFree = any(offering.not(), axi.r.ready);
     const fetches = all(reads.out.valid, outputIsFree);
-    const reading = burstWalker(reads.out.payload, addrBits, fetches);
+    const reading = burstWalker(reads.out.payload, addressBits, fetches);
     const fetched = words.readSync(wordOf(reading.address), fetches);
     connect(axi.ar, reads.in);
     reads.out.ready.set(all(outputIsFree, reading.last));

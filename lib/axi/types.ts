@@ -9,9 +9,10 @@ export type AxiResp = 'OKAY' | 'EXOKAY' | 'SLVERR' | 'DECERR';
 /** One of the five channels of AXI4 and AXI4-Lite. */
 export type AxiChannel = 'aw' | 'w' | 'b' | 'ar' | 'r';
 
+/** The options of `axi4Lite`. */
 export interface Axi4LiteOptions {
   /** 0 to 64. Defaults to 32. */
-  readonly addrBits?: number;
+  readonly addressBits?: number;
   /** A power of two from 8 to 1024. Defaults to 32 for AXI4-Lite, and to 64 for AXI4. */
   readonly dataBits?: number;
   /** 0 to 3. Defaults to 3. */
@@ -20,6 +21,7 @@ export interface Axi4LiteOptions {
   readonly checked?: boolean;
 }
 
+/** The options of `axi4`. */
 export interface Axi4Options extends Axi4LiteOptions {
   /** 0 to 32. Defaults to 4. */
   readonly idBits?: number;
@@ -35,6 +37,7 @@ export interface Axi4Options extends Axi4LiteOptions {
   readonly userBits?: { readonly [Channel in AxiChannel]?: number };
 }
 
+/** The options of `axi4Stream`. */
 export interface Axi4StreamOptions {
   /** Defaults to 32. */
   readonly dataBits?: number;

@@ -16,11 +16,13 @@ import type { Flipped, Module, Output, Type, UIntType } from '../../hdl/index.js
 import { fixedPriority, roundRobin, type ArbitrationPolicy } from '../arbitration.js';
 import { stream, type Stream } from './stream.js';
 
+/** The options of an arbiter. */
 export interface ArbiterOptions {
   /** Defaults to 2. */
   readonly inputs?: number;
 }
 
+/** The ports of `priorityArbiter` and `roundRobinArbiter`. */
 export type ArbiterPorts<T extends Type> = {
   readonly in: readonly Flipped<Stream<T>>[];
   readonly out: Stream<T>;

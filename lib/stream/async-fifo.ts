@@ -22,6 +22,7 @@ import { fromGray, toGray } from '../counters.js';
 import { synchronize, type SynchronizerOptions } from '../synchronizers.js';
 import { fires, stream, type StreamStage } from './stream.js';
 
+/** The options of `asyncFifo`. */
 export interface AsyncFifoOptions extends SynchronizerOptions {
   /** The domain of `in`. */
   readonly from: ClockDomain;

@@ -14,6 +14,7 @@ export interface FifoOptions extends StreamOptions {
   readonly depth?: number;
 }
 
+/** The ports of `fifo`. */
 export type FifoPorts<T extends Type> = {
   readonly in: StreamStage<T>['in'];
   readonly out: StreamStage<T>['out'];

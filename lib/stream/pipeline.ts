@@ -16,6 +16,7 @@ import {
 import type { Bool, Module, Type } from '../../hdl/index.js';
 import { streamStage, type StreamStage } from './stream.js';
 
+/** The options of `pipeline`. */
 export interface PipelineOptions {
   /** Defaults to 1. With 0 it is a plain connection. */
   readonly stages?: number;

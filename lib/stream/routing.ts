@@ -19,17 +19,20 @@ import { fires, stream, type Stream } from './stream.js';
 
 const MOST_STREAMS = 4096;
 
+/** The options of `streamFork` and `streamDemux`. */
 export interface FanOutOptions {
   /** Defaults to 2. */
   readonly outputs?: number;
 }
 
+/** The options of `streamJoin` and `streamMux`. */
 export interface FanInOptions {
   /** Defaults to 2. */
   readonly inputs?: number;
 }
 
-export type ForkPorts<T extends Type> = {
+/** The ports of `streamFork`. */
+export type StreamForkPorts<T extends Type> = {
   readonly in: Flipped<Stream<T>>;
   readonly out: readonly Stream<T>[];
 };
@@ -38,8 +41,8 @@ export type ForkPorts<T extends Type> = {
 export function streamFork<T extends Type>(
   payload: T,
   { outputs = 2 }: FanOutOptions = {},
-): Module<ForkPorts<T>> {
-  const ports: ForkPorts<T> = {
+): Module<StreamForkPorts<T>> {
+  const ports: StreamForkPorts<T> = {
     in: flip(stream(payload)),
     out: portArray(stream(payload), checkParameter('outputs', outputs, 1, MOST_STREAMS)),
   };
@@ -54,7 +57,8 @@ export function streamFork<T extends Type>(
   });
 }
 
-export type JoinPorts<T extends Type> = {
+/** The ports of `streamJoin`. */
+export type StreamJoinPorts<T extends Type> = {
   readonly in: readonly Flipped<Stream<T>>[];
   readonly out: Stream<VecType<T>>;
 };
@@ -63,9 +67,9 @@ export type JoinPorts<T extends Type> = {
 export function streamJoin<T extends Type>(
   payload: T,
   { inputs = 2 }: FanInOptions = {},
-): Module<JoinPorts<T>> {
+): Module<StreamJoinPorts<T>> {
   const together = vec(payload, checkParameter('inputs', inputs, 1, MOST_STREAMS));
-  const ports: JoinPorts<T> = { in: portArray(flip(stream(payload)), inputs), out: stream(together) };
+  const ports: StreamJoinPorts<T> = { in: portArray(flip(stream(payload)), inputs), out: stream(together) };
   return defineModule('StreamJoin', ports, (io) => {
     io.out.valid.set(all(...io.in.map(({ valid }) => valid)));
     assign(
@@ -76,7 +80,8 @@ export function streamJoin<T extends Type>(
   });
 }
 
-export type MuxPorts<T extends Type> = {
+/** The ports of `streamMux`. */
+export type StreamMuxPorts<T extends Type> = {
   readonly select: Flipped<Stream<UIntType>>;
   readonly in: readonly Flipped<Stream<T>>[];
   readonly out: Stream<T>;
@@ -86,9 +91,9 @@ export type MuxPorts<T extends Type> = {
 export function streamMux<T extends Type>(
   payload: T,
   { inputs = 2 }: FanInOptions = {},
-): Module<MuxPorts<T>> {
+): Module<StreamMuxPorts<T>> {
   checkParameter('inputs', inputs, 1, MOST_STREAMS);
-  const ports: MuxPorts<T> = {
+  const ports: StreamMuxPorts<T> = {
     select: flip(stream(indexType(inputs))),
     in: portArray(flip(stream(payload)), inputs),
     out: stream(payload),
@@ -116,7 +121,8 @@ export function streamMux<T extends Type>(
   });
 }
 
-export type DemuxPorts<T extends Type> = {
+/** The ports of `streamDemux`. */
+export type StreamDemuxPorts<T extends Type> = {
   readonly select: Flipped<Stream<UIntType>>;
   readonly in: Flipped<Stream<T>>;
   readonly out: readonly Stream<T>[];
@@ -126,9 +132,9 @@ export type DemuxPorts<T extends Type> = {
 export function streamDemux<T extends Type>(
   payload: T,
   { outputs = 2 }: FanOutOptions = {},
-): Module<DemuxPorts<T>> {
+): Module<StreamDemuxPorts<T>> {
   checkParameter('outputs', outputs, 1, MOST_STREAMS);
-  const ports: DemuxPorts<T> = {
+  const ports: StreamDemuxPorts<T> = {
     select: flip(stream(indexType(outputs))),
     in: flip(stream(payload)),
     out: portArray(stream(payload), outputs),

@@ -27,6 +27,7 @@ export type Sender<T extends Type> = Ports<Stream<T>>;
 /** The signals of a stream that this module receives from. */
 export type Receiver<T extends Type> = Ports<Flipped<Stream<T>>>;
 
+/** The options of `stream`, and of the parts that take one in. */
 export interface StreamOptions {
   /** The sender may withdraw or change an offer that has not been taken. Defaults to false. */
   readonly revocable?: boolean;

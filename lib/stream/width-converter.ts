@@ -18,6 +18,7 @@ import type { Module, Type, VecType } from '../../hdl/index.js';
 import { wrapCounter } from '../counters.js';
 import { fires, stream, type StreamStage } from './stream.js';
 
+/** The options of `widthConverter`. */
 export interface WidthConverterOptions {
   /** The lanes of the input. One of the two counts must be a multiple of the other. */
   readonly from: number;

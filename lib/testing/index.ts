@@ -5,7 +5,7 @@ export { Scoreboard, type ScoreboardOptions } from './scoreboard.js';
 export { StreamMonitor, StreamSink, StreamSource } from './stream-agents.js';
 export type {
   AgentOptions,
-  Host,
+  AgentHost,
   StreamMonitorOptions,
   StreamSinkOptions,
   StreamSourceOptions,

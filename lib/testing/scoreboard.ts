@@ -2,8 +2,9 @@
 import { CheckFailure, type Agent } from '../../sim/index.js';
 import { sameData, showData } from './data.js';
 import { Queue } from './queue.js';
-import type { Host } from './stream-agents.js';
+import type { AgentHost } from './stream-agents.js';
 
+/** The options of `Scoreboard`. */
 export interface ScoreboardOptions<Item> {
   /** Names the check when it fails. Defaults to `scoreboard`. */
   readonly name?: string;
@@ -21,7 +22,7 @@ export class Scoreboard<Item> implements Agent {
   private readonly expected = new Map<unknown, Queue<Item>>();
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     private readonly options: ScoreboardOptions<Item> = {},
   ) {
     this.name = options.name ?? 'scoreboard';

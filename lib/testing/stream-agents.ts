@@ -14,8 +14,9 @@ import { showData } from './data.js';
 import { Queue } from './queue.js';
 
 /** What an agent needs of a simulation, whatever its ports. */
-export type Host = Omit<Simulation, 'io'>;
+export type AgentHost = Omit<Simulation, 'io'>;
 
+/** What every bus model can be told. */
 export interface AgentOptions extends Pick<Agent, 'domain'> {
   /** For messages. Defaults to the port's path. */
   readonly name?: string;
@@ -24,6 +25,7 @@ export interface AgentOptions extends Pick<Agent, 'domain'> {
 const portName = (valid: { readonly path: string }): string =>
   valid.path.replace(/\.?valid$/, '') || 'the stream';
 
+/** The options of `StreamSource`. */
 export interface StreamSourceOptions<T extends Type> extends AgentOptions {
   /** What to send first. */
   readonly items?: Iterable<Data<T>>;
@@ -43,7 +45,7 @@ export class StreamSource<T extends Type> implements Agent {
   private offering = false;
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     private readonly port: {
       readonly valid: InputHandle;
       readonly ready: Probe;
@@ -100,6 +102,7 @@ export class StreamSource<T extends Type> implements Agent {
   }
 }
 
+/** The options of `StreamMonitor`. */
 export interface StreamMonitorOptions<T extends Type> extends AgentOptions {
   /** Called in the cycle of each transfer. With it, items are not kept in `received`. */
   readonly onTransfer?: (item: Data<T>) => void;
@@ -116,7 +119,7 @@ export class StreamMonitor<T extends Type> implements Agent {
   private readonly receivers = new Queue<Deferred<Data<T>>>();
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     private readonly watched: {
       readonly valid: Probe;
       readonly ready?: Probe;
@@ -149,6 +152,7 @@ export class StreamMonitor<T extends Type> implements Agent {
   }
 }
 
+/** The options of `StreamSink`. */
 export interface StreamSinkOptions<T extends Type> extends StreamMonitorOptions<T> {
   /** Cycles in which it is not ready. */
   readonly stalls?: Stalls;
@@ -161,7 +165,7 @@ export class StreamSink<T extends Type> extends StreamMonitor<T> {
   private sawOffer = false;
 
   constructor(
-    sim: Host,
+    sim: AgentHost,
     private readonly port: {
       readonly valid: Probe;
       readonly ready: InputHandle;

@@ -10,11 +10,13 @@ import type { ParameterValue, ParameterValues } from './case.js';
 /** Call it once in each cycle. It says whether to stall in that cycle. */
 export type Stalls = () => boolean;
 
+/** The options of a bench's `transactions`. */
 export interface TransactionOptions {
   /** Defaults to 32. */
   readonly maxLength?: number;
 }
 
+/** The options of a bench's `randomize`. */
 export interface RandomizeOptions {
   /** While this is true at the start of a cycle, the inputs keep their values. */
   readonly hold?: () => boolean;
@@ -59,6 +61,7 @@ export interface BenchParameter<T> {
   readonly about?: string;
 }
 
+/** What `defineBench` takes. */
 export interface BenchDefinition<P extends ModulePorts, Parameters> {
   readonly name: string;
   /** Raise it when the meaning of the bench's transactions changes. Saved cases of another are refused. Defaults to 1. */

@@ -5,7 +5,7 @@ import type { Drivable } from '../engine/handles.js';
 import type { Random } from '../random.js';
 import type { Simulation } from '../simulation.js';
 import type { BenchContext, RandomizeOptions, Stalls, TransactionOptions } from './bench.js';
-import type { FuzzCase, InputTable, Lane, ParameterValues } from './case.js';
+import type { FuzzCase, InputTable, TransactionLane, ParameterValues } from './case.js';
 import { drawCells } from './columns.js';
 import { drivePorts } from './drivers.js';
 import { InputPlayer, type InputGroup } from './input-player.js';
@@ -33,7 +33,7 @@ export class CaseContext implements BenchContext {
   players: InputPlayer[] = [];
   endChecks: (() => void)[] = [];
   explanations: (() => readonly string[])[] = [];
-  private readonly lanes: Record<string, Lane> = {};
+  private readonly lanes: Record<string, TransactionLane> = {};
   private readonly stallRuns: Record<string, readonly number[]> = {};
   private groups = new Map<string, InputGroup[]>();
   private readonly asked = new Set<string>();
@@ -102,7 +102,7 @@ export class CaseContext implements BenchContext {
       throw new TickwireError(`the bench asks twice for the ${kind} '${name}'. Give each its own name.`);
   }
 
-  private lane(name: string, items: Items, minLength: number, maxLength: number): Lane {
+  private lane(name: string, items: Items, minLength: number, maxLength: number): TransactionLane {
     const { drawing, given } = this;
     this.claim('transactions', name);
     this.variant.lanes.set(name, { items, minLength, maxLength });
@@ -178,7 +178,7 @@ export class CaseContext implements BenchContext {
 }
 
 /** Keeps the items that the arbitrary could have made, and draws the others again from their seeds. */
-function transplant({ items: values, origins }: Lane, items: Items): Lane {
+function transplant({ items: values, origins }: TransactionLane, items: Items): TransactionLane {
   const kept = values.flatMap((value, i) => {
     const origin = origins[i];
     if (items.canShrinkWithoutContext(value)) return { value, origin };

@@ -1,10 +1,12 @@
 // A case: everything that one run depends on, as plain data.
 
+/** One parameter of a bench. `undefined` leaves the choice to the design. */
 export type ParameterValue = number | string | boolean | undefined;
+/** A bench's parameters, by name. */
 export type ParameterValues = Readonly<Record<string, ParameterValue>>;
 
 /** A list of transactions. Each origin is the seed that generated its item, or -1 once the item has been changed. */
-export interface Lane {
+export interface TransactionLane {
   readonly items: readonly unknown[];
   readonly origins: readonly number[];
 }
@@ -24,7 +26,7 @@ export interface FuzzCase {
   readonly randomInit?: number;
   /** The cycle in which reset is pulsed and the bench starts again. */
   readonly resetAt?: number;
-  readonly transactions: Readonly<Record<string, Lane>>;
+  readonly transactions: Readonly<Record<string, TransactionLane>>;
   /** For each channel, how many cycles it goes, then stalls, then goes, and so on. After the list it never stalls. */
   readonly stalls: Readonly<Record<string, readonly number[]>>;
   /** By clock. */
@@ -53,7 +55,7 @@ export function withLane(
   name: string,
   start: number,
   count: number,
-  inserted?: Lane,
+  inserted?: TransactionLane,
 ): FuzzCase {
   const { items, origins } = from.transactions[name];
   const lane = {

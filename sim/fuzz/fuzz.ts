@@ -16,6 +16,7 @@ import { Variant } from './variant.js';
 export const DEFAULT_RUNS = 10_000;
 export const DEFAULT_SHRINK_SECONDS = 30;
 
+/** The options of `fuzz`. */
 export interface FuzzOptions {
   /** Stops after this many cases. Defaults to 10,000 unless `seconds` is given. */
   readonly runs?: number;
@@ -65,6 +66,7 @@ export function fuzz(subject: Module | Bench, options: FuzzOptions = {}): FuzzRe
   });
 }
 
+/** The options of `replay`. */
 export interface ReplayOptions {
   /** Writes the case's waveform to this file. */
   readonly vcd?: string;
@@ -74,6 +76,7 @@ export interface ReplayOptions {
   readonly onTrace?: (line: string) => void;
 }
 
+/** How a replayed case ended. */
 export interface ReplayResult {
   readonly passed: boolean;
   readonly cycles: number;

@@ -4,7 +4,7 @@ import { portList } from '../../hdl/language/ports.js';
 import { leavesOf } from '../../hdl/language/types.js';
 import { MemorySink } from '../waves/sinks.js';
 import { textOfRecording } from '../waves/recording.js';
-import { VcdWriter, type TraceOptions } from '../waves/vcd-writer.js';
+import { VcdWriter, type RecordOptions } from '../waves/vcd-writer.js';
 import type { FuzzCase } from './case.js';
 import { describeCase, type FuzzFailure } from './report.js';
 import { runCase, type Outcome } from './run-case.js';
@@ -23,7 +23,7 @@ export function portPaths({ ports }: Module): string[] {
 export function recordCase(
   variant: Variant,
   played: FuzzCase,
-  options: TraceOptions,
+  options: RecordOptions,
   paths?: ReadonlySet<string>,
 ): { vcd: Buffer; outcome: Outcome } {
   const { engine } = variant.sim;

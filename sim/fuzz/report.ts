@@ -22,6 +22,7 @@ export interface FuzzFailure {
   readonly waveform: string;
 }
 
+/** What a campaign found. */
 export interface FuzzReport {
   readonly passed: boolean;
   readonly seed: number;

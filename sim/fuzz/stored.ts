@@ -191,7 +191,16 @@ export function saveCase(
   path: string,
   subject: Module | Bench,
   failure: Pick<FuzzFailure, 'name' | 'message' | 'cycles' | 'case'>,
-  design?: DesignSource,
+): void {
+  saveCaseOfDesign(path, subject, failure, undefined);
+}
+
+/** The same, with what the command line needs to load the design again. */
+export function saveCaseOfDesign(
+  path: string,
+  subject: Module | Bench,
+  failure: Parameters<typeof saveCase>[2],
+  design: DesignSource | undefined,
 ): void {
   const bench = benchOf(subject);
   const { name, message, cycles, case: played } = failure;

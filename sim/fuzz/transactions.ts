@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { isDeepStrictEqual } from 'node:util';
 import type * as FastCheck from 'fast-check';
 import type { Random } from '../random.js';
-import type { Lane } from './case.js';
+import type { TransactionLane } from './case.js';
 
 export type Items = FastCheck.Arbitrary<unknown>;
 
@@ -40,7 +40,7 @@ export function generate(items: Items, origin: number): FastCheck.Value<unknown>
   return items.generate(new fastCheck.Random(new SeedStream(origin)), origin % 4 === 0 ? 2 : undefined);
 }
 
-export function generateLane(items: Items, count: number, random: Random): Lane {
+export function generateLane(items: Items, count: number, random: Random): TransactionLane {
   const origins: number[] = [];
   for (let i = 0; i < count; i++) origins.push(random.uint32() >>> 2);
   return { items: origins.map((origin) => generate(items, origin).value), origins };

@@ -14,6 +14,7 @@ import { cat, FALSE, not, operandsOf, operation, slice, TRUE } from '../../hdl/n
 import type { CallSite } from '../../hdl/source/call-site.js';
 import type { Random } from '../random.js';
 
+/** The ways in which `mutate` breaks a design. */
 export type FaultKind = 'inverted condition' | 'stuck bit' | 'swapped operator' | 'dropped assignment';
 
 export interface Fault {

@@ -10,6 +10,7 @@ import { Fuzzer } from '../fuzz/fuzzer.js';
 import { Random } from '../random.js';
 import { listFaults, type FaultKind } from './faults.js';
 
+/** The options of `mutate`. */
 export interface MutateOptions {
   /** How many faults to sample. Defaults to 200. */
   readonly mutants?: number;
@@ -33,6 +34,7 @@ export interface Mutant {
   readonly caughtBy?: string;
 }
 
+/** Which injected faults a bench caught. */
 export interface MutationReport {
   readonly mutants: readonly Mutant[];
   /** By source line. Some may not change the design's behaviour at all. */

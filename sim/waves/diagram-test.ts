@@ -11,6 +11,7 @@ import type { SimulateOptions } from '../simulation.js';
 import { formatValue } from './format-value.js';
 import type { WaveGroup, WaveJson, WaveLane } from './wavedrom.js';
 
+/** The options of `checkDiagram`. */
 export interface DiagramTestOptions extends SimulateOptions {
   /** How to read digits in text without `0x`. Defaults to hexadecimal for unsigned values, as diagrams are drawn. */
   readonly radix?: 'auto' | 'hex' | 'decimal';

@@ -8,7 +8,7 @@ import { STYLE } from '../viewer/style.js';
 import { escapeMarkup } from './markup.js';
 import { sharedScopes } from './samples.js';
 import { signalFilter, type SignalPatterns } from './signal-filter.js';
-import type { RenderOptions } from './text.js';
+import type { WaveRenderOptions } from './text.js';
 import { parseTime, timeBetween, timeInUnits, type Time } from './time.js';
 import { rawChanges, type Waveform, type WaveSignal } from './waveform.js';
 
@@ -16,7 +16,8 @@ import { rawChanges, type Waveform, type WaveSignal } from './waveform.js';
 export const MOST_CHANGES_IN_PAGE = 3_000_000;
 const MOST_SHOWN_AT_FIRST = 60;
 
-export interface HtmlOptions extends Pick<RenderOptions, 'mark'> {
+/** The options of `waveToHtml`. */
+export interface WaveHtmlOptions extends Pick<WaveRenderOptions, 'mark'> {
   /** Defaults to the top scope's name. */
   readonly title?: string;
   /** The signals to show at first, in the order of the patterns. Defaults to the outermost ones. */
@@ -65,7 +66,7 @@ function trackOf(signal: WaveSignal, origin: Time): TrackData {
 }
 
 /** A self-contained page with the waveform in a viewer. It holds up to 3,000,000 changes. */
-export function waveToHtml(waveform: Waveform, options: HtmlOptions = {}): string {
+export function waveToHtml(waveform: Waveform, options: WaveHtmlOptions = {}): string {
   const all = [...new Set([...waveform.clocks, ...waveform.signals])];
   const sourceOf = (signal: WaveSignal): object => ('log' in signal ? (signal.log as object) : signal);
   const sources = new Map(all.map((signal) => [sourceOf(signal), signal]));

@@ -7,12 +7,12 @@ import { pathBelowTop, textOfRecording } from './recording.js';
 import { signalFilter } from './signal-filter.js';
 import { MemorySink } from './sinks.js';
 import { waveToText } from './text.js';
-import { VcdWriter, type TraceOptions } from './vcd-writer.js';
+import { VcdWriter, type RecordOptions } from './vcd-writer.js';
 import type { Waveform, WaveSignal } from './waveform.js';
 
 const RECENT_CYCLES = 12;
 
-export function startRecording(engine: Engine, options: TraceOptions): Recording {
+export function startRecording(engine: Engine, options: RecordOptions): Recording {
   const sink = new MemorySink();
   const writer = new VcdWriter(engine.machine, engine.timeline, options, () => sink);
   engine.recorders = [...engine.recorders, writer];

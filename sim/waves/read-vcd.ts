@@ -5,7 +5,7 @@ import { createGunzip, gunzipSync, constants } from 'node:zlib';
 import { TickwireError } from '../../hdl/errors.js';
 import { detectEncoding, fileError } from '../../hdl/files.js';
 import { VcdParser } from './vcd-parser.js';
-import type { ReadOptions } from './vcd-selection.js';
+import type { VcdReadOptions } from './vcd-selection.js';
 import type { Waveform } from './waveform.js';
 
 const HEAD_BYTES = 16;
@@ -34,7 +34,7 @@ function feeder(parser: VcdParser, name: string, head: Uint8Array): (chunk: Uint
 }
 
 /** Parses a VCD that is in memory. */
-export function parseVcd(content: string | Uint8Array, options: ReadOptions = {}): Waveform {
+export function parseVcd(content: string | Uint8Array, options: VcdReadOptions = {}): Waveform {
   let bytes = typeof content === 'string' ? Buffer.from(content) : content;
   if (isGzip(bytes)) bytes = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
   const parser = new VcdParser('the VCD', options);
@@ -66,7 +66,7 @@ async function peek(
 /** Streams a VCD from a path or from chunks. Memory grows only with the changes that the options keep. */
 export async function readVcd(
   source: string | AsyncIterable<Uint8Array | string>,
-  options: ReadOptions = {},
+  options: VcdReadOptions = {},
 ): Promise<Waveform> {
   const name = typeof source === 'string' ? source : 'the input';
   const parser = new VcdParser(name, options);

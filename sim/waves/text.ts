@@ -5,14 +5,16 @@ import { signalFilter } from './signal-filter.js';
 import { timeInUnits } from './time.js';
 import type { Waveform, WaveSignal } from './waveform.js';
 
-export interface RenderOptions {
+/** What all drawings of a waveform can be told. */
+export interface WaveRenderOptions {
   /** One radix for all signals, or one for each pattern of paths. Defaults to `auto`. */
   readonly radix?: Radix | Readonly<Record<string, Radix>>;
   /** A time to point at, such as that of a failure. */
   readonly mark?: { readonly time: number | bigint | string; readonly label: string };
 }
 
-export interface TextOptions extends RenderOptions {
+/** The options of `waveToText`. */
+export interface WaveTextOptions extends WaveRenderOptions {
   /** Characters in a line. Longer waveforms wrap. Defaults to 100. */
   readonly width?: number;
   /** Cycles or moments to show before it stops. Defaults to 200. */
@@ -21,7 +23,7 @@ export interface TextOptions extends RenderOptions {
 
 const WIDEST_CELL = 18;
 
-export function radixChooser(radix: RenderOptions['radix'] = 'auto'): (signal: WaveSignal) => Radix {
+export function radixChooser(radix: WaveRenderOptions['radix'] = 'auto'): (signal: WaveSignal) => Radix {
   if (typeof radix === 'string') return () => radix;
   const rules = Object.entries(radix).map(([pattern, chosen]) => ({
     matches: signalFilter([pattern, `*.${pattern}`]),
@@ -33,12 +35,12 @@ export function radixChooser(radix: RenderOptions['radix'] = 'auto'): (signal: W
 export const isLevel = ({ kind, width, members, signed }: WaveSignal): boolean =>
   kind === 'event' || (kind === 'bits' && width === 1 && !members && !signed);
 
-export function markedColumn(waveform: Waveform, table: SampleTable, { mark }: RenderOptions): number {
+export function markedColumn(waveform: Waveform, table: SampleTable, { mark }: WaveRenderOptions): number {
   return mark ? columnAt(table, timeInUnits(mark.time, waveform.timescale)) : -1;
 }
 
 /** Draws a waveform with a column for each clock cycle or, if it has no one clock, for each moment of change. */
-export function waveToText(waveform: Waveform, options: TextOptions = {}): string {
+export function waveToText(waveform: Waveform, options: WaveTextOptions = {}): string {
   const { width = 100, maxColumns = 200 } = options;
   const table = sampleWaveform(waveform, maxColumns);
   const { labels, unit, continuesAt } = table;

@@ -2,7 +2,7 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { parseTime, timeBetween, type Time } from './time.js';
 import { Declarations } from './vcd-declarations.js';
-import { Selection, type ReadOptions } from './vcd-selection.js';
+import { Selection, type VcdReadOptions } from './vcd-selection.js';
 import type { Waveform } from './waveform.js';
 
 const LONGEST_RECORD = 2 ** 25;
@@ -58,7 +58,7 @@ export class VcdParser {
 
   constructor(
     private readonly name: string,
-    private readonly options: ReadOptions,
+    private readonly options: VcdReadOptions,
   ) {}
 
   push(chunk: Uint8Array): void {

@@ -6,7 +6,8 @@ import { timeBetween, timeInUnits, type Time } from './time.js';
 import type { Declarations } from './vcd-declarations.js';
 import { LoggedSignal, type Waveform } from './waveform.js';
 
-export interface ReadOptions {
+/** Which part of a VCD `readVcd` and `parseVcd` keep. */
+export interface VcdReadOptions {
   /** Patterns over dotted paths, with or without their outer scopes. Defaults to every signal; `[]` only counts. */
   readonly signals?: SignalPatterns;
   /** The start of the span to keep: a time in the file's unit, or text with a unit such as `20ns`. */
@@ -38,7 +39,7 @@ export class Selection {
   constructor(
     private readonly name: string,
     { variables, timescale }: Declarations,
-    private readonly options: ReadOptions,
+    private readonly options: VcdReadOptions,
   ) {
     [this.from, this.to] = [options.from, options.to].map((time) =>
       time === undefined ? undefined : timeInUnits(time, timescale),

@@ -11,7 +11,8 @@ import type { Sink } from './sinks.js';
 import { ChangeWriter, type Variable } from './vcd-changes.js';
 import { identifierCode, vcdHeader, type Declared } from './vcd-header.js';
 
-export interface TraceOptions {
+/** Which signals and cycles a waveform holds. */
+export interface RecordOptions {
   /** Defaults to every signal of the design. The clocks are always there. */
   readonly signals?: SignalPatterns;
   /** Signals that serve only properties are left out, unless `signals` or these patterns name them. */
@@ -47,7 +48,7 @@ export class VcdWriter implements Recorder {
   constructor(
     private readonly machine: Machine,
     private readonly timeline: Timeline,
-    { signals, monitors = [], from = 0, to = Infinity }: TraceOptions,
+    { signals, monitors = [], from = 0, to = Infinity }: RecordOptions,
     openSink: () => Sink,
     /** Exact paths, in place of `signals`. */
     paths?: ReadonlySet<string>,

@@ -3,9 +3,10 @@ import { createRequire } from 'node:module';
 import { formatValue, printable } from './format-value.js';
 import { escapeMarkup } from './markup.js';
 import { sampleWaveform, sharedScopes } from './samples.js';
-import { isLevel, markedColumn, radixChooser, type RenderOptions } from './text.js';
+import { isLevel, markedColumn, radixChooser, type WaveRenderOptions } from './text.js';
 import type { Waveform } from './waveform.js';
 
+/** One row of a WaveDrom diagram. */
 export interface WaveLane {
   readonly name?: string;
   readonly wave?: string;
@@ -22,7 +23,8 @@ export interface WaveJson {
   readonly config?: object;
 }
 
-export interface DiagramOptions extends RenderOptions {
+/** The options of `waveToJson` and `waveToSvg`. */
+export interface WaveDiagramOptions extends WaveRenderOptions {
   /** Cycles or moments to show before it stops. Defaults to 100. */
   readonly maxColumns?: number;
   /** Called with the time at which it stops, if that is before the waveform ends. */
@@ -33,7 +35,7 @@ const CHARACTERS_PER_CELL = 4;
 const LEVELS: Record<string, string> = { '0': '0', '1': '1', z: 'z', l: 'd', h: 'u' };
 
 /** A waveform as WaveJSON, with the signals of each interface or scope in a group. */
-export function waveToJson(waveform: Waveform, options: DiagramOptions = {}): WaveJson {
+export function waveToJson(waveform: Waveform, options: WaveDiagramOptions = {}): WaveJson {
   const table = sampleWaveform(waveform, options.maxColumns ?? 100);
   const { labels, clock, continuesAt } = table;
   const [radixOf, outer] = [radixChooser(options.radix), sharedScopes(waveform)];
@@ -94,7 +96,7 @@ interface WaveDrom {
 }
 
 /** A waveform, or a diagram that is in WaveJSON already, as SVG. */
-export function waveToSvg(source: Waveform | WaveJson, options: DiagramOptions = {}): string {
+export function waveToSvg(source: Waveform | WaveJson, options: WaveDiagramOptions = {}): string {
   const waveDrom = createRequire(import.meta.url)('wavedrom') as WaveDrom;
   // WaveDrom reads tags such as <b> in names and values. A private-use character hides each `<` from it.
   const HIDDEN = '\uE000';

@@ -2,6 +2,7 @@
 import type { ChangeLog } from './change-log.js';
 import type { Time } from './time.js';
 
+/** A value that a signal takes, and when. */
 export interface WaveChange {
   /** In the file's own unit, as exact decimal text. */
   readonly time: string;
@@ -9,6 +10,7 @@ export interface WaveChange {
   readonly value: string;
 }
 
+/** One signal of a waveform, with its changes. */
 export interface WaveSignal {
   /** The scopes and the name, joined by dots. */
   readonly path: string;
@@ -38,6 +40,7 @@ export interface WaveformInfo {
   readonly changes: number;
 }
 
+/** Signals over time, read from a VCD or recorded from a simulation. */
 export interface Waveform {
   /** The unit of its times, such as `1ns`. It is empty if the file gives none. */
   readonly timescale: string;

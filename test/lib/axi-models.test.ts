@@ -69,7 +69,7 @@ describe('AxiManager and AxiMemory', () => {
   }
 
   it('serve AXI4-Lite, and addresses of 64 bits', async () => {
-    const sim = simulate(wireOf(axi4Lite({ addrBits: 64 })));
+    const sim = simulate(wireOf(axi4Lite({ addressBits: 64 })));
     const manager = new AxiManager(sim, sim.io.in);
     new AxiMemory(sim, sim.io.out, { contents: new SparseMemory(() => 0xee) });
     await sim.run(async () => {
@@ -189,10 +189,18 @@ describe('axiRam', () => {
 
 describe('fuzzing AXI ports without a testbench', () => {
   it('passes legal modules of any shape', () => {
-    const bare = { idBits: 0, lockBits: 0, cacheBits: 0, protBits: 0, qosBits: 0, addrBits: 6, dataBits: 8 };
+    const bare = {
+      idBits: 0,
+      lockBits: 0,
+      cacheBits: 0,
+      protBits: 0,
+      qosBits: 0,
+      addressBits: 6,
+      dataBits: 8,
+    };
     assertPasses(axiRam(), 100);
     assertPasses(
-      axiCut({ addrBits: 64, dataBits: 256, idBits: 12, regionBits: 4, userBits: { aw: 3 } }),
+      axiCut({ addressBits: 64, dataBits: 256, idBits: 12, regionBits: 4, userBits: { aw: 3 } }),
       100,
     );
     assertPasses(wireOf(axi4(bare)), 100);

@@ -41,13 +41,13 @@ export async function patchedCopy(patch) {
  * that catches it and the most transactions that the shrunk case may have, with optional `parameters`, `seed`, and
  * `inspect` to check the printed case.
  * `small` are parameters that keep the outside tools quick, and `campaign` those that the short campaign pins.
+ * With `quick`, the slow checks run in a plain `npm test` too.
  */
 export function itShipsAsADesign(
   name,
-  { bugs, small = {}, campaign = {}, runs = 100, cycles = 300, coarse = false },
+  { bugs, small = {}, campaign = {}, runs = 100, cycles = 300, coarse = false, quick = false },
 ) {
-  // The smallest design keeps every kind of check in the quick run.
-  const thorough = name === 'sortnoc' ? it : itSlowly;
+  const thorough = quick ? it : itSlowly;
 
   it('passes a short campaign', async () => {
     const { status, stdout, stderr } = await tickwire([

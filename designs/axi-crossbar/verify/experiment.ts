@@ -1,7 +1,7 @@
 // The thesis's figures, and our own target for multicast.
 import { stateBits } from '../../../hdl/index.js';
 import { Random, simulate } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
 import { exact, mean, notReproducible, trend, type Experiment } from '../../kit/experiment.js';
 import { axiCrossbar, axiCrossbarUser } from '../index.js';
 import { shapeOf } from '../options.js';
@@ -26,7 +26,7 @@ function regressions(seed: number, step: () => void): Part {
   const runs = SIZES.map((size) => {
     const shape = { managers: size, subordinates: size, idBits: 2, dataBits: 32, multicast: false };
     const at = { ...shape, regions: evenRegions(size), defaultPorts: [], reducers: size, exits: upTo(size) };
-    const network = singleSwitch(at, size, { addrBits: 32, idClassBits: shape.idBits, maxInFlight: 8 });
+    const network = singleSwitch(at, size, { addressBits: 32, idClassBits: shape.idBits, maxInFlight: 8 });
     const sim = simulate(axiCrossbar({ ...shape, checked: false }));
     // A failed check ends the experiment with its own report.
     const { reads, writes, reductions } = runProgram(sim, network, regression(network, ROUNDS), seed);
@@ -212,7 +212,7 @@ function costs(): Part {
   };
 }
 
-export function axiCrossbarExperiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
+export function axiCrossbarExperiment({ seed, onProgress }: DesignTaskOptions<unknown>): Experiment {
   let done = 0;
   const step = (): void => onProgress(++done / (SIZES.length + SPREADS.length + 2));
   const parts = [regressions(seed, step), barriers(seed, step), multicasts(), costs()];

@@ -31,7 +31,7 @@ export interface Network {
   /** An address at which any group of managers can reduce. */
   readonly meetingPoint: bigint;
   readonly isTree: boolean;
-  readonly addrBits: number;
+  readonly addressBits: number;
   readonly idClassBits: number;
   readonly maxInFlight: number;
 }
@@ -47,10 +47,10 @@ export function evenRegions(count: number, base = BASE, size = QUARTER_MIB): Reg
 }
 
 /** A legal map of up to 8 regions in 64 pages, with gaps and overlaps, at the bottom or the top of the address space. */
-export function randomRegions(seed: number, subordinates: number, addrBits: number): Region[] {
+export function randomRegions(seed: number, subordinates: number, addressBits: number): Region[] {
   const random = new Random(seed);
-  const pages = 2 ** Math.min(6, addrBits - 12);
-  const base = random.chance(0.5) ? 0n : (1n << BigInt(addrBits)) - BigInt(pages) * PAGE;
+  const pages = 2 ** Math.min(6, addressBits - 12);
+  const base = random.chance(0.5) ? 0n : (1n << BigInt(addressBits)) - BigInt(pages) * PAGE;
   const regions: Region[] = [];
   for (let attempt = 0; regions.length === 0 || (attempt < 12 && regions.length < 8); attempt++) {
     const [port, multicast] = [random.below(subordinates), random.chance(0.6)];
@@ -66,7 +66,7 @@ export function randomRegions(seed: number, subordinates: number, addrBits: numb
   return regions;
 }
 
-type Limits = Pick<Network, 'addrBits' | 'idClassBits' | 'maxInFlight'>;
+type Limits = Pick<Network, 'addressBits' | 'idClassBits' | 'maxInFlight'>;
 
 export function singleSwitch(at: Switch, managers: number, limits: Limits): Network {
   const entries = upTo(managers).map((port) => ({ at, port }));

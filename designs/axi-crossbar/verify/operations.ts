@@ -134,20 +134,20 @@ export class Composer {
   }
 
   private pageOf({ region, place }: Operation): bigint {
-    const { regions, addrBits } = this.network;
+    const { regions, addressBits } = this.network;
     const { start, end } = pick(regions, region);
     const page =
       [start, end - PAGE, start - PAGE, end][place] ??
-      start ^ (PAGE << BigInt((place - 4) % (addrBits - 12)));
-    return BigInt.asUintN(addrBits, page);
+      start ^ (PAGE << BigInt((place - 4) % (addressBits - 12)));
+    return BigInt.asUintN(addressBits, page);
   }
 
   private maskOf({ manager, op, region, partners, extraBit }: Operation): bigint {
-    const { regions, entries, addrBits } = this.network;
+    const { regions, entries, addressBits } = this.network;
     const pointOf = (index: number): bigint =>
       op >= AND ? (identityOf(pick(entries, index)) ?? regions[0].start) : pick(regions, index).start;
     const own = pointOf(op >= AND ? manager : region);
-    const extra = extraBit > 0 ? 1n << BigInt(addrBits - 1 - ((extraBit - 1) % addrBits)) : 0n;
+    const extra = extraBit > 0 ? 1n << BigInt(addressBits - 1 - ((extraBit - 1) % addressBits)) : 0n;
     return partners.reduce((mask, partner) => mask | (own ^ pointOf(partner)), extra);
   }
 }

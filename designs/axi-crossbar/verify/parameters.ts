@@ -17,7 +17,7 @@ import {
 export interface CrossbarParameters {
   managers: number;
   subordinates: number;
-  addrBits: number;
+  addressBits: number;
   dataBits: number;
   idBits: number;
   idClassBits: number | undefined;
@@ -55,7 +55,7 @@ export const crossbarParameters: {
 } = {
   managers: { default: 4, vary: ports, about: '1 to 16; in a tree, those of each leaf' },
   subordinates: { default: 4, vary: ports, about: '1 to 16' },
-  addrBits: { default: 32, vary: fc.constantFrom(32, 13, 20, 48, 64), about: '13 to 64' },
+  addressBits: { default: 32, vary: fc.constantFrom(32, 13, 20, 48, 64), about: '13 to 64' },
   dataBits: {
     default: 64,
     vary: fc.constantFrom(8, 16, 32, 64, 128),
@@ -105,8 +105,10 @@ export const crossbarParameters: {
 const channelsOf = (list: string): AxiChannel[] =>
   list === 'none' ? [] : (list.toLowerCase().split(',') as AxiChannel[]);
 
-const regionsOf = ({ map, subordinates, addrBits }: CrossbarParameters): Region[] | undefined =>
-  map === 0 ? undefined : randomRegions(map, subordinates, checkParameter('addrBits', addrBits, 13, 64));
+const regionsOf = ({ map, subordinates, addressBits }: CrossbarParameters): Region[] | undefined =>
+  map === 0
+    ? undefined
+    : randomRegions(map, subordinates, checkParameter('addressBits', addressBits, 13, 64));
 
 function defaultPortsOf({ defaultPort, managers, subordinates }: CrossbarParameters): (number | undefined)[] {
   if (defaultPort === undefined) return [];
@@ -136,9 +138,9 @@ export function moduleOf(parameters: CrossbarParameters): Module<AxiCrossbarPort
 }
 
 export function networkOf(parameters: CrossbarParameters): Network {
-  const { leaves, managers, subordinates, addrBits, idBits, maxInFlight, linkStages } = parameters;
+  const { leaves, managers, subordinates, addressBits, idBits, maxInFlight, linkStages } = parameters;
   if (leaves !== 0)
-    return twoLevels(leaves, managers, idBits, { addrBits, maxInFlight, idClassBits: idBits });
+    return twoLevels(leaves, managers, idBits, { addressBits, maxInFlight, idClassBits: idBits });
   const {
     idClassBits = Math.min(idBits, 8),
     multicast = linkStages === 0,
@@ -151,7 +153,7 @@ export function networkOf(parameters: CrossbarParameters): Network {
     { regions, defaultPorts, idBits, multicast, reducers, exits: upTo(subordinates) },
     managers,
     {
-      addrBits,
+      addressBits,
       maxInFlight,
       idClassBits,
     },

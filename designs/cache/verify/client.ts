@@ -1,5 +1,5 @@
 // Sends requests to one L2, and holds its responses, its timing and what it tells its policy to the model.
-import { Queue, sameData, showData, type Host } from '../../../lib/testing/index.js';
+import { Queue, sameData, showData, type AgentHost } from '../../../lib/testing/index.js';
 import { CheckFailure, type Agent, type Handles, type Probe, type Stalls } from '../../../sim/index.js';
 import { l2Ops, type L2ClientPorts } from '../index.js';
 import { hex } from './blocks.js';
@@ -52,7 +52,7 @@ export class Client implements Agent {
   private isAwake = false;
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     private readonly port: Pick<Handles<L2ClientPorts>, 'req' | 'resp'>,
     private readonly policyErr: () => number,
     private readonly options: ClientOptions,

@@ -1,5 +1,5 @@
 // A memory on the L2's own DMA port. It expects exactly the transfers of the model, in order.
-import type { Host, Queue } from '../../../lib/testing/index.js';
+import type { AgentHost, Queue } from '../../../lib/testing/index.js';
 import { CheckFailure, type Agent, type Handles, type Stalls } from '../../../sim/index.js';
 import type { L2Dma } from '../index.js';
 import { BlockMemory, bytesFrom, hex, numberFrom } from './blocks.js';
@@ -34,7 +34,7 @@ export class DmaMemory implements Agent {
   private takesData = false;
 
   constructor(
-    sim: Host,
+    sim: AgentHost,
     private readonly port: Handles<L2Dma>,
     private readonly options: DmaMemoryOptions,
   ) {

@@ -1,7 +1,7 @@
 import { AxiMemory } from '../../../lib/testing/index.js';
 import { CheckFailure, Random, randomStalls, type Stalls } from '../../../sim/index.js';
 import { comparisonLines } from '../../hyve/verify/comparison.js';
-import type { BundledDesign, TrafficOptions } from '../../kit/entry.js';
+import type { BundledDesign, DesignTrafficOptions } from '../../kit/entry.js';
 import { cacheBench } from './bench.js';
 import { cacheExperiment } from './experiment.js';
 import { surround } from './harness.js';
@@ -17,7 +17,7 @@ function randomTraffic({
   seed,
   simulate,
   onProgress,
-}: TrafficOptions<CacheParameters>): string[] {
+}: DesignTrafficOptions<CacheParameters>): string[] {
   const sim = simulate(moduleOf(parameters));
   const random = new Random(seed);
   const stalls = (): Stalls => randomStalls(random, 0.1);

@@ -3,7 +3,7 @@ import { range } from '../../../hdl/index.js';
 import { treePseudoLru } from '../../../lib/index.js';
 import { Random, simulate } from '../../../sim/index.js';
 import { comparisonExperiment } from '../../hyve/verify/comparison.js';
-import type { TaskOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
 import { exact, notReproducible, type Experiment } from '../../kit/experiment.js';
 import type { CacheParameters } from './parameters.js';
 import { ScriptedCache, type Command } from './scripted.js';
@@ -56,7 +56,7 @@ function missLatencies(cache: ScriptedCache, round: number): number[] {
   });
 }
 
-export async function cacheExperiment(task: TaskOptions<CacheParameters>): Promise<Experiment> {
+export async function cacheExperiment(task: DesignTaskOptions<CacheParameters>): Promise<Experiment> {
   if (task.trace !== undefined) return comparisonExperiment(await cacheOnTrace(task.trace, task));
   const cache = new ScriptedCache();
   cache.run([

@@ -6,7 +6,7 @@ import {
   type Comparison,
   type Contender,
 } from '../../hyve/verify/comparison.js';
-import type { TaskOptions, TrafficOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions, DesignTrafficOptions } from '../../kit/entry.js';
 import { l2Cache, l2Ops, type L2Ports } from '../index.js';
 import { checkAddressBits, optionsOf, type CacheParameters } from './parameters.js';
 import { policyOf } from './policies.js';
@@ -51,8 +51,8 @@ function replayer(sim: Simulation<L2Ports>, parameters: CacheParameters): Pick<C
 /** The cache with the user's own policy is simulated by `simulateFirst`. */
 export function cacheOnTrace(
   path: string,
-  task: TaskOptions<CacheParameters>,
-  simulateFirst: TrafficOptions['simulate'] = simulate,
+  task: DesignTaskOptions<CacheParameters>,
+  simulateFirst: DesignTrafficOptions['simulate'] = simulate,
 ): Promise<Comparison> {
   const { parameters } = task;
   const { sets, ways, blockWords, dataBits } = parameters;

@@ -2,7 +2,7 @@
 import { defineModule, input, output, range } from '../../../hdl/index.js';
 import { treePseudoLru } from '../../../lib/index.js';
 import { Random, simulate, type Simulation } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
 import { exact, notReproducible, trend, type Experiment } from '../../kit/experiment.js';
 import { butterfly, wayIndex, wholeBlock } from '../layout.js';
 import { accessTo, BLOCK_BYTES, type Op } from './access.js';
@@ -115,7 +115,7 @@ function contend(chip: Chip, cores: number): { rise: number; failures: number; c
   };
 }
 
-export function coherentL1Experiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
+export function coherentL1Experiment({ seed, onProgress }: DesignTaskOptions<unknown>): Experiment {
   const random = new Random(seed);
   const sim = simulate(harness(OPTIONS), { checks: false });
   const chip = new Chip(sim, OPTIONS);

@@ -89,11 +89,11 @@ const portsOf = ({ types, cores }: CrmShape) => ({
   events: output(struct({ homePush: bool, writeBackPush: bool, invalidationPush: bool, eviction: bool })),
 });
 
-/** The ports of `coherenceRegionManager`. */
+/** The ports of `crmManager`. */
 export type CrmManagerPorts = ReturnType<typeof portsOf>;
 
 /** The manager of one tile, for a bus, caches and network of your own. */
-export function coherenceRegionManager(options: CrmOptions = {}): Module<CrmManagerPorts> {
+export function crmManager(options: CrmOptions = {}): Module<CrmManagerPorts> {
   const shape = crmShape(options);
   const { types, tiles, cores, queueDepth, configDepth } = shape;
   const barrier = barrierUnit(shape);

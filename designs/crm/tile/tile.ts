@@ -21,7 +21,7 @@ import {
 import type { Bool, Module } from '../../../hdl/index.js';
 import { stream } from '../../../lib/index.js';
 import { transactionKind, type CrmShape } from '../formats.js';
-import { coherenceRegionManager } from '../manager/manager.js';
+import { crmManager } from '../manager/manager.js';
 import { channelsOf } from '../network.js';
 import { networkAdapter } from './adapter.js';
 import { tileBus } from './bus.js';
@@ -61,7 +61,7 @@ export function tile(shape: CrmShape): Module<ReturnType<typeof portsOf>> {
     const adapter = instance(networkAdapter(shape));
     const l2 = instance(l2Cache(shape));
     const miss = instance(missRegister(shape));
-    const manager = instance(coherenceRegionManager(shape));
+    const manager = instance(crmManager(shape));
     const bus = instance(tileBus(shape, cores.length + 5));
     for (const block of [dma, adapter, manager]) block.id.set(io.id);
 

@@ -1,5 +1,5 @@
 // The invariants that hold at quiescence, checked on the contents of the memories themselves.
-import type { Host } from '../../../lib/testing/index.js';
+import type { AgentHost } from '../../../lib/testing/index.js';
 import type { MemoryHandle } from '../../../sim/index.js';
 import type { CrmShape } from '../index.js';
 import { fail, hex, upTo } from './events.js';
@@ -9,16 +9,16 @@ import type { MemoryModel } from './memory-model.js';
 type Tag = { valid?: number; readable?: number; dirty?: number | bigint; tag: number };
 type DirectoryEntry = { valid: number; tag: number; bits: number | bigint };
 
-const handles = new WeakMap<Host, Map<string, MemoryHandle<unknown>>>();
+const handles = new WeakMap<AgentHost, Map<string, MemoryHandle<unknown>>>();
 
-export function memoryAt<D = number | bigint>(sim: Host, path: string): MemoryHandle<D> {
+export function memoryAt<D = number | bigint>(sim: AgentHost, path: string): MemoryHandle<D> {
   const known = handles.get(sim) ?? new Map<string, MemoryHandle<unknown>>();
   handles.set(sim, known.set(path, known.get(path) ?? sim.memory(path)));
   return known.get(path) as MemoryHandle<D>;
 }
 
 export function checkAtRest(
-  sim: Host,
+  sim: AgentHost,
   shape: CrmShape,
   memory: MemoryModel,
   homes: readonly HomeModel[],

@@ -1,9 +1,15 @@
 // The thesis's figures for the manager.
 import { stateBits } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
-import { exact, notReproducible, trend, type Experiment, type Finding } from '../../kit/experiment.js';
-import { coherenceRegionManager, CRM_THESIS_OPTIONS, crmDirectory, crmSystem } from '../index.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
+import {
+  exact,
+  notReproducible,
+  trend,
+  type Experiment,
+  type ExperimentFinding,
+} from '../../kit/experiment.js';
+import { crmManager, crmThesisOptions, crmDirectory, crmSystem } from '../index.js';
 import { LATENCY_BOUNDS, measureLatencies, type Latencies } from './latencies.js';
 import { falseSharing, PIPELINE, pipelinePushes, sweepCycles } from './scenarios.js';
 import { Testbench } from './testbench.js';
@@ -27,7 +33,7 @@ function directoryBits(tiles: number, tagBits: number): number {
   return stateBits(directory).memories;
 }
 
-function savings(): { findings: Finding[]; rows: (string | number)[][] } {
+function savings(): { findings: ExperimentFinding[]; rows: (string | number)[][] } {
   const cases = [
     [16, 4, 12],
     [64, 8, 12],
@@ -56,11 +62,11 @@ function savings(): { findings: Finding[]; rows: (string | number)[][] } {
   };
 }
 
-export async function crmExperiment({ onProgress }: TaskOptions<unknown>): Promise<Experiment> {
+export async function crmExperiment({ onProgress }: DesignTaskOptions<unknown>): Promise<Experiment> {
   const system = crmSystem(OPTIONS);
   const fresh = (): Testbench => new Testbench(simulate(system), OPTIONS);
   const directory = savings();
-  const { registers, memories } = stateBits(coherenceRegionManager(CRM_THESIS_OPTIONS));
+  const { registers, memories } = stateBits(crmManager(crmThesisOptions));
   const latencies = await measureLatencies(fresh());
   const steps = Object.keys(LATENCY_BOUNDS) as (keyof Latencies)[];
   const withinBounds = steps.flatMap((step) =>

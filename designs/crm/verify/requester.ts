@@ -1,5 +1,5 @@
 // Plays a core or a DMA engine: it runs routines in order, with one request outstanding.
-import { Queue, type Host } from '../../../lib/testing/index.js';
+import { Queue, type AgentHost } from '../../../lib/testing/index.js';
 import type { Agent, InputHandle, Probe, Stalls } from '../../../sim/index.js';
 import { fail } from './events.js';
 
@@ -39,7 +39,7 @@ export class Requester<Request, Response> implements Agent {
   private takes = false;
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     readonly name: string,
     readonly tile: number,
     private readonly link: Link<Request, Response>,

@@ -1,6 +1,12 @@
 // Runs one trace through several replacement policies side by side, in a single pass over the file.
-import type { TaskOptions } from '../../kit/entry.js';
-import { formatTable, trend, type Experiment, type Finding, type Table } from '../../kit/experiment.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
+import {
+  formatTable,
+  trend,
+  type Experiment,
+  type ExperimentFinding,
+  type ExperimentTable,
+} from '../../kit/experiment.js';
 import { TraceFile, type LineAccess, type TraceGeometry, type TraceParameters } from './trace-file.js';
 
 /** A simulation of a cache under one policy. */
@@ -14,9 +20,9 @@ export interface Contender {
 }
 
 export interface Comparison {
-  readonly table: Table;
+  readonly table: ExperimentTable;
   /** Whether voting beat every single policy, if both kinds took part. */
-  readonly findings: readonly Finding[];
+  readonly findings: readonly ExperimentFinding[];
   readonly notes: readonly string[];
 }
 
@@ -32,7 +38,7 @@ const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 
 export async function compareOnTrace(
   path: string,
-  { parameters, onProgress }: TaskOptions<TraceParameters>,
+  { parameters, onProgress }: DesignTaskOptions<TraceParameters>,
   geometry: TraceGeometry & { readonly ways: number },
   makeContenders: () => readonly Contender[],
 ): Promise<Comparison> {

@@ -1,6 +1,6 @@
 // The directory micro-benchmark: three teams of tiles sweep data sets of their own through 128 sets of 4 ways.
 import { range } from '../../../hdl/index.js';
-import { exact, trend, type Finding, type Table } from '../../kit/experiment.js';
+import { exact, trend, type ExperimentFinding, type ExperimentTable } from '../../kit/experiment.js';
 import { directoryRunner, type DirectoryAccess } from './runners.js';
 
 const [SETS, PASSES] = [128, 8];
@@ -24,8 +24,8 @@ function accessesOf(scenario: string): DirectoryAccess[] {
 }
 
 export function directoryBenchmark(onProgress: (share: number) => void): {
-  findings: Finding[];
-  table: Table;
+  findings: ExperimentFinding[];
+  table: ExperimentTable;
   note: string;
 } {
   const run = directoryRunner({ sets: SETS, ways: 4 });
@@ -38,7 +38,7 @@ export function directoryBenchmark(onProgress: (share: number) => void): {
   const countsOf = (scenario: string, policy: Policy): number[] =>
     results[SCENARIOS.indexOf(scenario)][policies.indexOf(policy)];
   /** Holds if the first policy's count is below all the others'. */
-  const least = (scenario: string, column: number, paper: string, ...rivals: Policy[]): Finding => {
+  const least = (scenario: string, column: number, paper: string, ...rivals: Policy[]): ExperimentFinding => {
     const counts = rivals.map((policy) => countsOf(scenario, policy)[column]);
     const claim = `${scenario}: ${['evictions', 'invalidations', 'hops'][column]}`;
     return trend(

@@ -1,14 +1,14 @@
 // The thesis's worked elections, its flavours on synthetic traces, and its directory micro-benchmark.
 import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
 import {
   exact,
   notReproducible,
   trend,
   type Experiment,
-  type Finding,
-  type Table,
+  type ExperimentFinding,
+  type ExperimentTable,
 } from '../../kit/experiment.js';
 import { hyveCache, hyveCacheFlavours, hyveFlavours, hyveMethods, hyveVote, hyveVoters } from '../index.js';
 import type { HyveMethod } from '../index.js';
@@ -39,7 +39,7 @@ export function holdElection(candidates: string, ballots: readonly string[]): Ta
   };
 }
 
-function elections(): Finding[] {
+function elections(): ExperimentFinding[] {
   const votes = { xyz: 8, yxz: 6, yzx: 3, zxy: 6, zyx: 4 };
   const table = holdElection(
     'xyz',
@@ -79,7 +79,7 @@ function syntheticTraces(random: Random): Record<string, number[]> {
   };
 }
 
-function flavoursOnTraces(seed: number): { table: Table; finding: Finding } {
+function flavoursOnTraces(seed: number): { table: ExperimentTable; finding: ExperimentFinding } {
   const traces = syntheticTraces(new Random(seed));
   const flavours = Object.keys(hyveFlavours).filter((name) => name !== 'directory');
   const singles = Object.values(hyveVoters).flatMap(({ name, needsMesh }) => (needsMesh ? [] : name));
@@ -124,7 +124,7 @@ function flavoursOnTraces(seed: number): { table: Table; finding: Finding } {
   };
 }
 
-export async function hyveExperiment(task: TaskOptions<HyveParameters>): Promise<Experiment> {
+export async function hyveExperiment(task: DesignTaskOptions<HyveParameters>): Promise<Experiment> {
   if (task.trace !== undefined) return comparisonExperiment(await hyveOnTrace(task.trace, task));
   const flavours = flavoursOnTraces(task.seed);
   const directory = directoryBenchmark(task.onProgress);

@@ -1,7 +1,7 @@
 // Feeds the hosts one access after another, without stalls or a model.
 import { checkParameter, log2Ceil, type Module, type ModulePorts } from '../../../hdl/index.js';
 import { simulate, type Simulation } from '../../../sim/index.js';
-import type { TaskOptions, TrafficOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions, DesignTrafficOptions } from '../../kit/entry.js';
 import { hyveCache, hyveDirectory, type HyveCachePorts, type HyveHostOptions } from '../index.js';
 import { compareOnTrace, policiesToCompare, type Comparison, type Contender } from './comparison.js';
 import { optionsOf, votersNamed, type HyveParameters } from './parameters.js';
@@ -86,8 +86,8 @@ export function directoryRunner(
 /** Runs a user's trace through the cache host under each policy. The first is simulated by `simulateFirst`. */
 export function hyveOnTrace(
   path: string,
-  task: TaskOptions<HyveParameters>,
-  simulateFirst: TrafficOptions['simulate'] = unchecked,
+  task: DesignTaskOptions<HyveParameters>,
+  simulateFirst: DesignTrafficOptions['simulate'] = unchecked,
 ): Promise<Comparison> {
   const { parameters } = task;
   const { sets = 64, ways = 8 } = parameters;

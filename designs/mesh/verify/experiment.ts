@@ -1,7 +1,7 @@
 // The paper's figures: the round trip, arbitration, credits, the bisection, and latency against load.
 import { range, uint } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
 import { exact, mean, notReproducible, trend, type Experiment } from '../../kit/experiment.js';
 import { mesh, meshRouter, type MeshOp, type MeshOptions } from '../index.js';
 import { Cores } from './cores.js';
@@ -74,7 +74,7 @@ function unloadedLatency(options: MeshOptions, reaches: Load['reaches'] = () => 
 const RATES = [0.02, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4];
 const LOAD_CYCLES = 600;
 
-export function meshExperiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
+export function meshExperiment({ seed, onProgress }: DesignTaskOptions<unknown>): Experiment {
   const figure3 = { columns: 2, rows: 1, southDevices: [1] };
   const loads = stream(figure3, 'load', 3);
   const stores = stream(figure3, 'store', 100);

@@ -33,7 +33,7 @@ export interface MonitorAssignment {
 }
 
 /** `optimal` keeps the most clusters, and so the most events, available. `greedy` is the paper's baseline. */
-export type AssignmentStrategy = 'optimal' | 'greedy';
+export type MonitorAssignmentStrategy = 'optimal' | 'greedy';
 
 /** Sets of numbers that can be joined (union-find). */
 class Partition {
@@ -173,7 +173,7 @@ function assignOptimally(
 export function assignRequirements(
   requirements: readonly RequirementNeeds[],
   capacity: MonitorCapacity,
-  strategy: AssignmentStrategy = 'optimal',
+  strategy: MonitorAssignmentStrategy = 'optimal',
 ): MonitorAssignment {
   const { monitors } = capacity;
   const needed = sizeOf(requirements);

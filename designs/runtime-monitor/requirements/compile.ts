@@ -9,7 +9,7 @@ import {
   type MonitorWrite,
 } from '../programming.js';
 import { checkerSizes, CONTROL, probeSizes } from '../registers.js';
-import { assignRequirements, type AssignmentStrategy, type MonitorAssignment } from './assign.js';
+import { assignRequirements, type MonitorAssignmentStrategy, type MonitorAssignment } from './assign.js';
 import { indexes } from './machine.js';
 import { parse } from './parser.js';
 import { loadProbes, type MonitorEvent } from './probe-images.js';
@@ -19,7 +19,7 @@ import { SourceText } from './syntax.js';
 /** The options of the monitor that is to run the requirements, and two more. */
 export interface RequirementsOptions extends RuntimeMonitorOptions {
   /** Defaults to `optimal`. */
-  readonly assignment?: AssignmentStrategy;
+  readonly assignment?: MonitorAssignmentStrategy;
   /** Names the text in messages. Defaults to `requirements`. */
   readonly file?: string;
 }
@@ -81,7 +81,7 @@ function assignTo(
   shape: MonitorShape,
   source: SourceText,
   requirements: readonly Requirement[],
-  strategy?: AssignmentStrategy,
+  strategy?: MonitorAssignmentStrategy,
 ): MonitorAssignment {
   const { tiles: monitors, automata, timers, eventBits } = shape;
   try {

@@ -9,11 +9,13 @@ export interface MonitorBus {
   write(address: number, data: number): Promise<unknown>;
 }
 
+/** The options of `loadRequirements` and `readVerdicts`. */
 export interface MonitorBusOptions {
   /** Where the monitor starts on this bus. Defaults to 0. */
   readonly base?: number;
 }
 
+/** What a checker has concluded so far. */
 export type MonitorVerdict = (typeof VERDICTS)[number];
 
 /** Checks that the monitor has the sizes that the program was compiled for, and loads it. The cores should be idle. */

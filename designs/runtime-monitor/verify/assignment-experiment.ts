@@ -4,7 +4,7 @@ import { Random } from '../../../sim/index.js';
 import { mean, trend, type Experiment } from '../../kit/experiment.js';
 import {
   assignRequirements,
-  type AssignmentStrategy,
+  type MonitorAssignmentStrategy,
   type RequirementNeeds,
 } from '../requirements/assign.js';
 
@@ -22,7 +22,7 @@ export function randomRequirements(random: Random, count: number, pool: number):
 }
 
 /** 0 if they do not fit. */
-function clustersFor(requirements: readonly RequirementNeeds[], strategy: AssignmentStrategy): number {
+function clustersFor(requirements: readonly RequirementNeeds[], strategy: MonitorAssignmentStrategy): number {
   try {
     return assignRequirements(requirements, CAPACITY, strategy).clusters.length;
   } catch (error) {

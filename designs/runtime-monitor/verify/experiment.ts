@@ -1,7 +1,7 @@
 // The paper's figures for the whole monitor. Those for the bare network are SortNoC's.
 import { range } from '../../../hdl/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
-import { exact, notReproducible, type Experiment, type Finding } from '../../kit/experiment.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
+import { exact, notReproducible, type Experiment, type ExperimentFinding } from '../../kit/experiment.js';
 import { PAPER } from '../../sortnoc/verify/experiment.js';
 import { compareAssignments } from './assignment-experiment.js';
 import { Cores } from './cores.js';
@@ -11,7 +11,7 @@ import { ScriptedChip, type Step } from './script.js';
 const PROTOTYPE = { timers: 1, checkpoints: 4, ranges: 1, corridors: 1 };
 
 /** Fig. 6: a timer starts two cycles before a period ends, and its stop never comes. */
-function timeout(): Finding {
+function timeout(): ExperimentFinding {
   const chip = new ScriptedChip({
     columns: 1,
     rows: 1,
@@ -38,7 +38,7 @@ function caseStudy(
   requirements: string,
   sound: Step[],
   faulty: Step[],
-): Finding {
+): ExperimentFinding {
   const [falseAlarm, alarm] = [sound, faulty].map((steps) => {
     chip.load(requirements);
     return chip.play(steps, 40) !== undefined;
@@ -60,7 +60,7 @@ const DEADLOCK = `
 const inTurn = (...steps: [tile: number, pc: number][]): Step[] =>
   steps.map(([tile, pc], cycle) => [cycle, tile, pc]);
 
-function latency(chip: ScriptedChip): Finding[] {
+function latency(chip: ScriptedChip): ExperimentFinding[] {
   // The checker lands on tile 0, two hops from the root.
   chip.load('event bad = pc 4 on tile 1 core 0  rule clean: never bad');
   const cycles = chip.play([[0, 1, 4]], 40) ?? 'none';
@@ -74,7 +74,7 @@ function latency(chip: ScriptedChip): Finding[] {
   ];
 }
 
-function memories({ sim }: ScriptedChip): Finding {
+function memories({ sim }: ScriptedChip): ExperimentFinding {
   const bits = (path: string): number => sim.memory(path).depth * sim.memory(path).width;
   const tiles = range(sim.io.irq.length).map((tile) => `tile_${tile}.monitor`);
   const blocks = (paths: string[], kilobits: number): number =>
@@ -91,7 +91,7 @@ function memories({ sim }: ScriptedChip): Finding {
 }
 
 /** Every core reaches a checkpoint in every cycle in which it is not halted. */
-function saturation(chip: ScriptedChip): Finding {
+function saturation(chip: ScriptedChip): ExperimentFinding {
   const [warmUp, cycles] = [20, 500];
   const { sim } = chip;
   chip.load('event beat = pc 4  deadline alive: beat -> beat within 1');
@@ -110,7 +110,7 @@ function saturation(chip: ScriptedChip): Finding {
   );
 }
 
-export function monitorExperiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
+export function monitorExperiment({ seed, onProgress }: DesignTaskOptions<unknown>): Experiment {
   const assignment = compareAssignments(seed);
   onProgress(0.3);
   const chip = new ScriptedChip(PROTOTYPE);

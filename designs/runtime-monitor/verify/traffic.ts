@@ -1,7 +1,7 @@
 // One long run for `tickwire sim`: compiled requirements, random cores, and software that clears each failure.
 import { ApbManager } from '../../../lib/testing/index.js';
 import { Random } from '../../../sim/index.js';
-import type { TrafficOptions } from '../../kit/entry.js';
+import type { DesignTrafficOptions } from '../../kit/entry.js';
 import { runtimeMonitor } from '../monitor.js';
 import { monitorShape } from '../options.js';
 import { CONTROL, VERDICTS } from '../registers.js';
@@ -25,7 +25,7 @@ export function runTraffic({
   seed,
   simulate,
   onProgress,
-}: TrafficOptions<MonitorParameters>): string[] {
+}: DesignTrafficOptions<MonitorParameters>): string[] {
   const options = optionsOf(parameters);
   const { writes, checkers } = compileRequirements(requirements(parameters.stateBits), options);
   const sim = simulate(runtimeMonitor(options));

@@ -1,8 +1,8 @@
 // The paper's figures for the bare network.
 import { memoize } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
-import type { TaskOptions } from '../../kit/entry.js';
-import { exact, notReproducible, trend, type Experiment, type Plot } from '../../kit/experiment.js';
+import type { DesignTaskOptions } from '../../kit/entry.js';
+import { exact, notReproducible, trend, type Experiment, type ExperimentPlot } from '../../kit/experiment.js';
 import { sortNoc } from '../index.js';
 import { geometryOf } from './bench.js';
 import { runLoad, type LoadResult } from './load.js';
@@ -19,7 +19,7 @@ const SIZES = [2, 4, 6, 8];
 /** The baseline is a plain mesh with a sorter that holds each element this long, so it can be no faster. */
 const baselineFloor = (size: number): number => Math.max(2, 1.5 * (2 * size - 2));
 
-export function sortNocExperiment({ seed, onProgress }: TaskOptions<unknown>): Experiment {
+export function sortNocExperiment({ seed, onProgress }: DesignTaskOptions<unknown>): Experiment {
   let done = 0;
   const square = (size: number): Geometry => geometryOf({ columns: size, rows: size, root: undefined });
   const networkOf = memoize((size: number) => simulate(sortNoc(square(size)), { checks: false }));
@@ -35,7 +35,7 @@ export function sortNocExperiment({ seed, onProgress }: TaskOptions<unknown>): E
   const light = run(4, 0.001);
   const at = (rate: number): number => byRate[RATES.indexOf(rate)].meanLatency;
   const ofSize = (size: number): number => bySize[SIZES.indexOf(size)];
-  const shares = ({ histogram }: LoadResult): Plot['series'][0]['points'] => {
+  const shares = ({ histogram }: LoadResult): ExperimentPlot['series'][0]['points'] => {
     const total = [...histogram.values()].reduce((sum, count) => sum + count, 0);
     return [...histogram]
       .sort((a, b) => a[0] - b[0])

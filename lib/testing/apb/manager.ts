@@ -3,7 +3,7 @@ import { TickwireError, type Flipped } from '../../../hdl/index.js';
 import { CheckFailure, type Agent, type Deferred, type Handles, type Stalls } from '../../../sim/index.js';
 import type { Apb } from '../../apb/index.js';
 import { Queue } from '../queue.js';
-import type { AgentOptions, Host } from '../stream-agents.js';
+import type { AgentOptions, AgentHost } from '../stream-agents.js';
 
 /** A write if it has `data`, and a read otherwise. */
 export interface ApbRequest {
@@ -11,6 +11,7 @@ export interface ApbRequest {
   readonly data?: number;
 }
 
+/** What an APB transfer gave back. */
 export interface ApbResponse {
   /** What a read returned. It is 0 for a write. */
   readonly data: number;
@@ -18,6 +19,7 @@ export interface ApbResponse {
   readonly error: boolean;
 }
 
+/** The options of `ApbManager`. */
 export interface ApbManagerOptions extends AgentOptions {
   /** What to do first. */
   readonly requests?: Iterable<ApbRequest>;
@@ -45,7 +47,7 @@ export class ApbManager implements Agent {
   private phase: 'idle' | 'setup' | 'access' = 'idle';
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     private readonly port: Handles<Flipped<Apb>>,
     private readonly options: ApbManagerOptions = {},
   ) {

@@ -1,9 +1,10 @@
 // An APB subordinate for testbenches.
 import type { Agent, Handles, Stalls } from '../../../sim/index.js';
 import type { Apb } from '../../apb/index.js';
-import type { AgentOptions, Host } from '../stream-agents.js';
+import type { AgentOptions, AgentHost } from '../stream-agents.js';
 import { apbPortName, type ApbRequest } from './manager.js';
 
+/** The options of `ApbSubordinate`. */
 export interface ApbSubordinateOptions extends AgentOptions {
   /** Cycles in which it holds `pready` low. */
   readonly stalls?: Stalls;
@@ -24,7 +25,7 @@ export class ApbSubordinate implements Agent {
   private request: ApbRequest | undefined;
 
   constructor(
-    sim: Host,
+    sim: AgentHost,
     private readonly port: Handles<Apb>,
     private readonly options: ApbSubordinateOptions = {},
   ) {

@@ -2,7 +2,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { Random, type BenchContext } from '../../../sim/index.js';
 import type { AxiBurst, AxiResp } from '../../index.js';
-import type { Host } from '../stream-agents.js';
+import type { AgentHost } from '../stream-agents.js';
 import { AxiManager, type AxiManagerOptions } from './manager.js';
 import { AxiMemory, axiReadyPolicies, type AxiMemoryOptions } from './memory.js';
 import { handlesOf, portName, type AxiManagerPort, type AxiStalls, type AxiSubordinatePort } from './port.js';
@@ -115,7 +115,7 @@ export function axiTransaction(
 
 /** What the functions below need of a bench's context. */
 export type AxiFuzzContext = Pick<BenchContext, 'choose' | 'stalls'> & {
-  readonly sim: Host;
+  readonly sim: AgentHost;
 };
 
 function stallsOf({ stalls }: AxiFuzzContext, name: string): AxiStalls {
@@ -147,6 +147,7 @@ const memoryPlan = fc.record({
 
 const RESPONSES: readonly AxiResp[] = ['OKAY', 'EXOKAY', 'SLVERR', 'DECERR'];
 
+/** The options of `fuzzedAxiMemory`. */
 export interface FuzzedAxiMemoryOptions extends AxiMemoryOptions {
   /** False answers everything with OKAY. Defaults to true. */
   readonly errors?: boolean;

@@ -3,7 +3,7 @@ import { TickwireError } from '../../../hdl/index.js';
 import { CheckFailure, type Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
-import type { AgentOptions, Host } from '../stream-agents.js';
+import type { AgentOptions, AgentHost } from '../stream-agents.js';
 import { burstsOfRead, burstsOfWrite, bytesOfRead, type AxiAccessOptions } from './byte-access.js';
 import { driveRequest, handlesOf, portName } from './port.js';
 import type { AxiStalls, AxiSubordinatePort, PortHandles } from './port.js';
@@ -17,6 +17,7 @@ export interface AxiOutcome {
   readonly beats: readonly AxiReadBeat[];
 }
 
+/** The options of `AxiManager`. */
 export interface AxiManagerOptions extends AgentOptions {
   readonly stalls?: AxiStalls;
   /** It raises BREADY and RREADY only after it has seen VALID. Defaults to false. */
@@ -74,7 +75,7 @@ export class AxiManager implements Agent {
   private sawR = false;
 
   constructor(
-    private readonly sim: Host,
+    private readonly sim: AgentHost,
     port: AxiSubordinatePort,
     private readonly options: AxiManagerOptions = {},
   ) {

@@ -3,7 +3,7 @@ import { TickwireError } from '../../../hdl/index.js';
 import type { Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
-import type { AgentOptions, Host } from '../stream-agents.js';
+import type { AgentOptions, AgentHost } from '../stream-agents.js';
 import { handlesOf, portName, readRequest } from './port.js';
 import type { AxiManagerPort, AxiStalls, PortHandles } from './port.js';
 import { SparseMemory } from './sparse-memory.js';
@@ -20,8 +20,10 @@ export const axiReadyPolicies = ['always', 'afterValid', 'afterBoth', 'addressFi
  */
 export type AxiReadyPolicy = (typeof axiReadyPolicies)[number];
 
+/** Which half of AXI a request is on. */
 export type AxiDirection = 'read' | 'write';
 
+/** The options of `AxiMemory`. */
 export interface AxiMemoryOptions extends AgentOptions {
   /** Defaults to a new one, full of zeros. */
   readonly contents?: SparseMemory;
@@ -92,7 +94,7 @@ export class AxiMemory implements Agent {
   private saw = { aw: false, w: false, ar: false };
 
   constructor(
-    sim: Host,
+    sim: AgentHost,
     port: AxiManagerPort,
     private readonly options: AxiMemoryOptions = {},
   ) {

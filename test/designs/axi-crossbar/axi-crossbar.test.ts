@@ -12,7 +12,7 @@ const small = { managers: 2, subordinates: 2, idBits: 1, dataBits: 16 };
 /** Each change of parameters costs a compile, in a campaign and in shrinking alike. */
 // prettier-ignore
 const pinned = {
-  ...small, addrBits: 32, idClassBits: 1, maxInFlight: 8, writeQueueDepth: 4, upstreamCuts: 'aw,ar', downstreamCuts: 'aw,ar',
+  ...small, addressBits: 32, idClassBits: 1, maxInFlight: 8, writeQueueDepth: 4, upstreamCuts: 'aw,ar', downstreamCuts: 'aw,ar',
   linkStages: 0, map: 0, multicast: true, reduction: true, reducers: 2, leaves: 0, checked: false,
 };
 const from = (manager, transaction) => ({ manager, transaction });
@@ -178,7 +178,7 @@ describe('axi-crossbar', () => {
       { start: 0xa000, end: 0xa000, port: 2 },
       { start: 0xf000, end: 0x11000, port: 1 },
     ];
-    assert.throws(() => axiCrossbar({ subordinates: 2, addrBits: 16, map }), {
+    assert.throws(() => axiCrossbar({ subordinates: 2, addressBits: 16, map }), {
       message: `the address map is not legal:
   rule 0 (0x0 to 0x3000, port 0) is for multicast, so it must be a power of two in size, and aligned to that
   rule 1 (0x2000 to 0x4800, port 1) has a bound that is no multiple of 4 KiB

@@ -1,10 +1,5 @@
 import assert from 'node:assert/strict';
-import {
-  coherenceRegionManager,
-  CRM_THESIS_OPTIONS,
-  CrmDriver,
-  crmSystem,
-} from '../../../designs/crm/index.js';
+import { crmManager, crmThesisOptions, CrmDriver, crmSystem } from '../../../designs/crm/index.js';
 import { MemoryModel } from '../../../designs/crm/verify/memory-model.js';
 import { Testbench } from '../../../designs/crm/verify/testbench.js';
 import { simulate } from '../../../sim/index.js';
@@ -76,10 +71,7 @@ describe('crm', () => {
   });
 
   it("runs at the thesis's size: 16 tiles of 4 cores, with 8 tiles in a region", async () => {
-    const bench = new Testbench(
-      simulate(crmSystem(CRM_THESIS_OPTIONS), { checks: false }),
-      CRM_THESIS_OPTIONS,
-    );
+    const bench = new Testbench(simulate(crmSystem(crmThesisOptions), { checks: false }), crmThesisOptions);
     const { sim, driver, cores } = bench;
     const sharers = [0, 2, 4, 6, 8, 10, 15];
     await sim.run(
@@ -106,7 +98,7 @@ describe('crm', () => {
 
   it('works without the tile: the manager alone invalidates a reader, and refuses a stray acknowledgement', () => {
     const options = { directoryWays: 1 };
-    const sim = simulate(coherenceRegionManager(options));
+    const sim = simulate(crmManager(options));
     const { io } = sim;
     const commit = (kind, peer) => {
       assert.equal(io.room.homeQueue.value, 1);

@@ -8,6 +8,7 @@ describe('sortnoc', () => {
   // With every parameter pinned, each planted bug is compiled only once.
   const parameters = { columns: 2, rows: 2, root: 3, linkDepth: 2, timestampBits: 10 };
   itShipsAsADesign('sortnoc', {
+    quick: true,
     small: { columns: 3, rows: 1 },
     runs: 40,
     bugs: {
