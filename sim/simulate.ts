@@ -6,6 +6,7 @@ import { mapPorts } from '../hdl/language/ports.js';
 import { sameType, typeName } from '../hdl/language/types.js';
 import type { Data, ScalarType, Type } from '../hdl/language/typing.js';
 import type { Design } from '../hdl/netlist/design.js';
+import { checkOptions } from './check-options.js';
 import { compile } from './compiler/compile.js';
 import { CoverageTotals, type Coverage } from './coverage.js';
 import type { Agent } from './engine/agents.js';
@@ -27,6 +28,7 @@ export function simulate<P extends ModulePorts>(
   module: Module<P>,
   options: SimulateOptions = {},
 ): Simulation<P> {
+  checkOptions('simulate()', options, { vcd: 0, randomInit: 0, periods: 0, coverage: 0, checks: 0, onTrace: 0 });
   return new Simulator(module, elaborate(module), options);
 }
 

@@ -43,10 +43,12 @@ function chain(
 ): WhenChain {
   const [taken, skipped] = sidesOf(conditionNode(condition, label), parent);
   buildArm(from, taken, label, callSite(), body);
-  return {
+  const rest: WhenChain & { else(): never } = {
     elseWhen: (next, nextBody) => chain(from, skipped, 'elseWhen()', next, nextBody),
     otherwise: (lastBody) => buildArm(from, skipped, 'otherwise()', callSite(), lastBody),
+    else: () => fail('when() has no .else(). Write .otherwise(), or .elseWhen() for a further condition.'),
   };
+  return rest;
 }
 
 /** Makes the assignments, writes and properties in `body` apply only while `condition` holds. */

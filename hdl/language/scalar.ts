@@ -25,6 +25,15 @@ export class ScalarValue implements ScalarParts {
     return this.node.width;
   }
 
+  /** A slip that comes from testbenches, where handles have one. */
+  get value(): never {
+    return fail(`${quotedName(this) ?? 'a signal'} has no .value while hardware is built. Use the signal itself, as in x.eq(3).`);
+  }
+
+  set value(_: unknown) {
+    fail(`${quotedName(this) ?? 'a signal'} has no .value while hardware is built. Drive it with .set().`);
+  }
+
   set(value: unknown): void {
     assign(this as object as Writable, value);
   }

@@ -189,6 +189,11 @@ export class Handle {
     this.onDrive(this);
   }
 
+  /** A slip that comes from RTL, where signals have one. */
+  set(): never {
+    throw new TickwireError(`'${this.path}' is a handle on a signal, and has no .set(). Assign to its .value.`);
+  }
+
   /** `assert.equal(handle, 5)` and `handle + 1` lack `.value`. */
   [Symbol.toPrimitive](): never {
     throw new TickwireError(`'${this.path}' is a handle on a signal. Read it with .value or .big.`);

@@ -33,6 +33,15 @@ function refuses(title, wording, at, body) {
 }
 
 describe('elaboration', () => {
+  refuses("a testbench's write", /'y' has no \.value while hardware is built\. Drive it with \.set/, 'y.value', (io) => {
+    io.y.value = 3;
+  });
+  refuses("a testbench's read", /'a' has no \.value .* as in x\.eq\(3\)/, 'a.value', (io) => {
+    when(io.a.value === 3, () => io.y.set(1));
+  });
+  refuses('else', /Write \.otherwise\(\)/, '.else(', (io) => {
+    when(io.c, () => io.y.set(1)).else(() => io.y.set(2));
+  });
   refuses(
     'a narrow assignment',
     /width mismatch in the assignment to 'y': expected uint\(8\), but 'b' is uint\(4\)\. Widen it with \.zext\(8\)/,

@@ -1,10 +1,11 @@
 // What the engine promises about cost. Nothing here is timed: it counts work, bytes and pages.
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import * as t from '../../hdl/index.js';
 import { WORK_DONE } from '../../sim/compiler/layout.js';
 import { simulate } from '../../sim/index.js';
 import { withThresholds } from '../support/agreement.js';
-import { ROOT, run } from '../support/tools.js';
+import { ROOT, run, scratch } from '../support/tools.js';
 
 const word = t.uint(32);
 
@@ -71,6 +72,43 @@ describe('the engine', () => {
     );
     sim.io.a.value = 0x3fffffff;
     assert.equal(sim.io.y.value, 3);
+  });
+
+  it('wakes a register that an asynchronous reset cleared between two edges', () => {
+    const pulsed = t.defineModule('Pulsed', { calm: t.input(t.bool) }, (io) => {
+      const time = t.reg(t.uint(8), 0);
+      time.set(time.add(1));
+      const clear = t.all(time.add(3).mul(5).eq(40), io.calm.not());
+      for (const name of ['other', 'held']) {
+        const flag = t.withReset(clear, () => t.reg(t.bool, 0, { asyncReset: true, name: `${name}Flag` }));
+        flag.set(1);
+      }
+    });
+    const sim = withThresholds({ partitions: { module: 0, least: 0 } }, () => simulate(pulsed));
+    sim.tick(5);
+    sim.io.calm.value = 1;
+    assert.equal(sim.probe('heldFlag').value, 0);
+    sim.tick();
+    assert.equal(sim.probe('heldFlag').value, 1);
+  });
+
+  it('repeats a steady write after another clock has overwritten its word', async () => {
+    const folder = scratch({
+      'ports.v': `module ports(input fast, input slow, input poke, input [1:0] at, output [7:0] word);
+        reg [7:0] words [0:3];
+        always @(posedge fast) words[at] <= 8'd5;
+        always @(posedge slow) if (poke) words[at] <= 8'd9;
+        assign word = words[at];
+      endmodule`,
+    });
+    const module = await t.importVerilog({ files: [join(folder, 'ports.v')], clocks: ['fast', 'slow'] });
+    const sim = simulate(module, { periods: { slow: 35 } });
+    sim.io.poke.value = 1;
+    sim.tick(1, 'slow');
+    sim.io.poke.value = 0;
+    assert.equal(sim.io.word.value, 9);
+    sim.tick();
+    assert.equal(sim.io.word.value, 5);
   });
 
   it('allocates nothing to set an input, tick and read an output', async () => {
