@@ -28,7 +28,14 @@ export function simulate<P extends ModulePorts>(
   module: Module<P>,
   options: SimulateOptions = {},
 ): Simulation<P> {
-  checkOptions('simulate()', options, { vcd: 0, randomInit: 0, periods: 0, coverage: 0, checks: 0, onTrace: 0 });
+  checkOptions('simulate()', options, {
+    vcd: 0,
+    randomInit: 0,
+    periods: 0,
+    coverage: 0,
+    checks: 0,
+    onTrace: 0,
+  });
   return new Simulator(module, elaborate(module), options);
 }
 
@@ -186,7 +193,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   }
 
   read<T extends Type>(handles: Readable<T>): Data<T> {
-    return readData(handles);
+    return readData(handles) as Data<T>;
   }
 
   write<T extends Type>(handles: Drivable<T>, data: Data<T>): void {

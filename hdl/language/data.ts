@@ -71,14 +71,18 @@ export function encode<T extends Type>(type: T, data: Data<T>, what = 'the value
 
 /** The plain value of a bit pattern: numbers up to 53 bits, bigints beyond, and enumerations by name. */
 export function decode<T extends Type>(type: T, bits: bigint): Data<T> {
-  const known = type as Type as AnyType;
+  return plainValue(type, bits) as Data<T>;
+}
+
+function plainValue(type: Type, bits: bigint): unknown {
+  const known = type as AnyType;
   if (isScalarType(known)) {
     const value = known.kind === 'sint' ? BigInt.asIntN(type.width, bits) : BigInt.asUintN(type.width, bits);
     const name = known.kind === 'enum' ? memberName({ members: known.codes }, value) : undefined;
     return name ?? (type.width <= NUMBER_BITS ? Number(value) : value);
   }
   const entries = partsOf(known).map(
-    (part) => [part.key, decode(part.type, bits >> BigInt(part.low))] as const,
+    (part) => [part.key, plainValue(part.type, bits >> BigInt(part.low))] as const,
   );
   return known.kind === 'vec' ? entries.map(([, value]) => value) : Object.fromEntries(entries);
 }

@@ -27,7 +27,9 @@ export class ScalarValue implements ScalarParts {
 
   /** A slip that comes from testbenches, where handles have one. */
   get value(): never {
-    return fail(`${quotedName(this) ?? 'a signal'} has no .value while hardware is built. Use the signal itself, as in x.eq(3).`);
+    return fail(
+      `${quotedName(this) ?? 'a signal'} has no .value while hardware is built. Use the signal itself, as in x.eq(3).`,
+    );
   }
 
   set value(_: unknown) {

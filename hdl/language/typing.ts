@@ -13,7 +13,6 @@ export interface Type {
   /** @hidden */ readonly $value: unknown;
   /** @hidden */ readonly $signal: unknown;
   /** @hidden */ readonly $literal: unknown;
-  /** @hidden */ readonly $data: unknown;
 }
 
 /** Any hardware value of type `T`. */
@@ -33,8 +32,22 @@ export type Value<T extends Type> = T['$value'] & Typed<T>;
 export type Signal<T extends Type> = T['$signal'] & T['$value'] & Writable<T>;
 /** What may stand where a `T` is expected: a value, or a plain number, member name, object or array. */
 export type Operand<T extends Type> = Typed<T> | T['$literal'];
-/** A value of type `T` as plain JavaScript, as the simulator reads and writes it. */
-export type Data<T extends Type> = T['$data'];
+/** A value of type `T` as plain JavaScript, as the simulator reads and writes it. Up to 53 bits, an integer is a number. */
+export type Data<T extends Type> = T extends { $width(width: infer W): void }
+  ? IntegerData<W>
+  : T extends { readonly fields: infer F extends Fields }
+    ? { -readonly [K in keyof F]: Data<F[K]> }
+    : T extends { readonly element: infer E extends Type }
+      ? Data<E>[]
+      : T extends { $members(member: infer M): void }
+        ? M
+        : unknown;
+
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+/** A number holds 53 bits. */
+type IntegerData<W> = `${W & number}` extends `${'' | 1 | 2 | 3 | 4}${Digit}` | `5${0 | 1 | 2 | 3}`
+  ? number
+  : number | bigint;
 
 // The widths below are method parameters, which TypeScript compares both ways. So 8 and 4 do not mix, while a
 // width computed at run time, `number`, mixes with both.
@@ -46,7 +59,6 @@ export interface UIntType<W extends number = number> extends Type {
   /** @hidden */ readonly $value: UInt<W>;
   /** @hidden */ readonly $signal: UIntSignal<W>;
   /** @hidden */ readonly $literal: number | bigint | boolean;
-  /** @hidden */ readonly $data: number | bigint;
 }
 
 /** The type of two's-complement integers of `W` bits. */
@@ -56,7 +68,6 @@ export interface SIntType<W extends number = number> extends Type {
   /** @hidden */ readonly $value: SInt<W>;
   /** @hidden */ readonly $signal: SIntSignal<W>;
   /** @hidden */ readonly $literal: number | bigint;
-  /** @hidden */ readonly $data: number | bigint;
 }
 
 /** The type whose values are the names `M`. */
@@ -69,7 +80,6 @@ export interface EnumType<M extends string = string> extends Type {
   /** @hidden */ readonly $value: Enum<M>;
   /** @hidden */ readonly $signal: EnumSignal<M>;
   /** @hidden */ readonly $literal: M;
-  /** @hidden */ readonly $data: M;
 }
 
 /** The type of each field of a struct. */
@@ -83,7 +93,6 @@ export interface StructType<F extends Fields = Fields> extends Type {
   /** @hidden */ readonly $value: { readonly [K in keyof F]: Value<F[K]> };
   /** @hidden */ readonly $signal: { readonly [K in keyof F]: Signal<F[K]> };
   /** @hidden */ readonly $literal: { readonly [K in keyof F]: Operand<F[K]> } & { readonly [TYPE]?: never };
-  /** @hidden */ readonly $data: { [K in keyof F]: Data<F[K]> };
 }
 
 /** The type of `N` elements of type `T`. */
@@ -95,7 +104,6 @@ export interface VecType<T extends Type = Type, N extends number = number> exten
   /** @hidden */ readonly $value: Vec<T>;
   /** @hidden */ readonly $signal: VecSignal<T>;
   /** @hidden */ readonly $literal: readonly Operand<T>[] & { readonly [TYPE]?: never };
-  /** @hidden */ readonly $data: Data<T>[];
 }
 
 /** A condition: a `bool` value, or a plain `true` or `false` for one that is known at elaboration. */

@@ -5,18 +5,21 @@ import type { Data, EnumType, StructType, Type, VecType } from '../../hdl/index.
 
 /** Any value of a hardware type, as the simulator reads and writes it. */
 export function arbitraryOf<T extends Type>(type: T): Arbitrary<Data<T>> {
+  return anyValueOf(type) as Arbitrary<Data<T>>;
+}
+
+function anyValueOf(type: Type): Arbitrary<unknown> {
   const { kind, width } = type;
-  const known: Type = type;
-  if (kind === 'enum') return fc.constantFrom(...(known as EnumType).members);
+  if (kind === 'enum') return fc.constantFrom(...(type as EnumType).members);
   if (kind === 'struct')
     return fc.record(
       Object.fromEntries(
-        Object.entries((known as StructType).fields).map(([name, field]) => [name, arbitraryOf(field)]),
+        Object.entries((type as StructType).fields).map(([name, field]) => [name, anyValueOf(field)]),
       ),
     );
   if (kind === 'vec') {
-    const { element, length } = known as VecType;
-    return fc.array(arbitraryOf(element), { minLength: length, maxLength: length });
+    const { element, length } = type as VecType;
+    return fc.array(anyValueOf(element), { minLength: length, maxLength: length });
   }
   const count = 1n << BigInt(width);
   const min = kind === 'sint' ? -(count / 2n) : 0n;

@@ -191,7 +191,9 @@ export class Handle {
 
   /** A slip that comes from RTL, where signals have one. */
   set(): never {
-    throw new TickwireError(`'${this.path}' is a handle on a signal, and has no .set(). Assign to its .value.`);
+    throw new TickwireError(
+      `'${this.path}' is a handle on a signal, and has no .set(). Assign to its .value.`,
+    );
   }
 
   /** `assert.equal(handle, 5)` and `handle + 1` lack `.value`. */

@@ -42,7 +42,17 @@ export interface FuzzOptions {
 /** Hunts for a case that breaks a check, and shrinks it. A bare module gets legal stimulus from its ports. */
 export function fuzz(subject: Module | Bench, options: FuzzOptions = {}): FuzzReport {
   const started = performance.now();
-  checkOptions('fuzz()', options, { runs: 0, seconds: 0, seed: 0, parameters: 0, guided: 0, randomInit: 0, resets: 0, corpus: 0, shrinkSeconds: 0 });
+  checkOptions('fuzz()', options, {
+    runs: 0,
+    seconds: 0,
+    seed: 0,
+    parameters: 0,
+    guided: 0,
+    randomInit: 0,
+    resets: 0,
+    corpus: 0,
+    shrinkSeconds: 0,
+  });
   const { seed = 1, seconds = Infinity, shrinkSeconds = DEFAULT_SHRINK_SECONDS } = options;
   const runs =
     options.runs === undefined && seconds < Infinity

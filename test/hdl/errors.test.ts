@@ -33,9 +33,14 @@ function refuses(title, wording, at, body) {
 }
 
 describe('elaboration', () => {
-  refuses("a testbench's write", /'y' has no \.value while hardware is built\. Drive it with \.set/, 'y.value', (io) => {
-    io.y.value = 3;
-  });
+  refuses(
+    "a testbench's write",
+    /'y' has no \.value while hardware is built\. Drive it with \.set/,
+    'y.value',
+    (io) => {
+      io.y.value = 3;
+    },
+  );
   refuses("a testbench's read", /'a' has no \.value .* as in x\.eq\(3\)/, 'a.value', (io) => {
     when(io.a.value === 3, () => io.y.set(1));
   });

@@ -97,3 +97,10 @@ export const mode: 'idle' | 'run' = sim.io.mode.value;
 sim.io.y.value = 1;
 // @ts-expect-error no such field
 sim.write(sim.io.pair, { set: 1, other: 2 });
+
+export const narrow: { set: number; value: number }[] = t.decode(t.vec(pair, 2), 0n);
+export const widest: number = t.decode(sint(53), 0n);
+// @ts-expect-error past 53 bits it is a bigint
+export const tooWide: number = t.decode(uint(54), 0n);
+// @ts-expect-error a width that is not known may be past 53 bits
+export const unknownWidth: number = t.decode(uint(Math.min(8, 9)), 0n);

@@ -60,7 +60,10 @@ describe('simulate', () => {
     assert.throws(() => (io.out.offset.value = 1), /only an input of the top module can be driven/);
     assert.throws(() => io.at + 1, /Read it with \.value/);
     assert.throws(() => io.at.set(1), /has no \.set\(\)\. Assign to its \.value/);
-    assert.throws(() => simulate(store(4), { vdc: 'a.vcd' }), /simulate\(\) has no option 'vdc'\. It has vcd, /);
+    assert.throws(
+      () => simulate(store(4), { vdc: 'a.vcd' }),
+      /simulate\(\) has no option 'vdc'\. It has vcd, /,
+    );
     assert.throws(() => simulate(store(4), 'a.vcd'), /takes its options as an object/);
   });
 
