@@ -35,13 +35,16 @@ async function bundled(): Promise<Benchmark[]> {
   const named = (name: string): Workload => workloads.find((workload) => workload.name === name) as Workload;
   const all = [
     ...workloads.flatMap(speed),
-    traced(named('sortnoc-4x4')),
+    ...['sortnoc-4x4', 'crossbar-4x4', 'l2-hyve'].map((name) => traced(named(name))),
+    startup('cache.js', named('l2-hyve')),
+    startup('axi-crossbar.js', named('crossbar-4x4')),
     startup('sortnoc.js', named('sortnoc-8x8')),
     ...scaling,
     findExampleBug,
     twoWorkers,
     fuzzAgainstFreeRunning('sortnoc', SORTNOC_4X4, named('sortnoc-4x4')),
     fuzzAgainstFreeRunning('axi-crossbar', {}, named('crossbar-4x4')),
+    fuzzAgainstFreeRunning('crm', {}, named('crm-4')),
     campaignMemory,
     vcdReading(named('sortnoc-4x4')),
   ];

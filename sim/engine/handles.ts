@@ -86,6 +86,17 @@ export interface Source {
   readonly onDrive?: (handle: Handle) => void;
 }
 
+/** An enumeration's codes as numbers, both ways. */
+interface Members {
+  readonly names: ReadonlyMap<number, string>;
+  readonly codes: ReadonlyMap<string, number>;
+}
+
+function membersOf({ codes }: EnumType): Members {
+  const pairs = [...codes].map(([name, code]) => [name, Number(code)] as const);
+  return { codes: new Map(pairs), names: new Map(pairs.map(([name, code]) => [code, name])) };
+}
+
 export class Handle {
   readonly [TYPE]: ScalarType;
   readonly width: number;
@@ -98,6 +109,10 @@ export class Handle {
   private readonly settles: boolean;
   private readonly plain: boolean;
   private readonly limit: number;
+  /** The numbers that can be set as they are, from `least` up to but not including `past`. */
+  private readonly least: number;
+  private readonly past: number;
+  private readonly members: Members | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -114,6 +129,9 @@ export class Handle {
     this.onDrive = source.onDrive;
     this.plain = type.kind === 'uint' && type.width <= NUMBER_BITS;
     this.limit = 2 ** type.width;
+    this.least = type.kind === 'sint' ? -Math.floor(this.limit / 2) : 0;
+    this.past = type.kind === 'enum' || type.width > NUMBER_BITS ? -Infinity : this.least + this.limit;
+    this.members = type.kind === 'enum' && type.width <= NUMBER_BITS ? membersOf(type) : undefined;
   }
 
   private locate(): number {
@@ -129,25 +147,26 @@ export class Handle {
       throw new TickwireError(
         `'${this.path}' has ${type.width} bits, too many for a number. Read it with .big.`,
       );
-    if (type.kind === 'enum') return memberName({ members: type.codes }, BigInt(bits)) ?? bits;
+    if (this.members) return this.members.names.get(bits) ?? bits;
     return 2 * bits >= this.limit ? bits - this.limit : bits;
   }
 
   set value(value: unknown) {
-    if (
-      this.plain &&
-      typeof value === 'number' &&
-      value >= 0 &&
-      value < this.limit &&
-      Number.isInteger(value)
-    ) {
-      this.driveNumber(value);
-    } else if (this.plain && typeof value === 'boolean' && this.width === 1) this.driveNumber(value ? 1 : 0);
+    const number = this.asNumber(value);
+    if (number !== undefined) this.driveNumber(number);
     else {
       const bits = scalarBits(this[TYPE], value);
       if (typeof bits === 'string') throw new TickwireError(`cannot set '${this.path}': ${bits}.`);
       this.bits = bits;
     }
+  }
+
+  /** The bits of a value that fits, where they can be had without a bigint. */
+  private asNumber(value: unknown): number | undefined {
+    if (typeof value === 'string') return this.members?.codes.get(value);
+    if (typeof value === 'boolean') return this.plain && this.width === 1 ? Number(value) : undefined;
+    if (typeof value !== 'number' || !Number.isInteger(value) || value < this.least || value >= this.past) return undefined;
+    return value < 0 ? value + this.limit : value;
   }
 
   get big(): bigint {

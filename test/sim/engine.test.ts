@@ -114,7 +114,8 @@ describe('the engine', () => {
   it('allocates nothing to set an input, tick and read an output', async () => {
     const bytesAllocated = (extra) =>
       measure(
-        `const ports = { step: t.input(t.uint(16)), total: t.output(t.uint(16)) };
+        `const ports = { step: t.input(t.uint(16)), total: t.output(t.uint(16)),
+          bias: t.input(t.sint(8)), mode: t.input(t.enumeration(['up', 'down'])) };
         const sim = simulate(t.defineModule('Sum', ports, (io) => {
           const total = t.reg(t.uint(16), 0);
           total.set(total.add(io.step));
@@ -124,6 +125,8 @@ describe('the engine', () => {
         const cycles = () => {
           for (let i = 0; i < 200_000; i++) {
             sim.io.step.value = i & 0xffff;
+            sim.io.bias.value = -(i & 127) | 0;
+            sim.io.mode.value = sim.io.mode.value === 'up' ? 'down' : 'up';
             sim.tick();
             seen ^= sim.io.total.value;
             ${extra}
