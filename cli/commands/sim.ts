@@ -54,7 +54,7 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     show(sim, 0, signals);
     running = { sim, since: performance.now() };
   };
-  const preview = (patterns: readonly string[]): void =>
+  const preview = (patterns?: readonly string[]): void =>
     running && show(running.sim, running.sim.cycle + 1, signals ?? patterns);
 
   try {
@@ -104,13 +104,14 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     }
     const ports = portPaths(sim.module);
     const always = shown.signals ? undefined : ports.length <= SIGNALS_SHOWN ? ports : [];
-    const waveform = textOfRecording(shown.sink.bytes, {
+    // Only as many cycles as fit across the terminal.
+    const [waveform] = textOfRecording(shown.sink.bytes, {
       always,
       ifActive: ports,
       most: SIGNALS_SHOWN,
       markLast: false,
       maxColumns: CYCLES_SHOWN,
-    }).text;
+    }).text.split('\n\n');
     const speed = `${sim.module.name}: compiled in ${Math.round(since - begun)} ms, ran ${formatCount(cycles)} cycles in ${seconds.toFixed(2)} s (${formatCount(cycles / seconds)} cycles per second).`;
     const text = [
       [

@@ -18,8 +18,8 @@ export interface DesignTaskOptions<Parameters = ParameterValues> {
 export interface DesignTrafficOptions<Parameters = ParameterValues> extends DesignTaskOptions<Parameters> {
   /** About how long to run. */
   readonly cycles: number;
-  /** Makes the short waveform show these signals from the next cycle on, in place of the ports from the start. */
-  readonly preview: (signals: readonly string[]) => void;
+  /** Makes the short waveform start at the next cycle, and show these signals in place of the ports. */
+  readonly preview: (signals?: readonly string[]) => void;
   /** Starts the simulation, with the waveform that the user asked for. */
   readonly simulate: <P extends ModulePorts>(module: Module<P>) => Simulation<P>;
 }

@@ -17,6 +17,7 @@ function randomTraffic({
   seed,
   simulate,
   onProgress,
+  preview,
 }: DesignTrafficOptions<CacheParameters>): string[] {
   const sim = simulate(moduleOf(parameters));
   const random = new Random(seed);
@@ -37,6 +38,10 @@ function randomTraffic({
     },
   });
   const responses = (): number => harness.clients.reduce((sum, { progress }) => sum + progress, 0);
+  if (parameters.initSweep) {
+    sim.tick(parameters.sets - 1);
+    preview();
+  }
   let [answered, answeredAt] = [0, parameters.sets];
   while (!harness.isFinished()) {
     if (responses() > answered) [answered, answeredAt] = [responses(), sim.cycle];

@@ -4,7 +4,7 @@ import { defineBench, Random, simulate, type Simulation } from '../../../sim/ind
 import type { BundledDesign } from '../../kit/entry.js';
 import { exact, trend } from '../../kit/experiment.js';
 import { soc, socRequirements, type SocPorts } from '../index.js';
-import { MONITOR_LATENCY, Rounds, type Round, type Software } from './rounds.js';
+import { MONITOR_LATENCY, Rounds, type Round } from './rounds.js';
 
 interface Parameters {
   workers: number;
@@ -51,13 +51,11 @@ function play(
   sim: Simulation<SocPorts>,
   deadline: number,
   list: readonly Round[],
-  onLoaded?: Software['onLoaded'],
 ): Rounds {
   const rounds = new Rounds(sim, {
     program: programFor(deadline, sim.io.workers.length),
     deadline,
     rounds: list,
-    onLoaded,
   });
   while (!rounds.finished) sim.tick(8);
   sim.tick(MONITOR_LATENCY);
@@ -77,9 +75,15 @@ export const design: BundledDesign<Parameters> = {
       first: random.below(1000),
       stride: 100,
     }));
-    const { durations, late } = play(sim, deadline, list, () =>
-      preview(['core_0.state', 'core_?.probe.pc.valid', 'ram.axi.{aw,ar}.valid', 'ram.axi.r.valid', 'irq']),
-    );
+    const state = sim.probe<string>('core_0.state');
+    const showsFirstMeeting = sim.attach({
+      sample() {
+        if (state.value !== 'meeting') return;
+        preview(['core_?.state', 'ram.axi.{aw,w,b}.valid', 'irq']);
+        sim.detach(showsFirstMeeting);
+      },
+    });
+    const { durations, late } = play(sim, deadline, list);
     return [
       `${parameters.workers} workers met at the barrier ${list.length} times, and every sum was right.`,
       `The monitor found the order kept. The longest round took ${Math.max(...durations)} cycles, and ${late} missed the deadline of ${deadline}.`,

@@ -16,7 +16,6 @@ export interface Software {
   readonly deadline: number;
   readonly rounds: readonly Round[];
   readonly stalls?: (channel: string) => Stalls;
-  readonly onLoaded?: () => void;
 }
 
 /** The cycles that an event takes, at most, from a worker to the interrupt. */
@@ -56,7 +55,6 @@ export class Rounds {
     let loaded = 0;
     const onTransfer = (): void => {
       if (++loaded < program.writes.length) return;
-      software.onLoaded?.();
       sources.forEach((source, i) =>
         rounds.forEach((round) => source.push({ first: firstOf(round, i), last: round.last })),
       );
