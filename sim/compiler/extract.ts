@@ -1,7 +1,7 @@
 // Copies the words that one partition needs into a graph of their own. Entries, and words that an earlier
 // partition has computed, become loads.
-import { operandsOf, rewrite, type Body } from './rewrite.js';
 import type { Plan } from './plan.js';
+import { operandsOf, rewrite, type Body } from './rewrite.js';
 import { Op, type Word } from './words.js';
 
 export function extract(

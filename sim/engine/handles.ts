@@ -165,7 +165,8 @@ export class Handle {
   private asNumber(value: unknown): number | undefined {
     if (typeof value === 'string') return this.members?.codes.get(value);
     if (typeof value === 'boolean') return this.plain && this.width === 1 ? Number(value) : undefined;
-    if (typeof value !== 'number' || !Number.isInteger(value) || value < this.least || value >= this.past) return undefined;
+    if (typeof value !== 'number' || !Number.isInteger(value) || value < this.least || value >= this.past)
+      return undefined;
     return value < 0 ? value + this.limit : value;
   }
 

@@ -47,11 +47,7 @@ const bench = defineBench<SocPorts, Parameters>({
   },
 });
 
-function play(
-  sim: Simulation<SocPorts>,
-  deadline: number,
-  list: readonly Round[],
-): Rounds {
+function play(sim: Simulation<SocPorts>, deadline: number, list: readonly Round[]): Rounds {
   const rounds = new Rounds(sim, {
     program: programFor(deadline, sim.io.workers.length),
     deadline,
