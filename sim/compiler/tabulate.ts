@@ -28,12 +28,15 @@ export function tabulate(body: Body, placeTable: (bytes: Uint8Array) => number):
   };
   if (!supports.some((_, word) => tabulated(word))) return body;
 
+  const known = new Map<string, Map<Word, bigint[]>>();
   return rewrite(body, {
     inputsOf: (word) => (tabulated(word) ? [supports[word]?.source ?? 0] : operandsOf(graph, word)),
     replace(word, copy, [source]) {
       const support = tabulated(word);
       if (!support) return undefined;
-      const values = valuesOf(graph, word, support);
+      const key = `${support.source} ${support.low} ${support.high}`;
+      if (!known.has(key)) known.set(key, new Map([[support.source, indicesOf(support)]]));
+      const values = valuesOf(graph, word, known.get(key) as Map<Word, bigint[]>);
       const width = values.reduce((any, value) => any | value).toString(2).length;
       const stride = bytesFor(width);
       const bytes = new Uint8Array(stride * values.length).map((_, at) =>
@@ -76,21 +79,19 @@ function findSupports(graph: WordGraph): (Support | undefined)[] {
   return supports;
 }
 
-/** The value of `root` for each value of its support. */
-function valuesOf(graph: WordGraph, root: Word, { source, low, high }: Support): bigint[] {
+const indicesOf = ({ low, high }: Support): bigint[] =>
+  Array.from({ length: 2 ** (high - low) }, (_, index) => BigInt(index) << BigInt(low));
+
+/** The value of `root` at each index. `values` has those of the source, and keeps those of the words between. */
+function valuesOf(graph: WordGraph, root: Word, values: Map<Word, bigint[]>): bigint[] {
+  const [indices] = values.values();
   const cone = new Set([root]);
-  for (const word of cone)
-    if (word !== source) for (const operand of operandsOf(graph, word)) cone.add(operand);
-  const indices = Array.from({ length: 2 ** (high - low) }, (_, index) => BigInt(index) << BigInt(low));
-  const values = new Map<Word, bigint[]>([[source, indices]]);
+  for (const word of cone) if (!values.has(word)) for (const operand of operandsOf(graph, word)) cone.add(operand);
   for (const word of Int32Array.from(cone).sort()) {
-    if (word === source) continue;
+    if (values.has(word)) continue;
     const [op, width, constant] = [graph.op(word), graph.width(word), graph.value(word) ?? 0n];
     const [a, b, c] = operandsOf(graph, word).map((operand) => values.get(operand) as bigint[]);
-    values.set(
-      word,
-      indices.map((_, i) => (op <= Op.Const ? constant : evaluate(op, width, a[i], b[i], c[i]))),
-    );
+    values.set(word, indices.map((_, i) => (op <= Op.Const ? constant : evaluate(op, width, a[i], b[i], c[i]))));
   }
   return values.get(root) as bigint[];
 }
