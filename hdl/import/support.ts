@@ -35,6 +35,7 @@ export class Support {
   /** Nets whose values cannot be known, with the reason. */
   readonly unknown = new Map<Bit, Problem>();
   private readonly names = new Map<Bit, [name: string, site: CallSite]>();
+  private readonly readers = new Map<Bit, YosysCell[]>();
 
   /** `clocks` are the nets that carry a clock into this module. */
   constructor(
@@ -61,7 +62,7 @@ export class Support {
         ),
       );
 
-    const readers = new Map<Bit, YosysCell[]>();
+    const { readers } = this;
     for (const cell of cells) {
       const problem = this.problemOf(cell);
       if (problem) this.spoil(cell, problem);
@@ -91,7 +92,15 @@ export class Support {
   keeps(cell: YosysCell): boolean {
     return (
       !IGNORED.test(cell.type) &&
+      !this.isLeftOver(cell) &&
       !connectionsOf(cell, 'output').some(([, bits]) => bits.some((bit) => this.unknown.has(bit)))
+    );
+  }
+
+  /** Yosys makes a flip-flop of each of its own temporaries in a clocked block, though nothing reads it. */
+  private isLeftOver(cell: YosysCell): boolean {
+    return (
+      isFlipFlop(cell) && cell.connections.Q.every((bit) => !this.readers.has(bit) && !this.names.has(bit))
     );
   }
 

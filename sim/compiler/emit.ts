@@ -3,6 +3,7 @@ import { Code, type ModuleBuilder } from './assembler.js';
 import { bytesFor, type Allocator } from './block.js';
 import { dropDecided } from './decided.js';
 import type { Work } from './dispatch.js';
+import { duplicate } from './duplicate.js';
 import { FunctionWriter } from './function-writer.js';
 import { place } from './place.js';
 import type { Body } from './rewrite.js';
@@ -22,7 +23,7 @@ export interface Addressing {
 export function emitEffects(module: ModuleBuilder, body: Body, { base, scratch }: Addressing): Work {
   const placeTable = (bytes: Uint8Array): number =>
     module.constants(bytes, () => scratch.allocate(bytes.length));
-  const { graph, effects } = tabulate(dropDecided(body), placeTable);
+  const { graph, effects } = duplicate(tabulate(dropDecided(body), placeTable));
   const ordered = schedule(graph, effects, place(graph, effects));
   const parts = split(graph, ordered);
   const spills = new Map<Word, number>();

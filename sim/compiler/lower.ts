@@ -139,7 +139,7 @@ export class Lowering {
     }
     return (
       this.computeUnpacked(scope, node) ??
-      fromLimbs(
+      pieces.of(
         this.compute(
           node,
           node.args.map((arg) => this.limbsOf(scope, arg)),

@@ -1,7 +1,7 @@
 // A value as runs of bits in machine words. Joining and slicing only rearrange the runs, so a struct that is
 // packed and unpacked again costs nothing, and fields that travel together stay in the word that they came in.
 import { limbCount, limbWidth, type Limbs } from './limbs.js';
-import type { Word, WordGraph } from './words.js';
+import { Op, type Word, type WordGraph } from './words.js';
 
 /** `width` bits of `word`, from bit `low` up. */
 export interface Piece {
@@ -24,6 +24,16 @@ export class PieceMath {
   /** A piece as a word of its own. */
   alone({ word, low, width }: Piece): Word {
     return this.g.truncate(this.g.shr(word, low), width);
+  }
+
+  /** A computed value as pieces. One that folded to a field of another word is seen as that again. */
+  of(limbs: Limbs, width: number): Pieces {
+    const { g } = this;
+    if (limbs.length !== 1) return fromLimbs(limbs, width);
+    const isMasked = g.op(limbs[0]) === Op.And && g.value(g.b(limbs[0])) === (1n << BigInt(width)) - 1n;
+    const word = isMasked ? g.a(limbs[0]) : limbs[0];
+    const low = g.op(word) === Op.Shr ? g.value(g.b(word)) : undefined;
+    return [low === undefined ? { word, low: 0, width } : { word: g.a(word), low: Number(low), width }];
   }
 
   pack(pieces: Pieces, width: number): Limbs {

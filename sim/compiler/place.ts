@@ -110,7 +110,7 @@ function sink(
 
 const parentOf = (region: Region): Region => region.fork?.parent ?? region;
 
-function commonRegion(a: Region, b: Region): Region {
+export function commonRegion(a: Region, b: Region): Region {
   while (a !== b) {
     if (a.depth >= b.depth) a = parentOf(a);
     else b = parentOf(b);

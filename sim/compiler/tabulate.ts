@@ -86,12 +86,16 @@ const indicesOf = ({ low, high }: Support): bigint[] =>
 function valuesOf(graph: WordGraph, root: Word, values: Map<Word, bigint[]>): bigint[] {
   const [indices] = values.values();
   const cone = new Set([root]);
-  for (const word of cone) if (!values.has(word)) for (const operand of operandsOf(graph, word)) cone.add(operand);
+  for (const word of cone)
+    if (!values.has(word)) for (const operand of operandsOf(graph, word)) cone.add(operand);
   for (const word of Int32Array.from(cone).sort()) {
     if (values.has(word)) continue;
     const [op, width, constant] = [graph.op(word), graph.width(word), graph.value(word) ?? 0n];
     const [a, b, c] = operandsOf(graph, word).map((operand) => values.get(operand) as bigint[]);
-    values.set(word, indices.map((_, i) => (op <= Op.Const ? constant : evaluate(op, width, a[i], b[i], c[i]))));
+    values.set(
+      word,
+      indices.map((_, i) => (op <= Op.Const ? constant : evaluate(op, width, a[i], b[i], c[i]))),
+    );
   }
   return values.get(root) as bigint[];
 }

@@ -273,6 +273,13 @@ export function randomCircuit(
               resize(selector.mul(selector), width),
             );
         },
+        function neededByRareBranches() {
+          const shared = x
+            .mul(y)
+            .trunc(x.width)
+            .add(t.mux(bit(a), y.not(), x.shr(1)));
+          return t.mux(bit(b), shared.add(y), x).xor(t.mux(bit(c), t.mux(bit(d), shared.sub(x), y), y.neg()));
+        },
         function testedTwice() {
           const inner = t.mux(bit(c), x.add(y), x.sub(y));
           return t.mux(
