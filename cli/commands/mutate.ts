@@ -12,7 +12,13 @@ interface Flags extends DesignFlags {
 export async function run(words: string[], flags: Flags): Promise<Result> {
   const { bench, parameters } = await loadDesign(designSource(words, flags));
   const { text, mutants, survivors, score, seconds } = await withProgress(({ bar }) =>
-    mutate(bench, { ...flags, parameters, onProgress: (done, total) => bar(done / total) }),
+    mutate(bench, {
+      mutants: flags.mutants,
+      runs: flags.runs,
+      seed: flags.seed,
+      parameters,
+      onProgress: (done, total) => bar(done / total),
+    }),
   );
   const json = {
     mutants: mutants.length,

@@ -24,7 +24,8 @@ export async function run(
     throw new TickwireError(`${path} does not say where its design is. Name the design after it.`);
   const design = await loadDesign(source);
   const result = replay(design.bench, loadCase(path, design.bench), {
-    ...flags,
+    vcd: flags.vcd,
+    shrink: flags.shrink,
     onTrace: (line) => console.log(line),
   });
   const { failure, cycles, rejectedBy } = result;
