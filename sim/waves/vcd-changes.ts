@@ -144,8 +144,8 @@ function writeVariable(code: Code, variable: number): void {
   const advance = (by: () => Code): Code => by().get(OUT).int('add').set(OUT);
   const isAboveLowest = (): Code => code.get(word).get(variable).load(4, LOWEST).int('ne');
   const stepDown = (): Code => code.get(word).i32(4).int('sub').set(word);
-  const writeDigits = (): void => {
-    for (let byte = 0; byte < 4; byte++) {
+  const writeBytes = (...places: number[]): void => {
+    for (const byte of places) {
       code
         .get(OUT)
         .get(bits)
@@ -175,11 +175,14 @@ function writeVariable(code: Code, variable: number): void {
     .tee(zeros)
     .int('shl')
     .set(bits);
-  writeDigits();
+  writeBytes(0, 1);
+  code.get(zeros).i32(16).int('less').open('if');
+  writeBytes(2, 3);
+  code.op('end');
   advance(() => code.i32(32).get(zeros).int('sub'));
   code.while(isAboveLowest, () => {
     stepDown().get(word).load(4, 0).set(bits);
-    writeDigits();
+    writeBytes(0, 1, 2, 3);
     advance(() => code.i32(32));
   });
   code.get(OUT).get(variable).load(8, TAIL).store(8, 0);

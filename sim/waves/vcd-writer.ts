@@ -24,6 +24,7 @@ export interface RecordOptions {
 }
 
 const BUFFER_BYTES = 1 << 18;
+const [HASH, ZERO, NEWLINE] = Buffer.from('#0\n');
 
 export class VcdWriter implements Recorder {
   readonly from: number;
@@ -140,7 +141,19 @@ export class VcdWriter implements Recorder {
 
   private stamp(time: number): void {
     const stamp = (time + this.shift) * this.scale;
-    if (stamp > this.lastStamp) this.text(`#${(this.lastStamp = stamp)}\n`);
+    if (stamp <= this.lastStamp) return;
+    this.lastStamp = stamp;
+    // A string for each stamp would cost as much as a small design's whole cycle.
+    let end = this.length + 2;
+    for (let power = 10; power <= stamp; power *= 10) end++;
+    this.buffer[this.length] = HASH;
+    for (let at = end - 1, rest = stamp; at > this.length; at--) {
+      const tens = Math.floor(rest / 10);
+      this.buffer[at] = ZERO + rest - 10 * tens;
+      rest = tens;
+    }
+    this.buffer[end] = NEWLINE;
+    this.length = end + 1;
   }
 
   private text(text: string): void {
@@ -151,7 +164,10 @@ export class VcdWriter implements Recorder {
     const { cycles, periods } = this.timeline;
     for (let i = 0; i < cycles.length; i++) {
       const level = Number(time < (cycles[i] + 0.5) * periods[i]);
-      if (level !== this.clockLevels[i]) this.text(`${(this.clockLevels[i] = level)}${this.clockCodes[i]}\n`);
+      if (level === this.clockLevels[i]) continue;
+      this.buffer[this.length++] = ZERO + (this.clockLevels[i] = level);
+      this.text(this.clockCodes[i]);
+      this.buffer[this.length++] = NEWLINE;
     }
   }
 
