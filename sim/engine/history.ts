@@ -62,8 +62,13 @@ export class History {
       current.totalEdges = 0;
     }
     const at = current.entries * wordCount;
-    for (let i = 0; i < wordCount; i++) current.inputs[at + i] = machine.words[firstWord + i];
-    current.edges[current.entries++] = edges;
+    let isNew = current.entries === 0;
+    for (let i = 0; i < wordCount; i++) {
+      current.inputs[at + i] = machine.words[firstWord + i];
+      isNew ||= current.inputs[at + i] !== current.inputs[at + i - wordCount];
+    }
+    if (isNew) current.edges[current.entries++] = edges;
+    else current.edges[current.entries - 1] += edges;
     current.totalEdges += edges;
   }
 
