@@ -3,7 +3,7 @@
 import { limbCount, limbWidth, type Limbs } from './limbs.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
-/** `width` bits of `word`, from bit `low` up. */
+/** `width` bits of `word`, from bit `low` up. They end by bit 64. */
 export interface Piece {
   readonly word: Word;
   readonly low: number;
@@ -33,7 +33,8 @@ export class PieceMath {
     const isMasked = g.op(limbs[0]) === Op.And && g.value(g.b(limbs[0])) === (1n << BigInt(width)) - 1n;
     const word = isMasked ? g.a(limbs[0]) : limbs[0];
     const low = g.op(word) === Op.Shr ? g.value(g.b(word)) : undefined;
-    return [low === undefined ? { word, low: 0, width } : { word: g.a(word), low: Number(low), width }];
+    const isField = low !== undefined && Number(low) + width <= 64;
+    return [isField ? { word: g.a(word), low: Number(low), width } : { word, low: 0, width }];
   }
 
   pack(pieces: Pieces, width: number): Limbs {

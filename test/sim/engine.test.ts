@@ -74,6 +74,16 @@ describe('the engine', () => {
     assert.equal(sim.io.y.value, 3);
   });
 
+  it('joins a field that is wider than what is left of its word', () => {
+    const sim = simulate(
+      t.defineModule('Joined', { a: t.input(t.uint(64)), y: t.output(t.uint(70)) }, ({ a, y }) =>
+        y.set(t.cat(a.slice(63, 40).zext(30).add(0), a.trunc(40)).not()),
+      ),
+    );
+    sim.io.a.big = 2n ** 64n - 2n;
+    assert.equal(sim.io.y.big, (63n << 64n) + 1n);
+  });
+
   it('wakes a register that an asynchronous reset cleared between two edges', () => {
     const pulsed = t.defineModule('Pulsed', { calm: t.input(t.bool) }, (io) => {
       const time = t.reg(t.uint(8), 0);
