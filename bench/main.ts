@@ -36,9 +36,9 @@ async function bundled(): Promise<Benchmark[]> {
   const all = [
     ...workloads.flatMap(speed),
     ...['sortnoc-4x4', 'crossbar-4x4', 'l2-hyve'].map((name) => traced(named(name))),
-    startup('cache.js', named('l2-hyve')),
-    startup('axi-crossbar.js', named('crossbar-4x4')),
-    startup('sortnoc.js', named('sortnoc-8x8')),
+    startup('cache.ts', named('l2-hyve')),
+    startup('axi-crossbar.ts', named('crossbar-4x4')),
+    startup('sortnoc.ts', named('sortnoc-8x8')),
     ...scaling,
     findExampleBug,
     twoWorkers,

@@ -1,6 +1,6 @@
 // Cycles per second against Verilator, on the same self-stimulating design.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { toVerilog } from 'tickwire';
 import { simulate } from 'tickwire/sim';
@@ -77,11 +77,12 @@ export const startup = (file: string, workload: Workload): Benchmark => ({
   run() {
     const design = join(FOLDER, 'edited.ts');
     mkdirSync(FOLDER, { recursive: true });
+    const source = readFileSync(new URL(`workloads/${file}`, import.meta.url), 'utf8')
+      .replace('../workload.js', '../../bench/workload.js')
+      .replace('export default', 'const workloads =');
+    const chosen = `export default workloads.find(({ name }) => name === '${workload.name}')!.make('busy');`;
     const times = [1, 2, 3].map(() => {
-      writeFileSync(
-        design,
-        `import all from '../../bench/workloads/${file}';\n// ${Math.random()}\nexport default all.find(({ name }) => name === '${workload.name}')!.make('busy');\n`,
-      );
+      writeFileSync(design, `${source}${chosen}\n// ${Math.random()}\n`);
       const started = performance.now();
       execFileSync(process.execPath, ['dist/cli/main.js', 'sim', design, '--cycles', '1']);
       return (performance.now() - started) / 1000;

@@ -11,6 +11,7 @@ export async function importDesignFile(file: string): Promise<Record<string, unk
   const extension = extname(file);
   if (!/^\.[cm]?[jt]sx?$/i.test(extension))
     throw new TickwireError(`${basename(file)} is not a design: expected a TypeScript or JavaScript file.`);
+  await preloadLibraries(file);
   (await import('tsx/esm/api')).register();
   (await import('tsx/cjs/api')).register();
   try {
@@ -21,6 +22,13 @@ export async function importDesignFile(file: string): Promise<Record<string, unk
   } catch (error) {
     throw explain(error);
   }
+}
+
+/** Our own files load several times faster before the loader stands in their way. */
+async function preloadLibraries(file: string): Promise<void> {
+  const text = readTextFile(file);
+  if (text.includes('tickwire/lib')) await import('../lib/index.js');
+  if (text.includes('tickwire/designs')) await import('../designs/index.js');
 }
 
 /** The loader reads only UTF-8 and lower-case extensions. Anything else gets a copy beside it, where its imports resolve. */
