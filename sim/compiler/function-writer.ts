@@ -274,6 +274,3 @@ export class FunctionWriter {
     }
   }
 }
-import { dropDecided } from './decided.js';
-import type { Body } from './rewrite.js';
-import { tabulate } from './tabulate.js';
