@@ -111,6 +111,9 @@ export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text
   const signed = (symbol: string): string => `$unsigned($signed(${a.text}) ${symbol} $signed(${b.text}))`;
   const allOnes = (): string => literal(width, ones(width));
 
+  // Icarus 11 gives 0 for some values of over 64 bits that are divided by 1.
+  const unlessByOne = (quotient: string): string =>
+    width > 64 ? `${b.text} == ${width}'d1 ? ${a.text} : ${quotient}` : quotient;
   switch (op) {
     case 'sub':
     case 'and':
@@ -134,7 +137,7 @@ export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text
     case 'xorR':
       return { text: `${REDUCTION[op]}${atom(a)}`, top: 'reduce' };
     case 'divu':
-      return choice(`${b.text} == ${zero}`, allOnes(), `${a.text} / ${b.text}`);
+      return choice(`${b.text} == ${zero}`, allOnes(), unlessByOne(`${a.text} / ${b.text}`));
     case 'remu':
       return choice(`${b.text} == ${zero}`, a.text, `${a.text} % ${b.text}`);
     // Dividing the most negative value by -1 overflows in simulators that use the host's division.
@@ -142,7 +145,7 @@ export function expression(node: Exclude<OwnedNode, Signal>, names: Names): Text
       return choice(
         `${b.text} == ${zero}`,
         allOnes(),
-        `${b.text} == ${allOnes()} ? ${zero} - ${a.text} : ${signed('/')}`,
+        `${b.text} == ${allOnes()} ? ${zero} - ${a.text} : ${unlessByOne(signed('/'))}`,
       );
     case 'rems':
       return choice(`${b.text} == ${zero}`, a.text, `${b.text} == ${allOnes()} ? ${zero} : ${signed('%')}`);

@@ -5,7 +5,7 @@ import { bool, defineModule, input, instance, output, toVerilog, uint, when } fr
 import { asyncFifo, fifo } from '../../lib/index.js';
 import { randomCircuit, recipes } from '../support/random-circuit.js';
 import { attempt, needs, run, scratch } from '../support/tools.js';
-import { lint, synthesize } from '../support/verilog.js';
+import { lint, replayUnder, synthesize } from '../support/verilog.js';
 
 const blinker = () =>
   defineModule('Blinker', { start: input(bool), count: output(uint(4)) }, (io) => {
@@ -131,5 +131,23 @@ endmodule`,
       (await attempt('vvp', ['-n', 'tb'], { cwd })).stdout,
       /^asked 0%\ntb\.dut: assertion '100% "acked"\n`x \\' failed at time 5\n/,
     );
+  });
+});
+
+describe('exported division', () => {
+  it('gives a wide value back when it is divided by 1, under Icarus', async function () {
+    needs(this, 'iverilog');
+    const wide = t.uint(65);
+    const ports = { a: t.input(wide), b: t.input(wide), y: t.output(wide), z: t.output(t.sint(65)) };
+    const module = t.defineModule('ByOne', ports, ({ a, b, y, z }) => {
+      y.set(a.div(b));
+      z.set(a.asSigned().div(b.asSigned()));
+    });
+    const steps = [0x1f6b734d72b35d26an, 1n << 64n].map((a) => ({
+      inputs: { a, b: 1n },
+      outputs: { y: a, z: a },
+      clocks: [],
+    }));
+    await replayUnder('icarus', [{ module, steps }]);
   });
 });
