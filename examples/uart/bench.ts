@@ -10,7 +10,7 @@ export default defineBench({
   module: uart,
   setup({ sim, transactions, stalls }) {
     const bytes = transactions('bytes', fc.nat(255), { maxLength: 12 });
-    const board = new Scoreboard<number | bigint>(sim);
+    const board = new Scoreboard<number>(sim);
     bytes.forEach(board.expect);
     new StreamSource(sim, sim.io.send, { items: bytes, stalls: stalls('send') });
     new StreamSink(sim, sim.io.receive, { onTransfer: board.observe });

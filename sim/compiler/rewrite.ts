@@ -39,7 +39,7 @@ export function rewrite({ graph: from, effects }: Body, rules: Rules): Body {
 }
 
 /** The operation of `word`, on other operands and in another graph. */
-export function remake(from: WordGraph, word: Word, graph: WordGraph, [a, b, c]: readonly Word[]): Word {
+function remake(from: WordGraph, word: Word, graph: WordGraph, [a, b, c]: readonly Word[]): Word {
   const [op, width] = [from.op(word), from.width(word)];
   const amount = op === Op.Shl || op === Op.Shr ? from.value(from.b(word)) : undefined;
   if (amount !== undefined)

@@ -14,7 +14,7 @@ export interface SleepingCode {
    * `run` does all four, for the first clock alone.
    */
   readonly code: WebAssembly.Module;
-  /** How many words the code has, and how many a cycle of the first clock runs if nothing sleeps. */
+  /** How many words the code has, and how many a tick of every clock runs if nothing sleeps. */
   readonly words: { readonly compiled: number; readonly perCycle: number };
 }
 

@@ -7,7 +7,7 @@ import type { UnitLogic } from './unit-logic.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
 /** As many bytes as a word has bits, so one word can say which of them changed. */
-export const SEGMENT_BYTES = 64;
+const SEGMENT_BYTES = 64;
 
 /** Flags, as the bits to set in each word of them. */
 export type FlagMasks = Map<number, number>;
