@@ -6,6 +6,19 @@ import ts from 'typescript';
 import { assertFigure } from './support/figures.js';
 import { ROOT } from './support/tools.js';
 
+const printer = ts.createPrinter({ removeComments: true });
+
+/** Sorts each union: tsc lists an inferred one in the order it met the members, which an incremental build changes. */
+function printInOrder(declaration) {
+  const text = (node) => printer.printNode(ts.EmitHint.Unspecified, node, declaration.getSourceFile());
+  const sorted = (original) => {
+    const node = ts.visitEachChild(original, sorted, undefined);
+    if (!ts.isUnionTypeNode(node)) return node;
+    return ts.factory.createUnionTypeNode(node.types.toSorted((a, b) => (text(a) < text(b) ? -1 : 1)));
+  };
+  return text(sorted(declaration));
+}
+
 function readSurface() {
   const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   const entries = Object.entries(exports)
@@ -17,10 +30,8 @@ function readSurface() {
     options,
   );
   const checker = program.getTypeChecker();
-  const printer = ts.createPrinter({ removeComments: true });
   const print = (node) =>
-    printer
-      .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+    printInOrder(node)
       .replace(/^(export )?(declare )?/, '')
       .replace(/^\s*private .*\n/gm, '')
       .replace(/import\("[^"]*"\)\./g, '');
@@ -78,6 +89,15 @@ describe('the public API', () => {
       { entry: 'reached through those, and not exported', symbols: surface.unnamed },
     ].map(({ entry, symbols }) => [`// ${entry}`, ...symbols.map(({ text }) => text)].join('\n'));
     assertFigure('test/api-report.txt', `${sections.join('\n\n')}\n`);
+  });
+
+  it('reports a union the same in whichever order the compiler wrote it', () => {
+    const print = (type) =>
+      printInOrder(
+        ts.createSourceFile('a.d.ts', `type A = ${type};`, ts.ScriptTarget.Latest, true).statements[0],
+      );
+    assert.equal(print('{ k: E<"b" | "a"> } | 1'), print('1 | { k: E<"a" | "b"> }'));
+    assert.notEqual(print('"a" | "b"'), print('"a" | "c"'));
   });
 
   it('explains every export on hover', () => {

@@ -6,8 +6,9 @@ import { ROOT } from './tools.js';
 /** Checks that a checked-in figure is what a real run draws today. UPDATE_FIGURES=1 redraws it. */
 export function assertFigure(path, content) {
   if (process.env.UPDATE_FIGURES) writeFileSync(join(ROOT, path), content);
-  assert.ok(
-    readFileSync(join(ROOT, path), 'utf8') === content,
+  assert.equal(
+    content,
+    readFileSync(join(ROOT, path), 'utf8'),
     `${path} is out of date. Run the tests with UPDATE_FIGURES=1.`,
   );
 }
