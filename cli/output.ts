@@ -94,7 +94,9 @@ export async function withProgress<R>(work: (progress: ProgressLine) => R | Prom
   }
 }
 
-export const formatCount = (value: number): string => Math.round(value).toLocaleString('en-US');
+/** Not `toLocaleString`, whose first call takes 15 ms. */
+export const formatCount = (value: number): string =>
+  String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 
 /** A word for a shell, quoted if it needs to be. */
 export function shellWord(word: string): string {

@@ -16,7 +16,8 @@ export function checkCrossings(flat: FlatDesign, order: Int32Array): void {
   // For each node, one origin for each clock that reaches it.
   const origins = new Array<readonly Origin[]>(flat.size);
   for (const id of order) {
-    const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
+    const scope = flat.scopeOf(id);
+    const node = flat.nodeOf(id);
     let found: readonly Origin[] = [];
     if (node.op === 'signal' && (node.kind === 'register' || (node.kind === 'input' && !scope.parent))) {
       origins[id] = [

@@ -71,7 +71,8 @@ function loopError(flat: FlatDesign, component: number[]): ElaborationError {
   let at = component[0];
   while (!walked.has(at)) {
     walked.set(at, walked.size);
-    let [nth, next] = [0, -1];
+    let nth = 0;
+    let next = -1;
     while (!members.has(next)) next = flat.dependency(at, nth++) ?? at;
     at = next;
   }
@@ -79,7 +80,8 @@ function loopError(flat: FlatDesign, component: number[]): ElaborationError {
     .slice(walked.get(at))
     .reverse()
     .flatMap((id) => {
-      const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
+      const scope = flat.scopeOf(id);
+      const node = flat.nodeOf(id);
       // A port appears on both sides of a module's edge. Keep the side that is assigned.
       if (node.op !== 'signal' || node.kind === 'input' || node.kind === 'instanceOutput') return [];
       if (node.hidden && node.name.startsWith('logic')) return [];

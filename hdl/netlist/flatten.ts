@@ -102,7 +102,8 @@ export class FlatDesign {
     const lowest = new Int32Array(this.size);
     const loops: number[][] = [];
     const [path, cursors, pending]: number[][] = [[], [], []];
-    let [count, placed] = [0, 0];
+    let count = 0;
+    let placed = 0;
 
     const enter = (id: number): void => {
       visited[id] = lowest[id] = ++count;

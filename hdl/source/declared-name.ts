@@ -63,7 +63,8 @@ function endsLineStatement(last: Token, next: Token | undefined): boolean {
 }
 
 function indexOf(tokens: Token[], line: number, column: number): number {
-  let [low, high] = [0, tokens.length];
+  let low = 0;
+  let high = tokens.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     const token = tokens[middle];
@@ -81,7 +82,8 @@ function tokenize(file: string): Token[] {
     return []; // Code from a string or a bundle has no text to read; its signals get fallback names.
   }
   const tokens: Token[] = [];
-  let [line, column] = [1, 1];
+  let line = 1;
+  let column = 1;
   for (const { type, value } of jsTokens(source)) {
     if (!/Comment|WhiteSpace|LineTerminator/.test(type)) {
       tokens.push({ text: value, isName: type === 'IdentifierName', line, column });

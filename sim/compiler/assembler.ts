@@ -191,8 +191,10 @@ export class ModuleBuilder {
   add(code: Code, exportAs?: string): number {
     const index =
       this.functions.push({ signature: 2 * code.parameters + code.results, body: code.finish() }) - 1;
-    if (exportAs) this.exports.set(exportAs, index);
-    if (exportAs) this.label([index], exportAs);
+    if (exportAs) {
+      this.exports.set(exportAs, index);
+      this.label([index], exportAs);
+    }
     return index;
   }
 

@@ -55,7 +55,9 @@ const weightOf = ({ stride }: PendingWrite): number => 20 + stride;
 
 /** Returns a local with a bit for each byte that changed. */
 function copySegment(code: Code, { block, counters }: UnitLogic, { start, end }: SegmentCommit): number {
-  const [before, after, changed] = [code.local(V128), code.local(V128), code.local(I64)];
+  const before = code.local(V128);
+  const after = code.local(V128);
+  const changed = code.local(I64);
   const toggles = counters.togglePointer === undefined ? undefined : code.local(I32);
   if (toggles !== undefined)
     code

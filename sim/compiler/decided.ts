@@ -5,7 +5,7 @@ import { Op, type Word, type WordGraph } from './words.js';
 
 export function dropDecided(body: Body): Body {
   const { graph } = body;
-  const { regions, forks } = placeInEveryBranch(graph, body.effects);
+  const { regions, forks } = placeInEveryBranch(body);
   const isTested = new Uint8Array(graph.size);
   for (const fork of forks) if (fork) isTested[fork.condition] = 1;
   const decided = (condition: Word, region: Region | undefined): boolean | undefined => {
@@ -26,7 +26,8 @@ export function dropDecided(body: Body): Body {
   const changed = new Map<Word, Word[]>();
   const guardsTrap = guardsAgainstTraps(graph);
   for (let word = 1; word < graph.size; word++) {
-    const [region, sides] = [regions[word], forks[word]?.sides];
+    const region = regions[word];
+    const sides = forks[word]?.sides;
     if (!region || guardsTrap[word] || !(region.fork || sides)) continue;
     const operands = operandsOf(graph, word);
     const resolved = operands.map((operand, i) => resolve(operand, i > 0 && sides ? sides[i - 1] : region));

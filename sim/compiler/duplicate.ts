@@ -1,10 +1,11 @@
 // A word that a few separate branches need would be computed before them all. If together they are unlikely to be
 // taken, each gets a copy of its own instead, which then sinks into it.
 import { commonRegion, placeInEveryBranch, type Region } from './place.js';
-import { operandsOf, type Body } from './rewrite.js';
+import type { Body } from './rewrite.js';
 import { Op, WordGraph, type Word } from './words.js';
 
 const MOST_COPIES = 8;
+const MOST_USERS = 4 * MOST_COPIES;
 /** A guess. Most conditions in hardware are enables, states and opcodes, which seldom hold. */
 const CHANCE_TRUE = 0.2;
 /** Copies are made if, together, they run at most this share of the times that the one word would. */
@@ -12,13 +13,21 @@ const MOST_CHANCE = 0.8;
 
 export function duplicate(body: Body): Body {
   const { graph: from } = body;
-  const { root, regions, forks } = placeInEveryBranch(from, body.effects);
-  const users = new Array<Set<Region> | undefined>(from.size);
+  const { root, regions, forks } = placeInEveryBranch(body);
+  const users = new Array<Region[] | undefined>(from.size);
   const homes = new Array<readonly Region[] | undefined>(from.size);
-  const regionOfOperand = (word: Word, home: Region, nth: number): Region =>
-    (nth > 0 && home === regions[word] && forks[word]?.sides[nth - 1]) || home;
+  const regionOfOperand = (word: Word, home: Region, nth: 1 | 2): Region =>
+    (home === regions[word] && forks[word]?.sides[nth - 1]) || home;
 
-  for (const effect of body.effects) users[effect] = new Set([root]);
+  const use = (word: Word, region: Region): void => {
+    if (word === 0) return;
+    const own = (users[word] ??= []);
+    // Past this many, all that matters is the region that holds them all.
+    if (own.length > MOST_USERS) own[0] = commonRegion(own[0], region);
+    else if (!own.includes(region)) own.push(region);
+  };
+
+  for (const effect of body.effects) use(effect, root);
   let copied = false;
   for (let word = from.size - 1; word > 0; word--) {
     const own = users[word];
@@ -26,16 +35,17 @@ export function duplicate(body: Body): Body {
     const op = from.op(word);
     const chosen = (homes[word] = from.isLeaf(word)
       ? [root]
-      : chooseHomes([...own], op >= Op.And && op <= Op.Mux));
+      : chooseHomes(own, op >= Op.And && op <= Op.Mux));
     copied ||= chosen.length > 1;
-    for (const home of chosen)
-      operandsOf(from, word).forEach((operand, nth) =>
-        (users[operand] ??= new Set()).add(regionOfOperand(word, home, nth)),
-      );
+    for (let i = 0; i < chosen.length; i++) {
+      use(from.a(word), chosen[i]);
+      use(from.b(word), regionOfOperand(word, chosen[i], 1));
+      use(from.c(word), regionOfOperand(word, chosen[i], 2));
+    }
   }
   if (!copied) return body;
 
-  const graph = new WordGraph();
+  const graph = new WordGraph(from.size);
   const copies: Word[][] = [];
   const copyFor = (word: Word, user: Region): Word =>
     word && copies[word][homes[word]?.findIndex((home) => contains(home, user)) ?? 0];
@@ -43,9 +53,9 @@ export function duplicate(body: Body): Body {
   homes.forEach((own, word) => {
     copies[word] = (own ?? []).map((home) => {
       if (from.op(word) === Op.Const) return graph.constant(from.value(word) ?? 0n);
-      const [a, b, c] = operandsOf(from, word).map((operand, nth) =>
-        copyFor(operand, regionOfOperand(word, home, nth)),
-      );
+      const a = copyFor(from.a(word), home);
+      const b = copyFor(from.b(word), regionOfOperand(word, home, 1));
+      const c = copyFor(from.c(word), regionOfOperand(word, home, 2));
       // Copies differ in `imm`, which arithmetic does not use, or the graph would make them one again.
       return graph.make(
         from.op(word),
@@ -66,8 +76,9 @@ function contains(outer: Region, inner: Region): boolean {
 }
 
 function chooseHomes(users: readonly Region[], canCopy: boolean): readonly Region[] {
+  if (users.length === 1) return users;
   const common = users.reduce(commonRegion);
-  if (!canCopy || users.length > 4 * MOST_COPIES || users.includes(common)) return [common];
+  if (!canCopy || users.length > MOST_USERS || users.includes(common)) return [common];
   const outermost = users.filter((user) => !users.some((other) => other !== user && contains(other, user)));
   const chanceOf = (region: Region): number => {
     if (region === common || !region.fork) return 1;

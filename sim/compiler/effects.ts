@@ -92,7 +92,8 @@ export class EdgeEffects {
     let next = lowering.limbs(scope, scope.drivers.get(register) ?? register);
     if (reset) next = math.mux(lowering.bit(scope, reset.condition), math.constant(reset.value, width), next);
 
-    const [stored, visible] = [lowering.stored(offset, width), lowering.limbs(scope, register)];
+    const stored = lowering.stored(offset, width);
+    const visible = lowering.limbs(scope, register);
     next.forEach((limb, i) => {
       const store = (value: Word): Word =>
         graph.store(offset + block.banked + 8 * i, limbWidth(width, i), value);
@@ -102,7 +103,8 @@ export class EdgeEffects {
         if (value === stored[i] || value === visible[i]) return 0;
         if (graph.op(value) !== Op.Mux || depth === DEEPEST_HOLD || seen.has(value)) return undefined;
         seen.add(value);
-        const [yes, no] = [unlessHeld(graph.b(value), depth + 1), unlessHeld(graph.c(value), depth + 1)];
+        const yes = unlessHeld(graph.b(value), depth + 1);
+        const no = unlessHeld(graph.c(value), depth + 1);
         if (yes === undefined && no === undefined) return undefined;
         return graph.when(
           graph.a(value),
@@ -120,7 +122,8 @@ export class EdgeEffects {
     const { lowering, block } = this.unit;
     const { graph, math } = lowering;
     const { width } = memory;
-    const [kind, stride] = [kindOf(memory), bytesFor(width)];
+    const kind = kindOf(memory);
+    const stride = bytesFor(width);
     const { offset: start, index, inRange, extent } = lowering.address(scope, memory, write.address);
     const enable = graph.and(lowering.bit(scope, write.enable), inRange);
     const store = (

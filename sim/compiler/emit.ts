@@ -23,8 +23,9 @@ export interface Addressing {
 export function emitEffects(module: ModuleBuilder, body: Body, { base, scratch }: Addressing): Work {
   const placeTable = (bytes: Uint8Array): number =>
     module.constants(bytes, () => scratch.allocate(bytes.length));
-  const { graph, effects } = duplicate(tabulate(dropDecided(body), placeTable));
-  const ordered = schedule(graph, effects, place(graph, effects));
+  const simplified = duplicate(tabulate(dropDecided(body), placeTable));
+  const { graph, effects } = simplified;
+  const ordered = schedule(graph, effects, place(simplified));
   const parts = split(graph, ordered);
   const spills = new Map<Word, number>();
   const spillOf = (word: Word): number => {

@@ -21,10 +21,12 @@ export function extract(
         const stored = storedFor(word);
         return given.has(word) ? [] : stored ? [stored] : operandsOf(from, word);
       },
-      replace(word, graph, [first]) {
-        const [op, width, offset] = [from.op(word), from.width(word), given.get(word)];
+      replace(word, graph, inputs) {
+        const op = from.op(word);
+        const width = from.width(word);
+        const offset = given.get(word);
         if (offset !== undefined) return graph.load(offset, width);
-        if (storedFor(word)) return first;
+        if (storedFor(word)) return inputs[0];
         if (op === Op.Wake) {
           if (flag === undefined) return 0;
           return from.imm(word) === 1
@@ -33,7 +35,7 @@ export function extract(
         }
         if (op !== Op.Input) return undefined;
         const { pointer, offset: start } = entryPlaces[from.imm(word)];
-        const at = start() + 8 * Number(graph.value(first));
+        const at = start() + 8 * Number(graph.value(inputs[0]));
         return pointer === undefined
           ? graph.load(at, width)
           : graph.make(Op.LoadFar, width, graph.load(pointer, 32), 0, 0, at);

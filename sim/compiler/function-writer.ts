@@ -48,7 +48,8 @@ export class FunctionWriter {
     const steps: Step[] = this.parts.functions[this.index];
     const { lastUse } = this.parts;
     for (let at = 0; at < steps.length; at += 3) {
-      const [word, source]: Word[] = [steps[at + 1], steps[at + 2]];
+      const word: Word = steps[at + 1];
+      const source: Word = steps[at + 2];
       switch (steps[at]) {
         case Step.Define:
           if (
@@ -77,7 +78,7 @@ export class FunctionWriter {
           this.leaveBranch();
           this.pointers.pop();
       }
-      for (const used of this.touched.splice(0)) {
+      for (let used = this.touched.pop(); used !== undefined; used = this.touched.pop()) {
         const local = this.locals.get(used);
         if (local === undefined || lastUse[used] > at) continue;
         code.release(local);
@@ -87,10 +88,12 @@ export class FunctionWriter {
   }
 
   private leaveBranch(): void {
-    for (const known of [this.loaded, this.pointers[this.pointers.length - 1]]) this.forget(known);
+    this.forget(this.loaded);
+    this.forget(this.pointers[this.pointers.length - 1]);
   }
 
   private forget(known: Map<Word, number>): void {
+    if (known.size === 0) return;
     for (const local of known.values()) this.code.release(local);
     known.clear();
   }
@@ -171,7 +174,10 @@ export class FunctionWriter {
 
   private compute(word: Word, wanted: boolean): void {
     const { graph, code } = this;
-    const [op, width, a, b] = [graph.op(word), graph.width(word), graph.a(word), graph.b(word)];
+    const op = graph.op(word);
+    const width = graph.width(word);
+    const a = graph.a(word);
+    const b = graph.b(word);
     let wide = width > 32;
     const opposite = graph.isNegation(word) && this.inlined[a] ? OPPOSITES[graph.op(a)] : undefined;
     if (opposite) {
@@ -251,7 +257,10 @@ export class FunctionWriter {
 
   private perform(effect: Word): void {
     const { graph, code } = this;
-    const [op, a, b, offset] = [graph.op(effect), graph.a(effect), graph.b(effect), graph.imm(effect)];
+    const op = graph.op(effect);
+    const a = graph.a(effect);
+    const b = graph.b(effect);
+    const offset = graph.imm(effect);
     if (op === Op.Call) {
       code.i32(this.address(b, 0)).int('add');
       this.push(graph.c(effect), false);

@@ -36,7 +36,10 @@ const digit = (code: Code, value: number, at: number): Code =>
 
 function multiply(): Code {
   const [code, [a, b, product]] = begin();
-  const [i, j, target, carry] = [code.local(I32), code.local(I32), code.local(I32), code.local(I64)];
+  const i = code.local(I32);
+  const j = code.local(I32);
+  const target = code.local(I32);
+  const carry = code.local(I64);
   return code.count(
     i,
     4,
@@ -68,7 +71,10 @@ function multiply(): Code {
 /** Restoring division, a bit at a time. */
 function divide(): Code {
   const [code, [a, b, quotient, remainder]] = begin();
-  const [step, bit, i, overflow] = [code.local(I32), code.local(I32), code.local(I32), code.local(I32)];
+  const step = code.local(I32);
+  const bit = code.local(I32);
+  const i = code.local(I32);
+  const overflow = code.local(I32);
   const carry = code.local(I64);
   const eachDigit = (body: () => unknown): Code => code.count(i, 4, () => code.get(BYTES), body);
   const byteOf = (value: number): Code => code.get(value).get(bit).i32(3).int('shr').int('add');

@@ -106,7 +106,10 @@ export class LimbMath {
   private highProduct(a: Word, b: Word): Word {
     const { g } = this;
     if (g.width(a) + g.width(b) <= 64) return g.zero;
-    const [aLow, aHigh, bLow, bHigh] = [g.truncate(a, 32), g.shr(a, 32), g.truncate(b, 32), g.shr(b, 32)];
+    const aLow = g.truncate(a, 32);
+    const aHigh = g.shr(a, 32);
+    const bLow = g.truncate(b, 32);
+    const bHigh = g.shr(b, 32);
     const first = g.add(g.mul(aHigh, bLow, 64), g.shr(g.mul(aLow, bLow, 64), 32), 64);
     const second = g.add(g.mul(aLow, bHigh, 64), g.truncate(first, 32), 64);
     return g.add(g.add(g.mul(aHigh, bHigh, 64), g.shr(first, 32), 64), g.shr(second, 32), 64);
@@ -115,7 +118,8 @@ export class LimbMath {
   divide(a: Limbs, b: Limbs, width: number, signed: boolean): [quotient: Limbs, remainder: Limbs] {
     const { g } = this;
     const [aSign, bSign] = [a, b].map((value) => (signed ? this.sign(value, width) : g.zero));
-    const [x, y] = [this.negateIf(aSign, a, width), this.negateIf(bSign, b, width)];
+    const x = this.negateIf(aSign, a, width);
+    const y = this.negateIf(bSign, b, width);
     const [quotient, remainder] =
       width <= 64 ? g.divide(x[0], y[0]).map((word) => [word]) : this.call(Helper.Divide, x, y, width);
     const byZero = this.isZero(b);

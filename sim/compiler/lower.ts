@@ -80,7 +80,8 @@ export class Lowering {
 
   private lowerCone(root: number): void {
     const { flat, lowered } = this;
-    const [path, cursors] = [[root], [0]];
+    const path = [root];
+    const cursors = [0];
     while (path.length > 0 && !lowered.has(root)) {
       const id = path[path.length - 1];
       const node = flat.nodeOf(id);
@@ -109,7 +110,8 @@ export class Lowering {
 
   private lower(id: number): Pieces {
     const { graph: g, math, pieces } = this;
-    const [scope, node] = [this.flat.scopeOf(id), this.flat.nodeOf(id)];
+    const scope = this.flat.scopeOf(id);
+    const node = this.flat.nodeOf(id);
     const { width } = node;
     if (node.op === 'signal') return this.lowerSignal(scope, node);
     if (node.op === 'read') {
@@ -212,7 +214,8 @@ export class Lowering {
   private select(address: Limbs, options: Word[]): Word {
     const g = this.graph;
     // Registers at even distances are a table, which one load reads.
-    const [start, size] = [g.imm(options[0]), g.width(options[0])];
+    const start = g.imm(options[0]);
+    const size = g.width(options[0]);
     const stride = options.length > 2 ? g.imm(options[1]) - start : 0;
     if (
       stride > 0 &&
@@ -227,7 +230,8 @@ export class Lowering {
     const index = this.math.saturate(address, options.length);
     let level = options;
     for (let bit = 0; level.length > 1; bit++) {
-      const [below, odd] = [level, g.truncate(g.shr(index, bit), 1)];
+      const below = level;
+      const odd = g.truncate(g.shr(index, bit), 1);
       level = Array.from({ length: Math.ceil(below.length / 2) }, (_, i) =>
         g.mux(odd, below[2 * i + 1] ?? below[2 * i], below[2 * i]),
       );

@@ -37,6 +37,7 @@ export function divide(logic: Logic, roots: readonly Root[], words: readonly Wor
   const clusterOf = (source: number): number => clusters.get(source) ?? 0;
 
   // A label is a cluster, plus `clusterCount` for each change of cluster on the longest way to a root.
+  const depthOf = (label: number): number => Math.floor(label / clusterCount);
   const users = new Users();
   for (const root of roots) for (const word of root.words) users.note(word, clusterOf(root.source));
   const labels = new Map<Word, number>();
@@ -46,8 +47,7 @@ export function divide(logic: Logic, roots: readonly Root[], words: readonly Wor
     let label = own[0];
     if (own.length > 1) {
       const cluster = clusterOf(logic.sources[word]);
-      const depthAfter = (user: number): number =>
-        Math.floor(user / clusterCount) + Number(user % clusterCount !== cluster);
+      const depthAfter = (user: number): number => depthOf(user) + Number(user % clusterCount !== cluster);
       label = cluster + clusterCount * own.reduce((most, user) => Math.max(most, depthAfter(user)), 0);
     }
     labels.set(word, label);
@@ -55,9 +55,9 @@ export function divide(logic: Logic, roots: readonly Root[], words: readonly Wor
     users.noteOperands(logic.graph, word, label);
   }
 
-  const depthOf = (label: number): number => Math.floor(label / clusterCount);
   const numbers = new Map<number, number>();
-  let [count, weight] = [0, Infinity];
+  let count = 0;
+  let weight = Infinity;
   for (const label of [...weights.keys()].sort((a, b) => depthOf(b) - depthOf(a) || a - b)) {
     if (weight >= PARTITION_SIZE.least) [count, weight] = [count + 1, 0];
     weight += weights.get(label) ?? 0;
@@ -80,8 +80,9 @@ class Users {
   }
 
   noteOperands(graph: WordGraph, word: Word, label: number): void {
-    for (const operand of [graph.a(word), graph.b(word), graph.c(word)])
-      if (!graph.isLeaf(operand)) this.note(operand, label);
+    if (!graph.isLeaf(graph.a(word))) this.note(graph.a(word), label);
+    if (!graph.isLeaf(graph.b(word))) this.note(graph.b(word), label);
+    if (!graph.isLeaf(graph.c(word))) this.note(graph.c(word), label);
   }
 
   of(word: Word): number[] {
@@ -111,7 +112,9 @@ function weighSources(
 /** Flat nodes are numbered depth first, so a run of them is an instance with what is inside it, or some neighbours. */
 function clusterSources(flat: FlatDesign, weights: ReadonlyMap<number, number>): Map<number, number> {
   const clusters = new Map<number, number>();
-  let [cluster, weight, scope] = [0, 0, flat.top];
+  let cluster = 0;
+  let weight = 0;
+  let scope = flat.top;
   for (const source of Int32Array.from(weights.keys()).sort()) {
     const enough = flat.scopeOf(source) === scope ? PARTITION_SIZE.module : PARTITION_SIZE.instance;
     if (weight >= enough) [cluster, weight] = [cluster + 1, 0];

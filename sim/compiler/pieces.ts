@@ -43,7 +43,8 @@ export class PieceMath {
     const limbs = new Array<Word>(limbCount(width)).fill(g.zero);
     let at = 0;
     for (const piece of pieces) {
-      const [limb, shift] = [at >> 6, at & 63];
+      const limb = at >> 6;
+      const shift = at & 63;
       const size = limbWidth(width, limb);
       const placed =
         piece.low === shift && shift > 0
@@ -59,7 +60,8 @@ export class PieceMath {
   slice(pieces: Pieces, from: number, width: number): Piece[] {
     const result: Piece[] = [];
     for (let i = 0, at = 0; i < pieces.length && at < from + width; at += pieces[i++].width) {
-      const [start, end] = [Math.max(from, at), Math.min(from + width, at + pieces[i].width)];
+      const start = Math.max(from, at);
+      const end = Math.min(from + width, at + pieces[i].width);
       if (start >= end) continue;
       const piece = { word: pieces[i].word, low: pieces[i].low + start - at, width: end - start };
       const isKnown = this.g.value(piece.word) !== undefined || piece.low >= this.g.width(piece.word);

@@ -1,5 +1,6 @@
 // Sinks each word into the deepest branch that contains all of its users, so unselected logic is skipped.
 // Words that no effect needs get no place, which is all there is to dead-logic removal.
+import type { Body } from './rewrite.js';
 import { Op, type Word, type WordGraph } from './words.js';
 
 /** Muxes or conditional effects that share one test. */
@@ -32,17 +33,22 @@ const DEEPEST_FORK = 40;
 /** A mispredicted branch costs more than computing this many words for nothing. */
 const LIGHTEST_FORK = 4;
 
-export function place(graph: WordGraph, effects: readonly Word[]): Placement {
-  const ranks = muxRanks(graph);
+export function place(body: Body): Placement {
   // A trial with every mux as a branch shows which branches would skip enough to pay.
-  const trial = sink(graph, effects, ranks, () => true);
-  const placement = sink(graph, effects, ranks, (word) => (trial.forks[word]?.weight ?? 0) >= LIGHTEST_FORK);
-  noteNeeds(graph, placement);
+  const { forks } = placeInEveryBranch(body);
+  const placement = sink(body, (word) => (forks[word]?.weight ?? 0) >= LIGHTEST_FORK);
+  noteNeeds(body.graph, placement);
   return placement;
 }
 
-export const placeInEveryBranch = (graph: WordGraph, effects: readonly Word[]): Placement =>
-  sink(graph, effects, muxRanks(graph), () => true);
+/** Several passes ask for this, and most leave their body as it was. */
+const trials = new WeakMap<Body, Placement>();
+
+export function placeInEveryBranch(body: Body): Placement {
+  let trial = trials.get(body);
+  if (!trial) trials.set(body, (trial = sink(body, () => true)));
+  return trial;
+}
 
 /** The most muxes on any path to each word. Muxes of one rank cannot depend on each other, so they can share a fork. */
 function muxRanks(graph: WordGraph): Int32Array {
@@ -55,12 +61,8 @@ function muxRanks(graph: WordGraph): Int32Array {
   return ranks;
 }
 
-function sink(
-  graph: WordGraph,
-  effects: readonly Word[],
-  ranks: Int32Array,
-  worthBranching: (mux: Word) => boolean,
-): Placement {
+function sink({ graph, effects }: Body, worthBranching: (mux: Word) => boolean): Placement {
+  const ranks = muxRanks(graph);
   const root: Region = { depth: 0 };
   const regions = new Array<Region | undefined>(graph.size);
   const forks = new Array<Fork | undefined>(graph.size);
@@ -78,7 +80,10 @@ function sink(
     const region = regions[word];
     if (!region) continue;
     if (region.fork) region.fork.weight++;
-    const [op, a, b, c] = [graph.op(word), graph.a(word), graph.b(word), graph.c(word)];
+    const op = graph.op(word);
+    const a = graph.a(word);
+    const b = graph.b(word);
+    const c = graph.c(word);
     const hasArms = op === Op.Mux && !(graph.isLeaf(b) && graph.isLeaf(c));
     if (op !== Op.If && !(hasArms && region.depth < DEEPEST_FORK && worthBranching(word))) {
       use(a, region);

@@ -65,7 +65,8 @@ function propagate(
   for (const reset of flat.top.module.resets.values())
     values[reset.id] = [BigInt(inReset !== reset.clock?.activeLowReset), 1n];
   for (const id of order) {
-    const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
+    const scope = flat.scopeOf(id);
+    const node = flat.nodeOf(id);
     if (node.op === 'signal') {
       const source = node.kind === 'register' ? undefined : flat.sourceOf(scope, node);
       values[id] ??= source ? valueOf(source.scope, source.node) : registers.get(id);

@@ -21,26 +21,34 @@ export const operandsOf = (graph: WordGraph, word: Word): Word[] => [
 ];
 
 export function rewrite({ graph: from, effects }: Body, rules: Rules): Body {
-  const inputs = new Map<Word, readonly Word[]>(effects.map((effect) => [effect, []]));
-  for (const word of inputs.keys()) {
+  const inputs = new Map<Word, readonly Word[]>();
+  const reached = [...effects];
+  for (let word = reached.pop(); word !== undefined; word = reached.pop()) {
+    if (inputs.has(word)) continue;
     const own = rules.inputsOf?.(word) ?? operandsOf(from, word);
     inputs.set(word, own);
-    for (const input of own) if (input !== 0 && !inputs.has(input)) inputs.set(input, own);
+    for (let i = 0; i < own.length; i++) if (own[i] !== 0) reached.push(own[i]);
   }
 
-  const graph = new WordGraph();
+  const graph = new WordGraph(inputs.size);
   const copies = new Map<Word, Word>();
   const copyOf = (word: Word): Word => copies.get(word) ?? 0;
-  for (const word of Int32Array.from(inputs.keys()).sort()) {
-    const own = (inputs.get(word) ?? []).map(copyOf);
-    copies.set(word, rules.replace?.(word, graph, own) ?? remake(from, word, graph, own));
-  }
+  Int32Array.from(inputs.keys())
+    .sort()
+    .forEach((word) => {
+      const own = (inputs.get(word) ?? []).map(copyOf);
+      copies.set(
+        word,
+        rules.replace?.(word, graph, own) ?? remake(from, word, graph, own[0], own[1], own[2]),
+      );
+    });
   return { graph, effects: effects.map(copyOf).filter((effect) => effect !== 0) };
 }
 
 /** The operation of `word`, on other operands and in another graph. */
-function remake(from: WordGraph, word: Word, graph: WordGraph, [a, b, c]: readonly Word[]): Word {
-  const [op, width] = [from.op(word), from.width(word)];
+function remake(from: WordGraph, word: Word, graph: WordGraph, a: Word, b: Word, c: Word): Word {
+  const op = from.op(word);
+  const width = from.width(word);
   const amount = op === Op.Shl || op === Op.Shr ? from.value(from.b(word)) : undefined;
   if (amount !== undefined)
     return op === Op.Shl ? graph.shl(a, Number(amount), width) : graph.shr(a, Number(amount));

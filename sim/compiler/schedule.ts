@@ -38,7 +38,8 @@ export function schedule(graph: WordGraph, effects: readonly Word[], placement: 
   // Depth first, which keeps values close to their users.
   const visit = (region: Region, root: Word): void => {
     if (done[root] || regions[root] !== region) return;
-    const [path, cursors] = [[root], [0]];
+    const path = [root];
+    const cursors = [0];
     while (path.length > 0) {
       const word = path[path.length - 1];
       const input = inputOf(word, cursors[cursors.length - 1]++);

@@ -21,8 +21,13 @@ export interface SleepingCode {
 export function compileSleeping(plans: readonly Plan[], clocks: number): SleepingCode {
   const module = moduleWithHelpers();
   const words = { compiled: 0, perCycle: 0 };
-  const stageTasks = (plan: Plan, purpose: string, stage: Stage): ReturnType<typeof tasksOf> => {
-    const work = emitPartitions(module, plan, stage, purpose === 'edge');
+  const stageTasks = (
+    plan: Plan,
+    purpose: string,
+    stage: Stage,
+    afterResets = false,
+  ): ReturnType<typeof tasksOf> => {
+    const work = emitPartitions(module, plan, stage, afterResets);
     const weight = work.reduce((sum, piece) => sum + piece.weight, 0);
     words.compiled += weight;
     words.perCycle += weight * plan.logic.kind.units.length;
@@ -44,7 +49,7 @@ export function compileSleeping(plans: readonly Plan[], clocks: number): Sleepin
   for (let i = 0; i < clocks; i++) {
     const evaluate = dispatch(
       module,
-      plans.flatMap((plan) => stageTasks(plan, 'edge', plan.staging.edges[i])),
+      plans.flatMap((plan) => stageTasks(plan, 'edge', plan.staging.edges[i], true)),
     );
     const commit = dispatch(
       module,

@@ -24,7 +24,8 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
   const lastUse = new Int32Array(graph.size);
   const here = (): number => functions[functions.length - 1].length - 3;
   const open: { condition: Word; inElse: boolean }[] = [];
-  let [weight, earlier] = [0, 0];
+  let weight = 0;
+  let earlier = 0;
 
   const read = (word: Word): void => {
     if (graph.isLeaf(word)) return;
@@ -42,7 +43,9 @@ export function split(graph: WordGraph, { steps, inlined }: Schedule): Split {
   };
 
   for (let at = 0; at < steps.length; at += 3) {
-    const [step, word, source] = [steps[at] as Step, steps[at + 1], steps[at + 2]];
+    const step = steps[at] as Step;
+    const word = steps[at + 1];
+    const source = steps[at + 2];
     let current = functions[functions.length - 1];
     if (step < Step.Else && weight > FUNCTION_WORDS * (open.length === 0 ? 1 : 2)) {
       for (let i = 0; i < open.length; i++) current.push(Step.End, 0, 0);

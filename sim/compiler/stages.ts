@@ -50,7 +50,8 @@ export interface Staging {
 export function levelsOf({ flat, order }: Design, units: Units): Int32Array {
   const levels = new Int32Array(flat.size);
   for (const id of order) {
-    const [scope, node] = [flat.scopeOf(id), flat.nodeOf(id)];
+    const scope = flat.scopeOf(id);
+    const node = flat.nodeOf(id);
     if (node.op !== 'signal') {
       for (const arg of node.args)
         if (arg.op !== 'const') levels[id] = Math.max(levels[id], levels[scope.base + arg.id]);

@@ -66,7 +66,8 @@ function findSupports(graph: WordGraph): (Support | undefined)[] {
       [low, high, cost] = [Math.min(low, part.low), Math.max(high, part.high), cost + part.cost];
 
     // Shifting and masking the source itself picks bits from it.
-    const [a, constant] = [graph.a(word), graph.value(graph.b(word))];
+    const a = graph.a(word);
+    const constant = graph.value(graph.b(word));
     const { source } = parts[0];
     const isShifted = graph.op(a) === Op.Shr && graph.a(a) === source && graph.op(graph.b(a)) === Op.Const;
     const shifts = constant !== undefined && graph.op(word) === Op.Shr && a === source;
@@ -90,7 +91,9 @@ function valuesOf(graph: WordGraph, root: Word, values: Map<Word, bigint[]>): bi
     if (!values.has(word)) for (const operand of operandsOf(graph, word)) cone.add(operand);
   for (const word of Int32Array.from(cone).sort()) {
     if (values.has(word)) continue;
-    const [op, width, constant] = [graph.op(word), graph.width(word), graph.value(word) ?? 0n];
+    const op = graph.op(word);
+    const width = graph.width(word);
+    const constant = graph.value(word) ?? 0n;
     const [a, b, c] = operandsOf(graph, word).map((operand) => values.get(operand) as bigint[]);
     values.set(
       word,

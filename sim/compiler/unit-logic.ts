@@ -124,7 +124,8 @@ export const exitAt = (logic: AllLogic, { unit, position, signal }: Origin): Exi
 /** Lowers the top's outputs and every exit that something reads, until nothing new is read. */
 export function lowerExits(logic: AllLogic, outputs: readonly Origin[]): void {
   const need = (origin: Origin): void => {
-    const [exit, owner] = [exitAt(logic, origin), origin.unit && logic.get(origin.unit.kind)];
+    const exit = exitAt(logic, origin);
+    const owner = origin.unit && logic.get(origin.unit.kind);
     if (!exit || !owner || exit.limbs) return;
     const scope = owner.scopes[exit.position];
     exit.limbs = owner.lowering.limbs(scope, exit.signal);

@@ -83,7 +83,8 @@ export class Units {
 
   /** The exit behind an entry or an exit, past every unit that merely passes the value on. */
   originOf(start: Scope, signal: Signal): Origin {
-    let [scope, node] = [start, signal];
+    let scope = start;
+    let node = signal;
     let exit: [Scope, Signal] = [scope, node];
     while (node.kind !== 'register') {
       if (this.isExit(node)) exit = [scope, node];

@@ -79,7 +79,8 @@ export function planWakes(logic: UnitLogic, staging: Staging): Commits[] {
     for (const read of partition.reads) {
       if (read.start >= block.banked) memoryReaders.note(partition, read);
       for (const { start, end, readers } of segmentsIn(read)) {
-        const [low, high] = [Math.max(read.start, start) - start, Math.min(read.end, end) - start];
+        const low = Math.max(read.start, start) - start;
+        const high = Math.min(read.end, end) - start;
         readers.set(partition, (readers.get(partition) ?? 0n) | ((1n << BigInt(high)) - (1n << BigInt(low))));
       }
     }
@@ -124,7 +125,8 @@ class MemoryReaders {
 
   note({ flag }: Partition, { start }: Span): void {
     const { writes } = this;
-    let [low, high] = [0, writes.length];
+    let low = 0;
+    let high = writes.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (writes[middle].write.extent.end <= start) low = middle + 1;

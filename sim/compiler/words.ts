@@ -60,13 +60,22 @@ const bitLength = (value: bigint): number => (value === 0n ? 0 : value.toString(
 export class WordGraph {
   size = 1;
   /** For each word: op, width, a, b, c, imm. Typed arrays keep millions of words off the garbage collector. */
-  private fields = new Int32Array(FIELDS * 128);
-  private table = new Int32Array(256);
+  private fields: Int32Array;
+  private table: Int32Array;
   private readonly values: bigint[] = [];
   private readonly constants = new Map<bigint, Word>();
   private readonly extents = new Map<Word, Span>();
-  readonly zero = this.constant(0n);
-  readonly one = this.constant(1n);
+  readonly zero: Word;
+  readonly one: Word;
+
+  /** It grows past `expectedSize` words if it has to. */
+  constructor(expectedSize = 0) {
+    const capacity = 2 ** Math.ceil(Math.log2(expectedSize + 16));
+    this.fields = new Int32Array(FIELDS * capacity);
+    this.table = new Int32Array(2 * capacity);
+    this.zero = this.constant(0n);
+    this.one = this.constant(1n);
+  }
 
   op(word: Word): Op {
     return this.fields[word * FIELDS];
@@ -188,13 +197,15 @@ export class WordGraph {
 
   /** Orders the operands of a commutative operation: a constant last, and otherwise the older first. */
   private swaps(a: Word, b: Word): boolean {
-    const [aConstant, bConstant] = [this.op(a) === Op.Const, this.op(b) === Op.Const];
+    const aConstant = this.op(a) === Op.Const;
+    const bConstant = this.op(b) === Op.Const;
     return aConstant === bConstant ? a > b : aConstant;
   }
 
   and(a: Word, b: Word): Word {
     if (this.swaps(a, b)) return this.and(b, a);
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (y !== undefined) {
       if (x !== undefined) return this.constant(x & y);
       const possible = MASKS[this.width(a)];
@@ -211,7 +222,8 @@ export class WordGraph {
 
   or(a: Word, b: Word): Word {
     if (this.swaps(a, b)) return this.or(b, a);
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return this.constant(x | y);
     if (y === 0n || a === b) return a;
     if (y !== undefined && (y | MASKS[this.width(a)]) === y) return b;
@@ -220,7 +232,8 @@ export class WordGraph {
 
   xor(a: Word, b: Word): Word {
     if (this.swaps(a, b)) return this.xor(b, a);
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return this.constant(x ^ y);
     if (y === 0n) return a;
     if (a === b) return this.zero;
@@ -253,14 +266,16 @@ export class WordGraph {
 
   add(a: Word, b: Word, width: number): Word {
     if (this.swaps(a, b)) return this.add(b, a, width);
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return this.constant((x + y) & MASKS[width]);
     if (y === 0n) return this.truncate(a, width);
     return width === 1 ? this.truncate(this.xor(a, b), 1) : this.wrapping(Op.Add, a, b, width);
   }
 
   sub(a: Word, b: Word, width: number): Word {
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return this.constant((x - y) & MASKS[width]);
     if (y === 0n) return this.truncate(a, width);
     return a === b ? this.zero : this.wrapping(Op.Sub, a, b, width);
@@ -268,7 +283,8 @@ export class WordGraph {
 
   mul(a: Word, b: Word, width: number): Word {
     if (this.swaps(a, b)) return this.mul(b, a, width);
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return this.constant((x * y) & MASKS[width]);
     if (y === 0n) return b;
     if (y !== undefined && (y & (y - 1n)) === 0n) return this.shl(a, bitLength(y) - 1, width);
@@ -331,7 +347,8 @@ export class WordGraph {
   /** The quotient and remainder, of no particular value for a divisor of 0. */
   divide(a: Word, b: Word): [Word, Word] {
     const divisor = this.or(b, this.isZero(b));
-    const [x, y] = [this.value(a), this.value(divisor)];
+    const x = this.value(a);
+    const y = this.value(divisor);
     if (x !== undefined && y !== undefined) return [this.constant(x / y), this.constant(x % y)];
     if (x === 0n) return [a, a];
     return [
@@ -359,7 +376,8 @@ export class WordGraph {
   }
 
   less(a: Word, b: Word): Word {
-    const [x, y] = [this.value(a), this.value(b)];
+    const x = this.value(a);
+    const y = this.value(b);
     if (x !== undefined && y !== undefined) return x < y ? this.one : this.zero;
     if (a === b || y === 0n || (x !== undefined && x >= MASKS[this.width(b)])) return this.zero;
     return y !== undefined && y > MASKS[this.width(a)] ? this.one : this.make(Op.Less, 1, a, b);
