@@ -85,7 +85,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     const { machine } = this;
     const { top } = this.design.flat;
     const signals = new Map(top.module.ports.map((port) => [port.name, port]));
-    const { onDrive } = this.engine.agents;
+    const { agents } = this.engine;
     return mapPorts(
       this.module.ports,
       ({ direction, type }, portPath) =>
@@ -94,7 +94,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
           if (direction === 'input')
             return new Handle(machine, path, scalar, {
               offset: node && machine.layout.offsetOf(top, node),
-              onDrive,
+              agents,
             });
           return new Handle(machine, path, scalar, {
             offset: node && machine.program.addressOf(top, node),
@@ -108,7 +108,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   /** Any input of the top by its path, resets included. */
   inputHandle(path: string): Handle {
     const [scope, port] = findSignal(this.design.flat, path);
-    const source = { offset: this.machine.layout.offsetOf(scope, port), onDrive: this.engine.agents.onDrive };
+    const source = { offset: this.machine.layout.offsetOf(scope, port), agents: this.engine.agents };
     return new Handle(this.machine, path, typeOfSignal(port), source);
   }
 

@@ -77,10 +77,11 @@ export function watchMemory(): void {
 }
 
 export function sidesOf(condition: Node, parent: Branch | undefined): [taken: Branch, skipped: Branch] {
-  const shape = { decision: { condition, parent }, depth: (parent?.depth ?? 0) + 1 };
+  const decision = { condition, parent };
+  const depth = (parent?.depth ?? 0) + 1;
   return [
-    { ...shape, taken: true },
-    { ...shape, taken: false },
+    { decision, taken: true, depth },
+    { decision, taken: false, depth },
   ];
 }
 

@@ -52,7 +52,10 @@ export function reduceTree<E>(items: Iterable<E>, combine: (lower: E, higher: E)
 
 /** The numbers from 0 up to, but not including, `count`. */
 export function range(count: number): number[] {
-  return Array.from({ length: checkCount(count, 'the count in range()', 2 ** 24) }, (_, i) => i);
+  checkCount(count, 'the count in range()', 2 ** 24);
+  const numbers: number[] = [];
+  for (let i = 0; i < count; i++) numbers.push(i);
+  return numbers;
 }
 
 /** The bits needed to index `count` things: 0 for 1, 2 for 3 or 4. */

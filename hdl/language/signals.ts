@@ -23,12 +23,14 @@ export function addSignals<T extends Type>(
 ): { value: Signal<T>; signals: SignalNode[] } {
   const scalars = leavesOf(type).map(({ type: leaf, suffix }, i): Node => {
     if (leaf.width === 0) return constant(0, 0n);
-    const shape = { name: name + suffix, width: leaf.width, encoding: encodingOf(leaf), site };
     return addSignal(from.module, {
-      ...shape,
+      name: name + suffix,
+      width: leaf.width,
+      encoding: encodingOf(leaf),
+      site,
       scope: from.branch,
       monitor: from.monitor,
-      ...fields(i, shape.name),
+      ...fields(i, name + suffix),
     });
   });
   const places = scalars.map((node) => (node.op === 'signal' ? signalPlace(node) : NOWHERE));

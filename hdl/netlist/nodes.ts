@@ -27,7 +27,27 @@ const neverLess = (a: Node, b: Node): boolean =>
   (isConstant(b) && b.value === 0n) || (isConstant(a) && a.value === ones(a.width));
 
 export function addSignal(owner: ModuleNetlist, fields: Omit<Signal, 'op' | 'id' | 'owner'>): Signal {
-  const signal = add<Signal>({ ...fields, op: 'signal', id: owner.nodes.length, owner });
+  // Spelt out, because V8 gives each result of `{ ...fields, more }` a shape of its own, and every pass then crawls.
+  const signal = add<Signal>({
+    op: 'signal',
+    id: owner.nodes.length,
+    owner,
+    width: fields.width,
+    kind: fields.kind,
+    name: fields.name,
+    encoding: fields.encoding,
+    site: fields.site,
+    scope: fields.scope,
+    monitor: fields.monitor,
+    clock: fields.clock,
+    reset: fields.reset,
+    crossing: fields.crossing,
+    initial: fields.initial,
+    imported: fields.imported,
+    hidden: fields.hidden,
+    instance: fields.instance,
+    port: fields.port,
+  } satisfies Signal & Record<keyof Signal, unknown>);
   owner.signals.push(signal);
   return signal;
 }

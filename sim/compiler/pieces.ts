@@ -75,7 +75,7 @@ export class PieceMath {
     for (const piece of parts.flat()) {
       const last = pieces.at(-1);
       if (last?.word === piece.word && last.low + last.width === piece.low)
-        pieces[pieces.length - 1] = { ...last, width: last.width + piece.width };
+        pieces[pieces.length - 1] = { word: last.word, low: last.low, width: last.width + piece.width };
       else pieces.push(piece);
     }
     return pieces.length > MOST_LOOSE_PIECES + limbCount(width)
@@ -105,9 +105,10 @@ export class PieceMath {
       value.some(isField) &&
       value.every(({ low, width }, i) => low === model[i].low && width === model[i].width);
     if (!given.every(matches)) return undefined;
-    return model.map((piece, i) => ({
-      ...piece,
+    return model.map(({ low, width }, i) => ({
       word: operate(values.map((value) => (isBlank(value) ? g.zero : value[i].word))),
+      low,
+      width,
     }));
   }
 }

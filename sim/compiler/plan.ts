@@ -32,7 +32,7 @@ export function tasksOf(
     `${logic.scopes[0].module.name} ${purpose}`,
   );
   return logic.kind.units.flatMap((unit, i) =>
-    routines.map((routine) => ({ ...routine, base: logic.layout.baseOf(unit), level: levels?.[i] ?? 0 })),
+    routines.map((routine) => ({ base: logic.layout.baseOf(unit), level: levels?.[i] ?? 0, ...routine })),
   );
 }
 

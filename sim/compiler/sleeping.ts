@@ -73,8 +73,8 @@ function emitPartitions(
   afterResets: boolean,
 ): Work[] {
   return partitions.map((partition) => ({
-    ...emitEffects(module, extract(plan, partition, afterResets), plan.addressing),
     flag: partition.flag,
     isMetered: true,
+    ...emitEffects(module, extract(plan, partition, afterResets), plan.addressing),
   }));
 }

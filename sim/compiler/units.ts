@@ -93,7 +93,7 @@ export class Units {
       if (source.node.op !== 'signal') break;
       [scope, node] = [source.scope, source.node];
     }
-    return { ...this.placeOf(exit[0]), signal: exit[1] };
+    return { signal: exit[1], ...this.placeOf(exit[0]) };
   }
 }
 

@@ -47,18 +47,22 @@ export class Agents {
   }
 
   /** Refuses a write that would race with another. */
-  readonly onDrive = (handle: Handle): void => {
+  claim(handle: Handle): void {
+    if (this.sampling !== undefined || this.driving !== handle.owner) this.claimAnew(handle);
+  }
+
+  private claimAnew(handle: Handle): void {
     const { driving, sampling } = this;
     if (sampling)
       throw new TickwireError(`${nameOf(sampling)} set '${handle.path}' in sample(). Set inputs in drive().`);
-    if (!driving || handle.owner === driving) return;
+    if (!driving) return;
     if (handle.owner)
       throw new TickwireError(
         `two agents drive '${handle.path}': ${nameOf(handle.owner)} and ${nameOf(driving)}.`,
       );
     handle.owner = driving;
     this.owned.add(handle);
-  };
+  }
 
   /** Lets each agent whose cycle has begun drive, once. */
   drive(): void {

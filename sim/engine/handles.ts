@@ -7,6 +7,7 @@ import { TYPE } from '../../hdl/language/typing.js';
 import type { EnumType, ScalarType, StructType, Type, VecType } from '../../hdl/language/typing.js';
 import { memberName } from '../../hdl/netlist/semantics.js';
 import { NOWHERE } from '../compiler/layout.js';
+import type { Agents } from './agents.js';
 import type { Machine, Observer } from './machine.js';
 
 export declare const DRIVABLE: unique symbol;
@@ -82,8 +83,8 @@ export interface Source {
   readonly point?: number;
   /** The bits are at `offset` only once logic has settled. */
   readonly settles?: boolean;
-  /** Only for an input. It runs before each write, and may refuse it. */
-  readonly onDrive?: (handle: Handle) => void;
+  /** Only for an input. They hear of each write, and may refuse it. */
+  readonly agents?: Agents;
 }
 
 /** An enumeration's codes as numbers, both ways. */
@@ -105,9 +106,11 @@ export class Handle {
   private readonly offset: number;
   private readonly observer: Observer | undefined;
   private readonly point: number;
-  private readonly onDrive: Source['onDrive'];
+  private readonly agents: Agents | undefined;
   private readonly settles: boolean;
   private readonly plain: boolean;
+  /** Unsigned, at most 8 bits, and in the state. Most of what agents touch is, so it has the shortest path. */
+  private readonly isByte: boolean;
   private readonly limit: number;
   /** The numbers that can be set as they are, from `least` up to but not including `past`. */
   private readonly least: number;
@@ -126,8 +129,9 @@ export class Handle {
     this.settles = source.settles ?? false;
     this.observer = source.observer;
     this.point = source.point ?? 0;
-    this.onDrive = source.onDrive;
+    this.agents = source.agents;
     this.plain = type.kind === 'uint' && type.width <= NUMBER_BITS;
+    this.isByte = this.plain && type.width <= 8 && !source.observer;
     this.limit = 2 ** type.width;
     this.least = type.kind === 'sint' ? -Math.floor(this.limit / 2) : 0;
     this.past = type.kind === 'enum' || type.width > NUMBER_BITS ? -Infinity : this.least + this.limit;
@@ -140,6 +144,12 @@ export class Handle {
   }
 
   get value(): number | string {
+    if (!this.isByte) return this.anyValue();
+    if (this.settles) this.machine.settle();
+    return this.machine.bytes[this.offset];
+  }
+
+  private anyValue(): number | string {
     const bits = this.machine.readNumber(this.locate(), this.width);
     if (this.plain) return bits;
     const type = this[TYPE];
@@ -152,6 +162,16 @@ export class Handle {
   }
 
   set value(value: unknown) {
+    if (typeof value === 'boolean' && this.isByte && this.width === 1) this.driveByte(value ? 1 : 0);
+    else this.driveAny(value);
+  }
+
+  private driveByte(bits: number): void {
+    this.claim();
+    if (this.machine.bytes[this.offset] !== bits) this.machine.writeNumber(this.offset, 8, bits);
+  }
+
+  private driveAny(value: unknown): void {
     const number = this.asNumber(value);
     if (number !== undefined) this.driveNumber(number);
     else {
@@ -164,7 +184,6 @@ export class Handle {
   /** The bits of a value that fits, where they can be had without a bigint. */
   private asNumber(value: unknown): number | undefined {
     if (typeof value === 'string') return this.members?.codes.get(value);
-    if (typeof value === 'boolean') return this.plain && this.width === 1 ? Number(value) : undefined;
     if (typeof value !== 'number' || !Number.isInteger(value) || value < this.least || value >= this.past)
       return undefined;
     return value < 0 ? value + this.limit : value;
@@ -204,9 +223,12 @@ export class Handle {
   }
 
   private claim(): void {
-    if (!this.onDrive)
-      throw new TickwireError(`cannot set '${this.path}': only an input of the top module can be driven.`);
-    this.onDrive(this);
+    if (this.agents) this.agents.claim(this);
+    else this.refuseWrite();
+  }
+
+  private refuseWrite(): never {
+    throw new TickwireError(`cannot set '${this.path}': only an input of the top module can be driven.`);
   }
 
   /** A slip that comes from RTL, where signals have one. */

@@ -162,6 +162,7 @@ export class Machine {
 
   read(offset: number, width: number): bigint {
     if (width <= 32) return BigInt(this.readNumber(offset, width));
+    if (width <= 64) return this.view.getBigUint64(offset, true);
     let bits = 0n;
     for (let at = offset + bytesFor(width) - 8; at >= offset; at -= 8)
       bits = (bits << 64n) | this.view.getBigUint64(at, true);

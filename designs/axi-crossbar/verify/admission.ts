@@ -37,7 +37,7 @@ export function holdResponses(
   const stalls = { b: () => holding, r: () => holding };
   const scoreboard = new CrossbarScoreboard(sim, network, {
     manager: (port) => new AxiManager(sim, port),
-    memory: (port, options) => new AxiMemory(sim, port, { ...options, stalls, capacity: Infinity }),
+    memory: (port, options) => new AxiMemory(sim, port, { stalls, capacity: Infinity, ...options }),
   });
   const mapped = unicasts.filter(
     ({ manager, transaction }) => portFor(network.entries[manager], transaction.request.addr) !== undefined,

@@ -1,5 +1,5 @@
 // The thesis's figures, and our own target for multicast.
-import { stateBits } from '../../../hdl/index.js';
+import { range, stateBits } from '../../../hdl/index.js';
 import { Random, simulate } from '../../../sim/index.js';
 import type { DesignTaskOptions } from '../../kit/entry.js';
 import { exact, mean, notReproducible, trend, type Experiment } from '../../kit/experiment.js';
@@ -8,7 +8,7 @@ import { shapeOf } from '../options.js';
 import { reductionUnit } from '../reduction-unit.js';
 import { BarrierRig } from './barriers.js';
 import { regression, runProgram } from './load.js';
-import { evenRegions, singleSwitch, upTo } from './network.js';
+import { evenRegions, singleSwitch } from './network.js';
 import { burstTo, Stopwatch } from './timing.js';
 
 type Part = Omit<Experiment, 'source'>;
@@ -25,7 +25,7 @@ const BEATS = [1, 16];
 function regressions(seed: number, step: () => void): Part {
   const runs = SIZES.map((size) => {
     const shape = { managers: size, subordinates: size, idBits: 2, dataBits: 32, multicast: false };
-    const at = { ...shape, regions: evenRegions(size), defaultPorts: [], reducers: size, exits: upTo(size) };
+    const at = { ...shape, regions: evenRegions(size), defaultPorts: [], reducers: size, exits: range(size) };
     const network = singleSwitch(at, size, { addressBits: 32, idClassBits: shape.idBits, maxInFlight: 8 });
     const sim = simulate(axiCrossbar({ ...shape, checked: false }));
     // A failed check ends the experiment with its own report.
@@ -56,17 +56,17 @@ function barriers(seed: number, step: () => void): Part {
   const random = new Random(seed);
   step();
   const [hardware, software] = (['hardware', 'software'] as const).map((kind) =>
-    MEMBERS.map((members) => rig.time(kind, members === 4 ? FOUR_IN_TWO_LEAVES : upTo(members))),
+    MEMBERS.map((members) => rig.time(kind, members === 4 ? FOUR_IN_TWO_LEAVES : range(members))),
   );
-  const inOneLeaf = rig.time('hardware', upTo(4));
+  const inOneLeaf = rig.time('hardware', range(4));
   const [constant] = hardware;
   const bySpread = SPREADS.map((most) => {
-    const trials = upTo(most === 0 ? 1 : 2).map(() => upTo(32).map(() => random.below(most + 1)));
+    const trials = range(most === 0 ? 1 : 2).map(() => range(32).map(() => random.below(most + 1)));
     step();
     return {
       spread: mean(trials.map((delays) => Math.max(...delays) - Math.min(...delays))),
-      hardware: mean(trials.map((delays) => rig.time('hardware', upTo(32), delays))),
-      software: mean(trials.map((delays) => rig.time('software', upTo(32), delays))),
+      hardware: mean(trials.map((delays) => rig.time('hardware', range(32), delays))),
+      software: mean(trials.map((delays) => rig.time('software', range(32), delays))),
     };
   });
   const gains = bySpread.map(({ hardware, software }) => software / hardware);
@@ -156,7 +156,7 @@ function multicasts(): Part {
   const rows = BEATS.flatMap((beats) =>
     FAN_OUTS.map((targets) => {
       const user = axiCrossbarUser('multicast', (targets - 1) * 0x4_0000);
-      const unicasts = upTo(targets).map((j) => ({
+      const unicasts = range(targets).map((j) => ({
         manager: 0,
         transaction: burstTo(j, beats, true, { id: j }),
       }));

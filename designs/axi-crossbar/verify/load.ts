@@ -1,12 +1,13 @@
 // Long checked runs of random traffic, for `tickwire sim` and the experiment.
 import fc from 'fast-check';
+import { range } from '../../../hdl/index.js';
 import { axiChannels } from '../../../lib/index.js';
 import { AxiManager, AxiMemory, axiReadyPolicies, type AxiStalls } from '../../../lib/testing/index.js';
 import { CheckFailure, Random, randomStalls, type Simulation } from '../../../sim/index.js';
 import type { AxiCrossbarPorts } from '../index.js';
 import { Feeder } from './feeder.js';
 import { identityOf, membersOf, type Issue } from './model.js';
-import { upTo, type Network } from './network.js';
+import { type Network } from './network.js';
 import { Composer, operation, type Operation } from './operations.js';
 import { checkAtRest } from './rest.js';
 import { CrossbarScoreboard } from './scoreboard.js';
@@ -95,7 +96,7 @@ export const mixedTraffic = (goesOn: () => boolean): Program =>
 /** In each round, every manager makes two reads and a write, and takes part in one reduction. */
 export const regression = (network: Network, rounds: number): Program =>
   function* (draw, composer) {
-    const managers = upTo(network.entries.length);
+    const managers = range(network.entries.length);
     const identity = (manager: number): bigint =>
       identityOf(network.entries[manager % managers.length]) ?? 0n;
     const legal = (manager: number, op: number, write: boolean): Operation => {

@@ -1,7 +1,8 @@
 // The reference model: what must become of a transaction. It knows nothing of cycles.
+import { range } from '../../../hdl/index.js';
 import type { AxiResp } from '../../../lib/index.js';
 import type { AxiRequest, AxiTransaction, AxiWriteBeat } from '../../../lib/testing/index.js';
-import { PAGE, upTo, type Entry, type Network } from './network.js';
+import { PAGE, type Entry, type Network } from './network.js';
 
 /** It must reach this subordinate once, exactly so. */
 export interface Delivery {
@@ -46,7 +47,7 @@ export const identityOf = ({ at, port }: Entry): bigint | undefined =>
 export function membersOf({ entries }: Network, manager: number, mask: bigint): number[] {
   const own = identityOf(entries[manager]);
   if (own === undefined) return [manager];
-  return upTo(entries.length).filter((other) => {
+  return range(entries.length).filter((other) => {
     const theirs = identityOf(entries[other]);
     return theirs !== undefined && (theirs | mask) === (own | mask);
   });
@@ -78,7 +79,7 @@ function fanOut(hop: Hop): Fate {
 
 function combine(beats: readonly AxiWriteBeat[], op: bigint, lanes: number): AxiWriteBeat {
   const strb = beats.reduce((common, beat) => common & beat.strb, -1n);
-  const kept = upTo(lanes).reduce(
+  const kept = range(lanes).reduce(
     (bits, lane) => bits + ((strb >> BigInt(lane)) & 1n) * (255n << BigInt(8 * lane)),
     0n,
   );

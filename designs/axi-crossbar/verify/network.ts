@@ -1,4 +1,5 @@
 // A crossbar or a tree as the reference model sees it: switches, and where their ports lead.
+import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
 
 export interface Region {
@@ -38,12 +39,15 @@ export interface Network {
 
 export const PAGE = 0x1000n;
 const [BASE, QUARTER_MIB] = [0x1000_0000n, 0x4_0000n];
-export const upTo = (count: number): number[] => [...Array(count).keys()];
-
 /** A multicast region for each of `count` ports, one after the other. */
 export function evenRegions(count: number, base = BASE, size = QUARTER_MIB): Region[] {
   const startOf = (port: number): bigint => base + BigInt(port) * size;
-  return upTo(count).map((port) => ({ start: startOf(port), end: startOf(port + 1), port, multicast: true }));
+  return range(count).map((port) => ({
+    start: startOf(port),
+    end: startOf(port + 1),
+    port,
+    multicast: true,
+  }));
 }
 
 /** A legal map of up to 8 regions in 64 pages, with gaps and overlaps, at the bottom or the top of the address space. */
@@ -69,7 +73,7 @@ export function randomRegions(seed: number, subordinates: number, addressBits: n
 type Limits = Pick<Network, 'addressBits' | 'idClassBits' | 'maxInFlight'>;
 
 export function singleSwitch(at: Switch, managers: number, limits: Limits): Network {
-  const entries = upTo(managers).map((port) => ({ at, port }));
+  const entries = range(managers).map((port) => ({ at, port }));
   return { ...limits, entries, regions: at.regions, meetingPoint: at.regions[0].start, isTree: false };
 }
 
@@ -84,19 +88,19 @@ export function twoLevels(leaves: number, leafPorts: number, idBits: number, lim
     reducers: leaves,
     exits: [],
   };
-  const switches = upTo(leaves).map((leaf): Switch => ({
+  const switches = range(leaves).map((leaf): Switch => ({
     regions: evenRegions(leafPorts, BASE + BigInt(leaf) * leafSize),
-    defaultPorts: upTo(leafPorts).map(() => leafPorts),
+    defaultPorts: range(leafPorts).map(() => leafPorts),
     idBits,
     multicast: true,
     reducers: leafPorts,
-    exits: [...upTo(leafPorts).map((k) => leaf * leafPorts + k), { at: root, port: leaf }],
+    exits: [...range(leafPorts).map((k) => leaf * leafPorts + k), { at: root, port: leaf }],
   }));
   root.exits.push(...switches.map((at) => ({ at, port: leafPorts })), leaves * leafPorts);
   return {
     ...limits,
     entries: [
-      ...switches.flatMap((at) => upTo(leafPorts).map((port) => ({ at, port }))),
+      ...switches.flatMap((at) => range(leafPorts).map((port) => ({ at, port }))),
       { at: root, port: leaves },
     ],
     regions: [...switches.flatMap(({ regions }) => regions), top],

@@ -1,18 +1,10 @@
 // The parameters of the command line, and the design and the model that they stand for.
 import fc, { type Arbitrary } from 'fast-check';
-import { checkParameter, type Module } from '../../../hdl/index.js';
+import { checkParameter, range, type Module } from '../../../hdl/index.js';
 import { axiChannels, type AxiChannel } from '../../../lib/index.js';
 import type { BenchParameter } from '../../../sim/index.js';
 import { axiCrossbar, axiCrossbarTree, type AxiCrossbarPorts } from '../index.js';
-import {
-  evenRegions,
-  randomRegions,
-  singleSwitch,
-  twoLevels,
-  upTo,
-  type Network,
-  type Region,
-} from './network.js';
+import { evenRegions, randomRegions, singleSwitch, twoLevels, type Network, type Region } from './network.js';
 
 export interface CrossbarParameters {
   managers: number;
@@ -112,7 +104,7 @@ const regionsOf = ({ map, subordinates, addressBits }: CrossbarParameters): Regi
 
 function defaultPortsOf({ defaultPort, managers, subordinates }: CrossbarParameters): (number | undefined)[] {
   if (defaultPort === undefined) return [];
-  return upTo(checkParameter('managers', managers, 1, 16)).map((i) =>
+  return range(checkParameter('managers', managers, 1, 16)).map((i) =>
     i % 3 === 2 ? undefined : (defaultPort + Math.floor(i / 3)) % subordinates,
   );
 }
@@ -150,7 +142,7 @@ export function networkOf(parameters: CrossbarParameters): Network {
   const reducers = reduction ? (parameters.reducers ?? Math.min(managers, regions.length)) : 0;
   const defaultPorts = defaultPortsOf(parameters);
   return singleSwitch(
-    { regions, defaultPorts, idBits, multicast, reducers, exits: upTo(subordinates) },
+    { regions, defaultPorts, idBits, multicast, reducers, exits: range(subordinates) },
     managers,
     {
       addressBits,

@@ -1,11 +1,12 @@
 // Checks that traffic leaves nothing behind: every count, queue and state machine is back at its reset value.
+import { range } from '../../../hdl/index.js';
 import { CheckFailure, type Probe, type Simulation } from '../../../sim/index.js';
 import type { AxiCrossbarPorts } from '../index.js';
-import { upTo, type Network, type Switch } from './network.js';
+import { type Network, type Switch } from './network.js';
 
 function registersOf({ multicast, reducers, exits }: Switch, managers: number, classes: number): string[] {
   const ofDemux = [
-    ...upTo(classes).flatMap((k) => [`reads_counts_${k}`, `writes_counts_${k}`]),
+    ...range(classes).flatMap((k) => [`reads_counts_${k}`, `writes_counts_${k}`]),
     ...[
       'reads_admitted',
       'writes_admitted',
@@ -19,7 +20,7 @@ function registersOf({ multicast, reducers, exits }: Switch, managers: number, c
   const ofReduction = ['unanswered', 'reduction.state', 'reduction.addressTaken', 'reduction.dataTaken'];
   const ofMux = ['granted', 'order.used', ...(reducers > 1 ? ofReduction : [])];
   return [
-    ...upTo(managers).flatMap((i) => ofDemux.map((name) => `demux_${i}.${name}`)),
+    ...range(managers).flatMap((i) => ofDemux.map((name) => `demux_${i}.${name}`)),
     ...exits.flatMap((_, j) => ofMux.map((name) => `mux_${j}.${name}`)),
     ...(multicast ? ['token.held'] : []),
   ];

@@ -1,8 +1,9 @@
 // The invariants that hold at quiescence, checked on the contents of the memories themselves.
+import { range } from '../../../hdl/index.js';
 import type { AgentHost } from '../../../lib/testing/index.js';
 import type { MemoryHandle } from '../../../sim/index.js';
 import type { CrmShape } from '../index.js';
-import { fail, hex, upTo } from './events.js';
+import { fail, hex } from './events.js';
 import type { HomeModel } from './home-model.js';
 import type { MemoryModel } from './memory-model.js';
 
@@ -45,7 +46,7 @@ export function checkAtRest(
   const isListed = (address: number, tile: number): boolean => {
     const [home, line] = [memory.homeOf(address), lineOf(address)];
     const bit = homes[home].exportsOf(line).indexOf(tile);
-    return upTo(shape.directoryWays).some((way) => {
+    return range(shape.directoryWays).some((way) => {
       const entries = memoryAt<DirectoryEntry>(sim, `tile_${home}.manager.home.directory.entries_${way}`);
       const { valid, tag, bits } = entries.read(line % directorySets);
       return (

@@ -1,10 +1,10 @@
 // The fuzz bench: cores, DMA and reconfiguration fight over a few lines while channels stall.
 import fc from 'fast-check';
+import { range } from '../../../hdl/index.js';
 import { defineBench, type BenchContext, type BenchParameter } from '../../../sim/index.js';
 import { hyveFlavours, type HyveFlavourName, type HyveMethod, type HyveVoterName } from '../../hyve/index.js';
 import { crmSystem, type CrmOptions, type CrmSystemPorts } from '../index.js';
 import { memoryAt } from './at-rest.js';
-import { upTo } from './events.js';
 import { layout, operation } from './operations.js';
 import { Program } from './program.js';
 import { Testbench } from './testbench.js';
@@ -33,11 +33,11 @@ function setup(context: BenchContext<CrmSystemPorts, CrmParameters>): void {
   const { shape } = bench;
   // A reset in mid-run leaves the tiles' memories as they are, and the model starts from zeros.
   if (sim.cycle > 0) {
-    const zeros = upTo(Math.min(32, shape.memoryBytes / shape.lineBytes)).map(() => 0);
-    for (const tile of upTo(shape.tiles)) memoryAt(sim, `tile_${tile}.tileMemory`).load(zeros);
+    const zeros = range(Math.min(32, shape.memoryBytes / shape.lineBytes)).map(() => 0);
+    for (const tile of range(shape.tiles)) memoryAt(sim, `tile_${tile}.tileMemory`).load(zeros);
   }
-  for (const tile of upTo(shape.tiles)) {
-    bench.stalls[tile] = upTo(3).map((vc) => context.stalls(`VC${vc} into tile ${tile}`));
+  for (const tile of range(shape.tiles)) {
+    bench.stalls[tile] = range(3).map((vc) => context.stalls(`VC${vc} into tile ${tile}`));
     for (const requester of [...bench.cores[tile], bench.dmas[tile]])
       requester.stalls = context.stalls(`answers to ${requester.name}`);
   }

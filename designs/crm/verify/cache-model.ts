@@ -2,8 +2,9 @@
 //
 // Whether a copy may still be there is for the invariants to say. This model catches the opposite fault, which they
 // cannot see: a cache that keeps less than it should.
+import { range } from '../../../hdl/index.js';
 import type { CrmShape } from '../index.js';
-import { addressOf, fail, hex, upTo, type Commit } from './events.js';
+import { addressOf, fail, hex, type Commit } from './events.js';
 
 interface Copy {
   readonly address: number;
@@ -66,7 +67,7 @@ export class CacheModel {
     private readonly shape: CrmShape,
     private readonly tile: number,
   ) {
-    this.l1s = upTo(shape.cores).map(() => new Cache(shape.lineBytes, shape.l1Sets, shape.l1Ways));
+    this.l1s = range(shape.cores).map(() => new Cache(shape.lineBytes, shape.l1Sets, shape.l1Ways));
     this.l2 = new Cache(shape.lineBytes, shape.l2Sets, shape.l2Ways);
   }
 

@@ -24,8 +24,6 @@ export interface Message {
   readonly flag: boolean;
 }
 
-export const upTo = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
-
 export const hex = (value: number | bigint, digits = 3): string =>
   `0x${value.toString(16).padStart(digits, '0')}`;
 

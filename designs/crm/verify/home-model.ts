@@ -1,8 +1,8 @@
 // One tile's table and directory, without time. The order of the bus commits alone decides which tiles are
 // invalidated, so the model works each event out at once. It keeps sharers as lists of tiles, not as bits.
+import { range } from '../../../hdl/index.js';
 import { HyveModel, type ModelOptions } from '../../hyve/verify/model.js';
 import type { CrmRequest, CrmShape } from '../index.js';
-import { upTo } from './events.js';
 
 interface Region {
   readonly lines: readonly [first: number, last: number];
@@ -38,9 +38,11 @@ export class HomeModel {
   ) {
     const { directorySets: sets, directoryWays: ways, meshColumns: columns } = shape;
     const mesh = { columns, rows: Math.ceil(shape.tiles / columns), home: tile };
-    this.table = upTo(shape.tableEntries).map(() => NO_REGION);
+    this.table = range(shape.tableEntries).map(() => NO_REGION);
     this.policy =
-      ways > 1 ? new HyveModel({ ...(shape.directoryPolicy as ModelOptions), sets, ways, mesh }) : undefined;
+      ways > 1
+        ? new HyveModel(Object.assign({}, shape.directoryPolicy as ModelOptions, { sets, ways, mesh }))
+        : undefined;
   }
 
   /** The tiles that may cache a line, in ascending order. */
@@ -49,7 +51,7 @@ export class HomeModel {
   }
 
   get exports(): number[] {
-    return upTo(this.shape.tiles).filter((tile) => this.table.some(({ exports }) => exports.includes(tile)));
+    return range(this.shape.tiles).filter((tile) => this.table.some(({ exports }) => exports.includes(tile)));
   }
 
   importsFrom(home: number): boolean {
@@ -59,7 +61,7 @@ export class HomeModel {
   private rowOf(line: number): (Entry | undefined)[] {
     const set = line % this.shape.directorySets;
     let row = this.rows.get(set);
-    if (!row) this.rows.set(set, (row = upTo(this.shape.directoryWays).map(() => undefined)));
+    if (!row) this.rows.set(set, (row = range(this.shape.directoryWays).map(() => undefined)));
     return row;
   }
 
@@ -70,7 +72,7 @@ export class HomeModel {
       op: way < 0 ? 'alloc' : 'touch',
       set: line % this.shape.directorySets,
       way: Math.max(0, way),
-      validMask: asBits(upTo(row.length).filter((each) => row[each])),
+      validMask: asBits(range(row.length).filter((each) => row[each])),
       sharers: row.map((entry) => asBits(entry?.sharers ?? [])),
     });
     return Number(answer?.way ?? 0);
@@ -105,7 +107,7 @@ export class HomeModel {
   configure({ index, entry }: CrmRequest['cfg']): { rejected: boolean; overflows: boolean } {
     const { tiles, lineBytes, memoryBytes, regionTiles } = this.shape;
     const [slot, start, end] = [index, entry.start, entry.end].map(Number);
-    const listed = upTo(tiles).filter((tile) => (BigInt(entry.sharers) >> BigInt(tile)) % 2n === 1n);
+    const listed = range(tiles).filter((tile) => (BigInt(entry.sharers) >> BigInt(tile)) % 2n === 1n);
     let next = NO_REGION;
     if (entry.valid === 1) {
       const [first, last] = [start / lineBytes, (end + 1) / lineBytes - 1];

@@ -1,6 +1,7 @@
 // The messages that each tile owes, and those that are in the network.
+import { range } from '../../../hdl/index.js';
 import { Queue } from '../../../lib/testing/index.js';
-import { fail, upTo, type Message, type MessageKind } from './events.js';
+import { fail, type Message, type MessageKind } from './events.js';
 
 /** `flag` is left out where either value is right. */
 export type Owed = Omit<Message, 'flag' | 'line'> & {
@@ -44,9 +45,9 @@ export class Ledger {
   private readonly ingress: Queue<Crossing>[][];
 
   constructor(tiles: number) {
-    this.totals = upTo(tiles).map(() => ({}));
-    this.owed = upTo(tiles).map(() => upTo(7).map(() => new Queue()));
-    this.ingress = upTo(tiles).map(() => upTo(3).map(() => new Queue()));
+    this.totals = range(tiles).map(() => ({}));
+    this.owed = range(tiles).map(() => range(7).map(() => new Queue()));
+    this.ingress = range(tiles).map(() => range(3).map(() => new Queue()));
   }
 
   owe(message: Owed): void {

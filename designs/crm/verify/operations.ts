@@ -1,8 +1,9 @@
 // Random operations, and the routines that they stand for. Any record is legal: numbers are taken modulo what exists.
 import fc from 'fast-check';
+import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
-import type { CrmBlock, CrmRequest, CrmResponse, CrmShape } from '../index.js';
-import { addressOf, hex, upTo, type DmaRequest, type DmaResponse } from './events.js';
+import type { CrmBlock, CrmDriver, CrmRequest, CrmResponse, CrmShape } from '../index.js';
+import { addressOf, hex, type DmaRequest, type DmaResponse } from './events.js';
 import type { Routine } from './requester.js';
 import type { Testbench } from './testbench.js';
 
@@ -54,7 +55,7 @@ const mostly = (usual: number, odds: number, most: number): fc.Arbitrary<number>
   );
 
 const kinds = Object.entries(WEIGHTS).flatMap(([kind, weight]) =>
-  upTo(weight).map(() => kind as Operation['kind']),
+  range(weight).map(() => kind as Operation['kind']),
 );
 const seed = fc.noBias(fc.nat(999));
 
@@ -94,6 +95,41 @@ export interface Action<Request, Response> {
 }
 
 export type CoreAction = Action<CrmRequest, CrmResponse>;
+type CoreRoutine = Routine<CrmRequest, CrmResponse, void>;
+type Told = Pick<CoreAction, 'outcome'>;
+
+/** `run` calls a generator that is declared once: one made for each action would cost V8 a prototype each time. */
+function action<Request, Response>(
+  text: string,
+  run: (told: Told) => Routine<Request, Response>,
+): Action<Request, Response> {
+  const made: Action<Request, Response> = { text, outcome: undefined, routine: () => run(made) };
+  return made;
+}
+
+function* repeat(told: Told, request: (round: number) => CrmRequest, times: number): CoreRoutine {
+  for (let round = 0; round < times; round++) {
+    const asked = request(round);
+    if (asked.op === 'store') told.outcome = `← ${hex(asked.wdata, 2 * Number(asked.size))}`;
+    const { rdata, err } = yield asked;
+    if (err === 1) told.outcome = '→ err';
+    else if (asked.op === 'load' || asked.op === 'status')
+      told.outcome = `→ ${hex(rdata, 2 * Number(asked.size))}`;
+  }
+}
+
+function* transfer(
+  told: Told,
+  request: () => DmaRequest,
+  times: number,
+): Routine<DmaRequest, DmaResponse, void> {
+  for (let round = 0; round < times; round++) {
+    const asked = request();
+    const { err, lineData } = yield asked;
+    told.outcome =
+      err === 1 ? '→ err' : asked.write === 1 ? `← ${hex(asked.lineData)}` : `→ ${hex(lineData)}`;
+  }
+}
 
 /** Regions stay within this many lines, so that a sweep is short however large the memory is. */
 const windowOf = ({ memoryBytes, lineBytes }: CrmShape): number => Math.min(32, memoryBytes / lineBytes);
@@ -117,7 +153,7 @@ export class Actions {
   }
 
   private freshBytes(address: number, count: number): bigint {
-    return upTo(count).reduce<bigint>(
+    return range(count).reduce<bigint>(
       (value, i) => value | (BigInt(this.bench.memory.freshValue(address + i)) << BigInt(8 * i)),
       0n,
     );
@@ -140,54 +176,39 @@ export class Actions {
     const nearest = random.chance(0.7);
     return [
       ...new Set(
-        upTo(regionTiles - 1).map((i) => (home + 1 + (nearest ? i : random.below(tiles - 1))) % tiles),
+        range(regionTiles - 1).map((i) => (home + 1 + (nearest ? i : random.below(tiles - 1))) % tiles),
       ),
     ].sort((a, b) => a - b);
   }
 
   private simple(text: string, request: (round: number) => CrmRequest, times: number): CoreAction {
-    return {
-      text: times > 1 ? `${text}, ${times} times` : text,
-      *routine() {
-        for (let round = 0; round < times; round++) {
-          const asked = request(round);
-          if (asked.op === 'store') this.outcome = `← ${hex(asked.wdata, 2 * Number(asked.size))}`;
-          const { rdata, err } = yield asked;
-          if (err === 1) this.outcome = '→ err';
-          else if (asked.op === 'load' || asked.op === 'status')
-            this.outcome = `→ ${hex(rdata, 2 * Number(asked.size))}`;
-        }
-      },
-    };
+    return action(times > 1 ? `${text}, ${times} times` : text, (told) => repeat(told, request, times));
   }
 
   malloc({ line: index, seed }: Pick<Operation, 'line' | 'seed'>): CoreAction {
-    const { bench, blocks } = this;
+    const { bench } = this;
     const { home, line } = this.placeOf(index);
     const random = new Random(seed);
     const { start, end } = this.rangeAround(line, random);
     const sharers = this.someOthers(home, random);
     const base = addressOf(bench.shape, home, 0);
-    return {
-      text: `malloc ${hex(base + start)}-${hex(base + end)} for tile${sharers.length > 1 ? 's' : ''} ${sharers.join(', ')}`,
-      *routine() {
-        const block = yield* bench.driver.malloc({ home, at: start, bytes: end + 1 - start, sharers });
-        if (block) blocks.push(block);
-        else this.outcome = '→ no room';
-      },
-    };
+    return action(
+      `malloc ${hex(base + start)}-${hex(base + end)} for tile${sharers.length > 1 ? 's' : ''} ${sharers.join(', ')}`,
+      (told) => this.allocate(told, { home, at: start, bytes: end + 1 - start, sharers }),
+    );
   }
 
-  private free({ seed }: Operation): CoreAction {
+  private *allocate(told: Told, wanted: Parameters<CrmDriver['malloc']>[0]): CoreRoutine {
+    const block = yield* this.bench.driver.malloc(wanted);
+    if (block) this.blocks.push(block);
+    else told.outcome = '→ no room';
+  }
+
+  private *free(told: Told, seed: number): CoreRoutine {
     const { bench, blocks } = this;
-    return {
-      text: 'free',
-      *routine() {
-        const block = blocks.splice(seed % Math.max(1, blocks.length), 1).at(0);
-        this.outcome = block ? hex(block.address) : 'nothing';
-        if (block) yield* bench.driver.free(block);
-      },
-    };
+    const block = blocks.splice(seed % Math.max(1, blocks.length), 1).at(0);
+    told.outcome = block ? hex(block.address) : 'nothing';
+    if (block) yield* bench.driver.free(block);
   }
 
   /** Any entry at all, behind the driver's back. A few are flawed, and repeats may go round the tiles. */
@@ -206,7 +227,7 @@ export class Actions {
     if (flaw === 3) end = shape.memoryBytes + random.pick([shape.lineBytes - 1, end]);
     if (flaw === 4) imports.push(target);
     if (flaw === 5 || flaw === 6)
-      imports.push(...upTo(shape.tiles).filter((tile) => flaw === 6 || tile !== target));
+      imports.push(...range(shape.tiles).filter((tile) => flaw === 6 || tile !== target));
     const [slot, stride] = [random.below(shape.tableEntries), random.below(2)];
     const request = driver.cfg(target, slot, { start, end, exports, imports, regionId: seed % 256 });
     // Neither the rest of an invalid entry nor the direction of a tile that is not listed may count.
@@ -265,7 +286,7 @@ export class Actions {
       case 'malloc':
         return this.malloc(op);
       case 'free':
-        return this.free(op);
+        return action('free', (told) => this.free(told, op.seed));
       case 'cfg':
         return this.cfg(op);
       default:
@@ -283,17 +304,16 @@ export class Actions {
       : 0;
     const [address, write] = [addressOf(shape, home, line), Number(kind === 'dmaWrite')];
     const byteMask = random.bits(shape.lineBytes);
-    const data = (): bigint => this.freshBytes(address, shape.lineBytes);
-    return {
-      text: `${write === 1 ? `write bytes ${hex(byteMask, 2)} of` : 'read'} ${hex(address + error)}${times > 1 ? `, ${times} times` : ''}`,
-      *routine() {
-        for (let round = 0; round < times; round++) {
-          const lineData = data();
-          const answer = yield { write, offset: line * shape.lineBytes + error, byteMask, lineData };
-          this.outcome =
-            answer.err === 1 ? '→ err' : write === 1 ? `← ${hex(lineData)}` : `→ ${hex(answer.lineData)}`;
-        }
-      },
-    };
+    const offset = line * shape.lineBytes + error;
+    const request = (): DmaRequest => ({
+      write,
+      offset,
+      byteMask,
+      lineData: this.freshBytes(address, shape.lineBytes),
+    });
+    return action(
+      `${write === 1 ? `write bytes ${hex(byteMask, 2)} of` : 'read'} ${hex(address + error)}${times > 1 ? `, ${times} times` : ''}`,
+      (told) => transfer(told, request, times),
+    );
   }
 }

@@ -15,7 +15,7 @@ interface Step {
 
 const LONGEST_PAUSE = 400;
 const MOST_STEPS_KEPT = 600;
-const isDone = ({ state }: Step): boolean => state === 'done';
+const isDone = (step: Step | undefined): boolean => step === undefined || step.state === 'done';
 const show = ({ action: { text, outcome } }: Step): string => (outcome ? `${text} ${outcome}` : text);
 
 export class Program {
@@ -93,11 +93,10 @@ export class Program {
       state: 'waiting',
     };
     if (steps.push(step) > MOST_STEPS_KEPT) steps.shift();
-    const awaited = [prologue ?? [], follows ?? []].flat();
     let waited = 0;
     this.pending++;
     requester.add({
-      mayStart: () => awaited.every(isDone) && waited++ >= delay,
+      mayStart: () => isDone(prologue) && isDone(follows) && waited++ >= delay,
       start: () => ((step.state = 'running'), action.routine()),
       done: () => {
         step.state = 'done';

@@ -1,8 +1,8 @@
 // The small runs behind the experiment.
+import { range } from '../../../hdl/index.js';
 import { simulate } from '../../../sim/index.js';
 import { CrmDriver, crmShape, crmSystem, type CrmOptions, type CrmRequest } from '../index.js';
 import { memoryAt } from './at-rest.js';
-import { upTo } from './events.js';
 import { Testbench, type System } from './testbench.js';
 
 /** The cycles from asking for a region of `lines` lines to be cleared until that is acknowledged. */
@@ -56,11 +56,11 @@ export async function pipelinePushes(bench: Testbench, region: 'frame' | 'everyt
   await sim.run(async () => {
     const words = region === 'frame' ? frameWords : frameWords + scratchWords;
     await producer.run(driver.malloc({ home: 0, bytes: 4 * words, sharers: [1] }));
-    for (const frame of upTo(frames)) {
-      for (const word of upTo(frameWords + scratchWords).reverse())
+    for (const frame of range(frames)) {
+      for (const word of range(frameWords + scratchWords).reverse())
         await producer.ask(driver.store(4 * word, frame + 1));
       await producer.ask(driver.barrier());
-      for (const word of upTo(frameWords)) await consumer.ask(driver.load(4 * word));
+      for (const word of range(frameWords)) await consumer.ask(driver.load(4 * word));
     }
     await bench.rest();
   });

@@ -1,10 +1,11 @@
 // The system with its cores and DMA engines, and every check. Benches, tests and experiments all run on it.
+import { range } from '../../../hdl/index.js';
 import type { Agent, Probe, Simulation, Stalls } from '../../../sim/index.js';
 import { CrmDriver, crmShape } from '../index.js';
 import type { CrmOptions, CrmRequest, CrmResponse, CrmShape, CrmSystemPorts } from '../index.js';
 import { checkAtRest } from './at-rest.js';
 import { Chart } from './chart.js';
-import { fail, upTo, type DmaRequest, type DmaResponse, type Message } from './events.js';
+import { fail, type DmaRequest, type DmaResponse, type Message } from './events.js';
 import { Ledger } from './ledger.js';
 import { MemoryModel } from './memory-model.js';
 import { Requester } from './requester.js';
@@ -68,8 +69,8 @@ export class Testbench implements Agent {
       handles.cores.map((_, core) => this.attachCore(tile, core)),
     );
     this.dmas = sim.io.tiles.map((_, tile) => this.attachDma(tile));
-    this.stalls = upTo(shape.tiles).map(() => [undefined, undefined, undefined]);
-    this.pausedUntil = upTo(shape.tiles).map(() => [0, 0, 0]);
+    this.stalls = range(shape.tiles).map(() => [undefined, undefined, undefined]);
+    this.pausedUntil = range(shape.tiles).map(() => [0, 0, 0]);
     this.stalled = sim.io.stall.map((channels) => channels.map(({ value }) => value === 1));
     // After the cores: a lookup in the cycle of a commit still sees the L1 as it was.
     sim.attach(this);

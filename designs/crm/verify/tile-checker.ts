@@ -1,4 +1,5 @@
 // Follows one tile's requests, commits and messages, and holds them to the models.
+import { range } from '../../../hdl/index.js';
 import { Queue } from '../../../lib/testing/index.js';
 import type { Handles, Probe } from '../../../sim/index.js';
 import { MESSAGE_KINDS } from '../formats.js';
@@ -8,7 +9,6 @@ import {
   addressOf,
   fail,
   hex,
-  upTo,
   type Commit,
   type DmaRequest,
   type DmaResponse,
@@ -75,7 +75,7 @@ export class TileChecker {
       () => this.home.exports,
       (kind, dst) => ledger.owe({ kind, src: tile, dst }),
     );
-    this.cores = upTo(shape.cores).map((core) => ({ name: coreName(tile, core), tile }));
+    this.cores = range(shape.cores).map((core) => ({ name: coreName(tile, core), tile }));
     this.dma = { name: `DMA ${tile}`, tile };
   }
 

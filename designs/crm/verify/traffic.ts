@@ -1,7 +1,8 @@
 // One long random run, with no stall over 16 cycles, under the bound on liveness.
 import fc from 'fast-check';
+import { range } from '../../../hdl/index.js';
 import { Random } from '../../../sim/index.js';
-import { fail, upTo } from './events.js';
+import { fail } from './events.js';
 import { operation, type Operation } from './operations.js';
 import { Program } from './program.js';
 import type { Testbench } from './testbench.js';
@@ -28,13 +29,13 @@ export function runTraffic(
     return () =>
       left > 0 ? --left > 0 : ((left = random.chance(0.02) ? 2 + random.below(LONGEST_STALL) : 0), false);
   };
-  for (const tile of upTo(shape.tiles)) {
-    bench.stalls[tile] = upTo(3).map(burstsOfStalls);
+  for (const tile of range(shape.tiles)) {
+    bench.stalls[tile] = range(3).map(burstsOfStalls);
     for (const core of bench.cores[tile]) core.stalls = burstsOfStalls();
   }
 
   const home = random.below(shape.tiles);
-  const lines = upTo(6).map((i) => ({
+  const lines = range(6).map((i) => ({
     away: i < 4 ? 0 : i - 3,
     line: random.below(32),
     block: 1 + random.below(999),

@@ -1,5 +1,5 @@
 // HyVE without time. Voters keep queues and plain counts, and an election tallies them one voter at a time.
-import type { Data } from '../../../hdl/index.js';
+import { range, type Data } from '../../../hdl/index.js';
 import { hyveFlavours, hyveMethods } from '../index.js';
 import type { HyveMesh, HyveOptions, HyveRequest, HyveResponse, HyveVoterName } from '../index.js';
 
@@ -18,11 +18,9 @@ interface Opinion {
   fill?(way: number, wasFull: boolean, rare: boolean): void;
 }
 
-const upTo = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
-
 export function tilesOf(sharers: number | bigint): number[] {
   const digits = sharers.toString(2);
-  return upTo(digits.length).filter((tile) => digits[digits.length - 1 - tile] === '1');
+  return range(digits.length).filter((tile) => digits[digits.length - 1 - tile] === '1');
 }
 
 export function distance({ columns, home = 0 }: HyveMesh, tile: number): number {
@@ -35,7 +33,7 @@ export function distance({ columns, home = 0 }: HyveMesh, tile: number): number 
 
 /** The front of the queue goes first. */
 function queueing(name: HyveVoterName, ways: number): Opinion {
-  const queue = upTo(ways).reverse();
+  const queue = range(ways).reverse();
   const move = (way: number, toBack: boolean): void => {
     queue.splice(queue.indexOf(way), 1);
     queue.splice(toBack ? queue.length : 0, 0, way);
@@ -82,7 +80,7 @@ function opinionOf(
 
 /** The positions of the highest score. */
 const best = (scores: readonly number[]): number[] =>
-  upTo(scores.length).filter((i) => scores[i] === Math.max(...scores));
+  range(scores.length).filter((i) => scores[i] === Math.max(...scores));
 
 const NO_ELECTION = { evicted: 0, usedFallback: 0, usedRandom: 0, agree: 0, err: 0 };
 
@@ -126,12 +124,12 @@ export class HyveModel {
 
   /** Chooses among `candidates`, in ascending order, and records nothing. */
   elect(set: number, candidates: readonly number[], sharers: Sharers = []): Data<HyveResponse> {
-    const voters = upTo(this.voters.length).filter((voter) => (this.mask >> voter) & 1);
+    const voters = range(this.voters.length).filter((voter) => (this.mask >> voter) & 1);
     const ballots = voters.map((voter) =>
       candidates.map((way) => this.opinionsOn(set)[voter].worth(way, sharers)),
     );
     const tally = (score: (candidate: number) => number): number[] =>
-      best(upTo(candidates.length).map(score));
+      best(range(candidates.length).map(score));
     const isFirst = (worth: number[], i: number): boolean => worth[i] === Math.min(...worth);
     const beats = (i: number, j: number): boolean =>
       2 * ballots.filter((worth) => worth[i] < worth[j]).length > ballots.length;
@@ -161,7 +159,7 @@ export class HyveModel {
       this.hit(set, way);
       return { way, ...NO_ELECTION };
     }
-    const empty = upTo(this.ways).find((other) => !valid.includes(other));
+    const empty = range(this.ways).find((other) => !valid.includes(other));
     const response =
       empty === undefined ? this.elect(set, valid, request.sharers) : { way: empty, ...NO_ELECTION };
     this.fill(set, Number(response.way), empty === undefined);
@@ -187,7 +185,7 @@ export class HostModel {
 
   access(line: number, { invalidate = false, sharers = 0n } = {}): HostOutcome {
     const set = line % (this.options.sets ?? 4);
-    const row = this.rows.get(set) ?? upTo(this.unit.ways).map(() => undefined);
+    const row = this.rows.get(set) ?? range(this.unit.ways).map(() => undefined);
     this.rows.set(set, row);
     let way = row.findIndex((entry) => entry?.line === line);
     const found = row[way];
@@ -203,7 +201,7 @@ export class HostModel {
         way = Number(
           this.unit.elect(
             set,
-            upTo(row.length),
+            range(row.length),
             row.map((entry) => entry?.sharers ?? 0),
           ).way,
         );

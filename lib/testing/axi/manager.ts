@@ -141,7 +141,9 @@ export class AxiManager implements Agent {
   drive(): void {
     const { port, aw, w, ar } = this;
     const { stalls, waitsForValid } = this.options;
-    const [awStalls, wStalls, arStalls] = [stalls?.aw?.(), stalls?.w?.(), stalls?.ar?.()];
+    const awStalls = stalls?.aw?.();
+    const wStalls = stalls?.w?.();
+    const arStalls = stalls?.ar?.();
     port.b.ready.value = !stalls?.b?.() && (this.sawB || !waitsForValid);
     port.r.ready.value = !stalls?.r?.() && (this.sawR || !waitsForValid);
     // Its first cycle may be the one after a reset, in which every VALID must be low.
@@ -190,7 +192,8 @@ export class AxiManager implements Agent {
       }
     }
 
-    const [bValid, rValid] = [port.b.valid.value === 1, port.r.valid.value === 1];
+    const bValid = port.b.valid.value === 1;
+    const rValid = port.r.valid.value === 1;
     this.sawB = bValid && port.b.ready.value === 0;
     this.sawR = rValid && port.r.ready.value === 0;
     if (bValid && !this.sawB) this.finish(this.answered(this.openWrites, port.b), port.b.payload.resp.value);

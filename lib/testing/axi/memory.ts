@@ -5,7 +5,7 @@ import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
 import type { AgentOptions, AgentHost } from '../stream-agents.js';
 import { handlesOf, portName, readRequest } from './port.js';
-import type { AxiManagerPort, AxiStalls, PortHandles } from './port.js';
+import type { AxiManagerPort, AxiStalls, ChannelHandles, PortHandles } from './port.js';
 import { SparseMemory } from './sparse-memory.js';
 import { axiBeatAddress } from './transactions.js';
 import type { AxiReadBeat, AxiRequest, AxiWriteBeat } from './transactions.js';
@@ -71,6 +71,9 @@ function nextToAnswer<Job extends Write | Read>(jobs: readonly Job[], now: numbe
   return best;
 }
 
+const isLeftStanding = ({ valid, ready }: ChannelHandles<unknown>): boolean =>
+  valid.value === 1 && ready.value === 0;
+
 /** Answers a manager from a `SparseMemory`. It attaches itself. */
 export class AxiMemory implements Agent {
   readonly name: string;
@@ -122,7 +125,8 @@ export class AxiMemory implements Agent {
     port.w.ready.value = !stalls?.w?.() && this.wantsData(ready);
     port.ar.ready.value = !stalls?.ar?.() && this.reads.length < capacity && (ready === 'always' || saw.ar);
 
-    const [bStalls, rStalls] = [stalls?.b?.(), stalls?.r?.()];
+    const bStalls = stalls?.b?.();
+    const rStalls = stalls?.r?.();
     if (!this.answering) port.b.valid.value = !bStalls && this.offerWriteResponse();
     if (!this.offersBeat) port.r.valid.value = this.offersBeat = !rStalls && this.offerReadBeat();
   }
@@ -198,20 +202,20 @@ export class AxiMemory implements Agent {
   }
 
   /** Whether a request channel moves in this cycle. */
-  private takes(channel: 'aw' | 'w' | 'ar'): boolean {
-    const { valid, ready } = this.port[channel];
-    const offered = valid.value === 1;
-    const moves = offered && ready.value === 1;
-    this.saw[channel] = offered && !moves;
+  private takes({ valid, ready }: ChannelHandles<unknown>): boolean {
+    const moves = valid.value === 1 && ready.value === 1;
     if (moves) this.progress++;
     return moves;
   }
 
   sample(): void {
-    const { port, addresses, bursts, streaming } = this;
+    const { port, addresses, bursts, streaming, saw } = this;
+    saw.aw = isLeftStanding(port.aw);
+    saw.w = isLeftStanding(port.w);
+    saw.ar = isLeftStanding(port.ar);
     const actsAtOnce = this.options.effect !== 'response';
-    if (this.takes('aw')) addresses.push(readRequest(port.aw.payload, this.lanes));
-    if (this.takes('w')) {
+    if (this.takes(port.aw)) addresses.push(readRequest(port.aw.payload, this.lanes));
+    if (this.takes(port.w)) {
       const { data, strb, last } = port.w.payload;
       this.beats.push({ data: data.big, strb: strb.big });
       if (last?.value !== 0) bursts.push(this.beats.splice(0));
@@ -222,7 +226,7 @@ export class AxiMemory implements Agent {
       this.writes.push(write);
       if (actsAtOnce) this.performWrite(write);
     }
-    if (this.takes('ar')) {
+    if (this.takes(port.ar)) {
       const request = readRequest(port.ar.payload, this.lanes);
       const read = { request, due: this.dueOf(request, 'read'), sent: 0 };
       this.reads.push(read);

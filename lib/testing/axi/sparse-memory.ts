@@ -1,6 +1,9 @@
 // Bytes at any 64-bit address, stored only where they have been touched.
 
 const BLOCK_BYTES = 128;
+const WITHIN_BLOCK = BigInt(BLOCK_BYTES - 1);
+/** Turns 64 bits into bytes and back, which is far quicker than shifting a bigint for each. */
+const limb = new DataView(new ArrayBuffer(8));
 
 /** The contents of a memory model. Several models can share one. */
 export class SparseMemory {
@@ -10,7 +13,7 @@ export class SparseMemory {
   constructor(private readonly fill?: (address: bigint) => number) {}
 
   private blockAt(address: bigint): Uint8Array {
-    const start = address - (address % BigInt(BLOCK_BYTES));
+    const start = address - (address & WITHIN_BLOCK);
     let block = this.blocks.get(start);
     if (block) return block;
     this.blocks.set(start, (block = new Uint8Array(BLOCK_BYTES)));
@@ -26,7 +29,7 @@ export class SparseMemory {
   ): void {
     for (let done = 0; done < length;) {
       const at = BigInt(address) + BigInt(done);
-      const offset = Number(at % BigInt(BLOCK_BYTES));
+      const offset = Number(at & WITHIN_BLOCK);
       const part = this.blockAt(at).subarray(offset, offset + length - done);
       visit(part, done);
       done += part.length;
@@ -46,21 +49,30 @@ export class SparseMemory {
 
   /** The aligned word of `lanes` bytes, a power of two up to 128, that holds `address`. The lowest byte comes first. */
   readWord(address: bigint, lanes: number): bigint {
-    const [block, offset] = [this.blockAt(address), wordOffset(address, lanes)];
+    const block = this.blockAt(address);
+    const offset = wordOffset(address, lanes);
     let word = 0n;
-    for (let lane = lanes - 1; lane >= 0; lane--) word = (word << 8n) | BigInt(block[offset + lane]);
+    for (let low = Math.max(0, lanes - 8); low >= 0; low -= 8) {
+      for (let i = 0; i < 8; i++) limb.setUint8(i, i < lanes ? block[offset + low + i] : 0);
+      word = (word << 64n) | limb.getBigUint64(0, true);
+    }
     return word;
   }
 
   /** Writes those bytes of the word that holds `address` whose bit in `strb` is set. */
   writeWord(address: bigint, lanes: number, data: bigint, strb: bigint): void {
-    const [block, offset] = [this.blockAt(address), wordOffset(address, lanes)];
-    for (let lane = 0; lane < lanes; lane++, data >>= 8n, strb >>= 1n)
-      if (strb & 1n) block[offset + lane] = Number(data & 0xffn);
+    const block = this.blockAt(address);
+    const offset = wordOffset(address, lanes);
+    for (let low = 0; low < lanes; low += 8, data >>= 64n, strb >>= 8n) {
+      const enabled = Number(strb & 0xffn);
+      limb.setBigUint64(0, data, true);
+      for (let i = 0; i < 8 && i < lanes; i++)
+        if ((enabled >> i) & 1) block[offset + low + i] = limb.getUint8(i);
+    }
   }
 }
 
 function wordOffset(address: bigint, lanes: number): number {
-  const offset = Number(address % BigInt(BLOCK_BYTES));
+  const offset = Number(address & WITHIN_BLOCK);
   return offset - (offset % lanes);
 }

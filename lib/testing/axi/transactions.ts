@@ -53,7 +53,7 @@ export function axiRequest(fields: Partial<AxiRequest> & Pick<AxiRequest, 'addr'
 /** The address of a beat, counted from 0. */
 export function axiBeatAddress({ addr, len, size, burst }: AxiRequest, beat: number): bigint {
   if (beat === 0 || burst === 'FIXED') return addr;
-  const bytes = 2 ** size;
+  const bytes = 1 << size;
   const start = Number(addr % BigInt(PAGE_BYTES));
   const window = burst === 'WRAP' ? bytes * (len + 1) : Infinity;
   const base = burst === 'WRAP' ? start - (start % window) : 0;
@@ -63,7 +63,7 @@ export function axiBeatAddress({ addr, len, size, burst }: AxiRequest, beat: num
 
 /** The strobes of every byte that a beat covers, on a bus of `lanes` bytes. */
 export function axiBeatStrobes(request: AxiRequest, beat: number, lanes: number): bigint {
-  const bytes = 2 ** request.size;
+  const bytes = 1 << request.size;
   const first = Number(axiBeatAddress(request, beat) % BigInt(lanes));
   return ((1n << BigInt(bytes - (first % bytes))) - 1n) << BigInt(first);
 }
