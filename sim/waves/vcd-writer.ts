@@ -10,6 +10,7 @@ import { signalFilter, type SignalPatterns } from './signal-filter.js';
 import type { Sink } from './sinks.js';
 import { ChangeWriter, type Variable } from './vcd-changes.js';
 import { identifierCode, vcdHeader, type Declared } from './vcd-header.js';
+import { StampWriter } from './vcd-stamps.js';
 
 /** Which signals and cycles a waveform holds. */
 export interface RecordOptions {
@@ -24,7 +25,7 @@ export interface RecordOptions {
 }
 
 const BUFFER_BYTES = 1 << 18;
-const [HASH, ZERO, NEWLINE] = Buffer.from('#0\n');
+const [ZERO, NEWLINE] = Buffer.from('0\n');
 
 export class VcdWriter implements Recorder {
   readonly from: number;
@@ -39,6 +40,7 @@ export class VcdWriter implements Recorder {
   /** Timestamps for each nanosecond. An odd period needs more than one, for its falling edge. */
   private readonly scale: number;
   private readonly buffer: Buffer;
+  private readonly stamps: StampWriter;
   private length = 0;
   /** Added to the simulation's time, which a restore may turn back while the file's must go on. */
   private shift = 0;
@@ -100,6 +102,7 @@ export class VcdWriter implements Recorder {
       BUFFER_BYTES + 128 * (1 + timeline.clocks.length),
     );
     this.buffer = this.changes.output;
+    this.stamps = new StampWriter(this.buffer);
     this.sink = openSink();
     this.sink.write(
       Buffer.from(vcdHeader(flat.top.module.name, this.scale === 1 ? '1ns' : '100ps', declared)),
@@ -143,17 +146,7 @@ export class VcdWriter implements Recorder {
     const stamp = (time + this.shift) * this.scale;
     if (stamp <= this.lastStamp) return;
     this.lastStamp = stamp;
-    // A string for each stamp would cost as much as a small design's whole cycle.
-    let end = this.length + 2;
-    for (let power = 10; power <= stamp; power *= 10) end++;
-    this.buffer[this.length] = HASH;
-    for (let at = end - 1, rest = stamp; at > this.length; at--) {
-      const tens = Math.floor(rest / 10);
-      this.buffer[at] = ZERO + rest - 10 * tens;
-      rest = tens;
-    }
-    this.buffer[end] = NEWLINE;
-    this.length = end + 1;
+    this.length = this.stamps.write(stamp, this.length);
   }
 
   private text(text: string): void {
