@@ -30,6 +30,7 @@ export default tseslint.config(
     languageOptions: { parserOptions: { project: './tsconfig.json' } },
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       // A signal is an object, so `if (signal)` is always true. This catches it.
       '@typescript-eslint/strict-boolean-expressions': [
         'error',

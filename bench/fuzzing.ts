@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { loadBundledDesign } from 'tickwire/designs';
-import { fuzz, simulate, type ParameterValues } from 'tickwire/sim';
+import { benchParameters, fuzz, simulate, type ParameterValues } from 'tickwire/sim';
 import { compare, cpuSeconds, FOLDER, median, warmUp, type Benchmark } from './measure.js';
 import type { Workload } from './workload.js';
 
@@ -67,18 +67,12 @@ export const fuzzAgainstFreeRunning = (
   name: `fuzz ${workload.name}`,
   async run() {
     const { bench } = await loadBundledDesign(design);
-    const defaults = Object.fromEntries(
-      Object.entries(bench.parameters ?? {}).map(([name, parameter]) => [name, parameter.default]),
-    );
-    const module = bench.module({ ...defaults, ...parameters });
+    const all = benchParameters(bench, parameters);
+    const module = bench.module(all);
     const fuzzing = (): number => {
       let cycles = 0;
       const seconds = cpuSeconds(
-        () =>
-          ({ cycles } = fuzz(
-            { ...bench, module: () => module },
-            { seconds: 3, parameters: { ...defaults, ...parameters } },
-          )),
+        () => ({ cycles } = fuzz({ ...bench, module: () => module }, { seconds: 3, parameters: all })),
       );
       return cycles / seconds;
     };

@@ -1,5 +1,6 @@
 // What commands print, and the exit status.
 import { Console } from 'node:console';
+import { fileURLToPath } from 'node:url';
 import colours from 'picocolors';
 import { TickwireError } from '../hdl/errors.js';
 import { formatLocation } from '../hdl/source/location.js';
@@ -29,15 +30,24 @@ export function reportResult({ text, json, failed }: Result, asJson: boolean): v
   if (failed) process.exitCode = 1;
 }
 
-/** An error from the user's own code gets its place, in place of a stack trace. */
+const OUR_CODE = fileURLToPath(new URL('..', import.meta.url));
+
+/** An error gets the place in the user's code that led to it, in place of a stack trace. */
 export function describeError(error: unknown): string {
-  if (error instanceof TickwireError || !(error instanceof Error))
-    return String((error as Partial<Error> | undefined)?.message ?? error);
+  if (!(error instanceof Error)) return String((error as Partial<Error> | undefined)?.message ?? error);
   const { name, message, stack = '' } = error;
-  const frames = [...stack.matchAll(/^\s+at (?:.*? \()?(?:file:\/\/)?([^()]+?):(\d+):\d+\)?$/gm)];
-  const [, file, line] =
-    frames.find(([, path]) => !/^node:|node_modules|[\\/]dist[\\/](hdl|sim|cli)[\\/]/.test(path)) ?? [];
-  return `${file ? `${formatLocation({ file, line: Number(line), column: 0 })}: ` : ''}${name === 'Error' ? '' : `${name}: `}${message}`;
+  const isOurs = error instanceof TickwireError;
+  // Our more particular errors name their own place.
+  if (isOurs && name !== 'TickwireError') return message;
+  const frames = [...stack.matchAll(/^\s+at (?:async )?(?:.*? \()?([^()]+?):(\d+):\d+\)?$/gm)].map(
+    ([, where, line]) => ({
+      file: where.startsWith('file:') ? fileURLToPath(where) : where,
+      line: Number(line),
+      column: 0,
+    }),
+  );
+  const frame = frames.find(({ file }) => !/^node:|node_modules/.test(file) && !file.startsWith(OUR_CODE));
+  return `${frame ? `${formatLocation(frame)}: ` : ''}${isOurs || name === 'Error' ? '' : `${name}: `}${message}`;
 }
 
 export function reportError(error: unknown, asJson: boolean): void {

@@ -122,7 +122,7 @@ export {
 } from './language/module.js';
 export { combinationalPaths, type CombinationalPath } from './language/paths.js';
 export { stateBits, type StateBits } from './language/state-bits.js';
-export { checkParameter, memoize } from './language/parameters.js';
+export { checkOptions, checkParameter, memoize } from './language/parameters.js';
 
 export {
   assertion,

@@ -1,5 +1,5 @@
 // Counters and codes.
-import { checkParameter, helper, indexType, mux, reg, uintUpTo, when } from '../hdl/index.js';
+import { checkOptions, checkParameter, helper, indexType, mux, reg, uintUpTo, when } from '../hdl/index.js';
 import type { Bool, Condition, UInt } from '../hdl/index.js';
 
 /** One more than `value`, or 0 after `count - 1`. */
@@ -15,18 +15,20 @@ export interface CounterOptions {
 }
 
 /** A register that counts from 0 to `count - 1` and round again, in each cycle in which `step` is high. */
-export const wrapCounter = helper(
-  (count: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
-    const value = reg(indexType(checkParameter('count', count, 1, 2 ** 52)), 0);
-    when(step, () => value.set(nextIndex(value, count)));
-    when(clear, () => value.set(0));
-    return value;
-  },
-);
+export const wrapCounter = helper((count: number, step: Condition, options: CounterOptions = {}): UInt => {
+  checkOptions('wrapCounter()', options, ['clear']);
+  const { clear = false } = options;
+  const value = reg(indexType(checkParameter('count', count, 1, 2 ** 52)), 0);
+  when(step, () => value.set(nextIndex(value, count)));
+  when(clear, () => value.set(0));
+  return value;
+});
 
 /** A register that counts from 0 to `most` in each cycle in which `step` is high, and then stays there. */
 export const saturatingCounter = helper(
-  (most: number, step: Condition, { clear = false }: CounterOptions = {}): UInt => {
+  (most: number, step: Condition, options: CounterOptions = {}): UInt => {
+    checkOptions('saturatingCounter()', options, ['clear']);
+    const { clear = false } = options;
     const value = reg(uintUpTo(checkParameter('most', most, 1, 2 ** 52)), 0);
     when(value.ne(most).and(step), () => value.set(value.add(1)));
     when(clear, () => value.set(0));
@@ -43,7 +45,9 @@ export interface UpDownOptions {
 }
 
 /** A register for a level from 0 to `most`, such as credits. `up` and `down` together cancel. The caller keeps it in range. */
-export const upDownCounter = helper((most: number, { up, down, start = 0 }: UpDownOptions): UInt => {
+export const upDownCounter = helper((most: number, options: UpDownOptions): UInt => {
+  checkOptions('upDownCounter()', options, ['up', 'down', 'start']);
+  const { up, down, start = 0 } = options;
   const value = reg(uintUpTo(checkParameter('most', most, 1, 2 ** 52)), start);
   when(up.ne(down), () => value.set(mux(up, value.add(1), value.sub(1))));
   return value;

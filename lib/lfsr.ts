@@ -1,5 +1,16 @@
 // Pseudo-random bits in hardware.
-import { helper, lit, mux, reg, TickwireError, uint, when, type Condition, type UInt } from '../hdl/index.js';
+import {
+  checkOptions,
+  helper,
+  lit,
+  mux,
+  reg,
+  TickwireError,
+  uint,
+  when,
+  type Condition,
+  type UInt,
+} from '../hdl/index.js';
 
 /** For each width, the exponents of a primitive polynomial, from Xilinx application note 052. */
 // prettier-ignore
@@ -20,18 +31,18 @@ export interface LfsrOptions {
 }
 
 /** A register that passes through every value but 0 before it repeats. It has 2 to 32, 48 or 64 bits. */
-export const lfsr = helper(
-  <W extends number>(width: W, { seed = 1, step = true }: LfsrOptions = {}): UInt<W> => {
-    const taps = TAPS[width];
-    if (!taps) throw new TickwireError(`an LFSR has 2 to 32, 48 or 64 bits, not ${width}.`);
-    if (BigInt(seed) === 0n)
-      throw new TickwireError('the seed of an LFSR must not be 0, which it would never leave.');
-    const feedback = lit(
-      uint(width),
-      taps.reduce((mask, tap) => mask | (1n << BigInt(tap - 1)), 0n),
-    );
-    const value = reg(uint(width), seed);
-    when(step, () => value.set(value.shr(1).xor(mux(value.bit(0), feedback, 0))));
-    return value;
-  },
-);
+export const lfsr = helper(<W extends number>(width: W, options: LfsrOptions = {}): UInt<W> => {
+  checkOptions('lfsr()', options, ['seed', 'step']);
+  const { seed = 1, step = true } = options;
+  const taps = TAPS[width];
+  if (!taps) throw new TickwireError(`an LFSR has 2 to 32, 48 or 64 bits, not ${width}.`);
+  if (BigInt(seed) === 0n)
+    throw new TickwireError('the seed of an LFSR must not be 0, which it would never leave.');
+  const feedback = lit(
+    uint(width),
+    taps.reduce((mask, tap) => mask | (1n << BigInt(tap - 1)), 0n),
+  );
+  const value = reg(uint(width), seed);
+  when(step, () => value.set(value.shr(1).xor(mux(value.bit(0), feedback, 0))));
+  return value;
+});

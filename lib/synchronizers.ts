@@ -2,6 +2,7 @@
 import {
   assign,
   bool,
+  checkOptions,
   checkParameter,
   helper,
   lit,
@@ -30,10 +31,9 @@ export interface SynchronizeOptions<T extends Type> extends SynchronizerOptions 
  * cycles, so a value of several bits must change one bit at a time, as a Gray code does.
  */
 export const synchronize = helper(
-  <T extends Type>(
-    signal: Typed<T>,
-    { stages = 2, resetValue }: SynchronizeOptions<NoInfer<T>> = {},
-  ): Value<T> => {
+  <T extends Type>(signal: Typed<T>, options: SynchronizeOptions<NoInfer<T>> = {}): Value<T> => {
+    checkOptions('synchronize()', options, ['resetValue', 'stages']);
+    const { stages = 2, resetValue } = options;
     const type = typeOf(signal);
     return range(checkParameter('stages', stages, 1, 16)).reduce<Value<T>>(
       (previous, i) => {
@@ -50,8 +50,10 @@ export const synchronize = helper(
 );
 
 /** A reset for the current domain that starts as soon as `request` is high, and ends `stages` edges after it falls. */
-export const synchronizeReset = helper((request: Bool, { stages = 2 }: SynchronizerOptions = {}): Bool =>
-  withReset(request, () =>
+export const synchronizeReset = helper((request: Bool, options: SynchronizerOptions = {}): Bool => {
+  checkOptions('synchronizeReset()', options, ['stages']);
+  const { stages = 2 } = options;
+  return withReset(request, () =>
     range(checkParameter('stages', stages, 1, 16)).reduce<Bool>(
       (previous, i) => {
         const stage = reg(bool, 1, { name: i === stages - 1 ? 'value' : `stage_${i}`, asyncReset: true });
@@ -60,5 +62,5 @@ export const synchronizeReset = helper((request: Bool, { stages = 2 }: Synchroni
       },
       lit(bool, 0),
     ),
-  ),
-);
+  );
+});

@@ -2,11 +2,11 @@
 import { TickwireError } from '../hdl/errors.js';
 import type { ClockDomain } from '../hdl/language/clocks.js';
 import { elaborate, type Module, type ModulePorts } from '../hdl/language/module.js';
+import { checkOptions } from '../hdl/language/parameters.js';
 import { mapPorts } from '../hdl/language/ports.js';
 import { sameType, typeName } from '../hdl/language/types.js';
 import type { Data, ScalarType, Type } from '../hdl/language/typing.js';
 import type { Design } from '../hdl/netlist/design.js';
-import { checkOptions } from './check-options.js';
 import { compile } from './compiler/compile.js';
 import { CoverageTotals, type Coverage } from './coverage.js';
 import type { Agent } from './engine/agents.js';
@@ -28,16 +28,11 @@ export function simulate<P extends ModulePorts>(
   module: Module<P>,
   options: SimulateOptions = {},
 ): Simulation<P> {
-  checkOptions('simulate()', options, {
-    vcd: 0,
-    randomInit: 0,
-    periods: 0,
-    coverage: 0,
-    checks: 0,
-    onTrace: 0,
-  });
+  checkOptions('simulate()', options, ['vcd', 'randomInit', 'periods', 'coverage', 'checks', 'onTrace']);
   return new Simulator(module, elaborate(module), options);
 }
+
+const RECORD_OPTIONS = ['signals', 'monitors', 'from', 'to'] as const;
 
 /** Simulations whose waveform is still open. It is finished at exit, should an error skip `close()`. */
 const unclosed = new Set<{ close(): void }>();
@@ -74,6 +69,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
 
     const vcd = typeof options.vcd === 'string' ? { file: options.vcd } : options.vcd;
     if (vcd) {
+      checkOptions('vcd', vcd, ['file', ...RECORD_OPTIONS]);
       this.vcd = new VcdWriter(machine, engine.timeline, vcd, () => fileSink(vcd.file));
       engine.recorders.push(this.vcd);
       if (unclosed.size === 0) process.on('exit', closeAll);
@@ -232,7 +228,9 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     this.engine.agents.remove(agent);
   }
 
-  async run<R>(test: () => Promise<R>, { maxCycles = 100_000 }: RunOptions = {}): Promise<R> {
+  async run<R>(test: () => Promise<R>, options: RunOptions = {}): Promise<R> {
+    checkOptions('run()', options, ['maxCycles']);
+    const { maxCycles = 100_000 } = options;
     this.checkOpen();
     try {
       return await this.waiters.run(test, checkCycles(maxCycles, 'maxCycles'));
@@ -265,6 +263,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   }
 
   record(options: RecordOptions = {}): Recording {
+    checkOptions('record()', options, RECORD_OPTIONS);
     return startRecording(this.engine, options);
   }
 

@@ -1,6 +1,6 @@
 // The crossbar: for each manager cuts, a decoder and a demux; for each subordinate a mux and cuts; a link from
 // every demux to every mux; and one multicast token.
-import { assign, connect, defineModule, flip, instance, portArray } from '../../hdl/index.js';
+import { assign, checkOptions, connect, defineModule, flip, instance, portArray } from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { axi4, axiCut, type Axi4, type AxiCutPorts } from '../../lib/index.js';
 import { confinedTo } from './collective.js';
@@ -80,5 +80,24 @@ export function crossbarOf(shape: Shape, blocks = blocksOf(shape)): Module<AxiCr
 
 /** A fully connected AXI4 crossbar, in which a write can fan out to many subordinates or merge with others. */
 export function axiCrossbar(options: AxiCrossbarOptions = {}): Module<AxiCrossbarPorts> {
+  checkOptions('axiCrossbar()', options, [
+    'managers',
+    'subordinates',
+    'addressBits',
+    'dataBits',
+    'idBits',
+    'idClassBits',
+    'maxInFlight',
+    'writeQueueDepth',
+    'upstreamCuts',
+    'downstreamCuts',
+    'linkStages',
+    'map',
+    'defaultPorts',
+    'multicast',
+    'reduction',
+    'reducers',
+    'checked',
+  ]);
   return crossbarOf(shapeOf(options));
 }

@@ -4,6 +4,7 @@
 // subordinate. A reduction across leaves merges in each leaf and again in the root, so its destination must be
 // the root's subordinate. A multicast across leaves must come from the root's manager.
 import {
+  checkOptions,
   checkParameter,
   connect,
   defineModule,
@@ -41,6 +42,17 @@ const ROOT_REGION = { start: 0x8000_0000, end: 0x1_0000_0000 };
  * 2 GiB from 0x8000_0000.
  */
 export function axiCrossbarTree(options: AxiCrossbarTreeOptions = {}): Module<AxiCrossbarPorts> {
+  checkOptions('axiCrossbarTree()', options, [
+    'leaves',
+    'leafPorts',
+    'rootCuts',
+    'dataBits',
+    'addressBits',
+    'idBits',
+    'maxInFlight',
+    'writeQueueDepth',
+    'checked',
+  ]);
   const { dataBits, maxInFlight, writeQueueDepth, rootCuts = axiChannels, checked = true } = options;
   const leaves = checkParameter('leaves', options.leaves ?? 8, 1, MOST_PORTS - 1);
   const leafPorts = checkParameter('leafPorts', options.leafPorts ?? 4, 1, MOST_PORTS - 1);

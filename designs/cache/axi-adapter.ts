@@ -8,6 +8,7 @@ import {
   any,
   assign,
   bool,
+  checkOptions,
   checkParameter,
   connect,
   cover,
@@ -69,6 +70,14 @@ export type L2AxiAdapterPorts = L2AxiPorts & { readonly dma: readonly Flipped<L2
 
 /** Carries the fills and write-backs of one or more L2s over AXI4. */
 export function l2AxiAdapter(options: L2AxiAdapterOptions = {}): Module<L2AxiAdapterPorts> {
+  checkOptions('l2AxiAdapter()', options, [
+    'caches',
+    'outstanding',
+    'axi',
+    'addressBits',
+    'dataBits',
+    'blockWords',
+  ]);
   const { caches = 1, outstanding = 4 } = options;
   const geometry = new BlockGeometry(options);
   const { address, word, blockWords, offsetBits } = geometry;

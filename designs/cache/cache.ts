@@ -10,6 +10,7 @@ import {
   assign,
   bool,
   cat,
+  checkOptions,
   checkParameter,
   connect,
   cover,
@@ -68,6 +69,16 @@ export type L2Ports = L2ClientPorts & {
 
 /** A pipelined write-back cache with software management, line locking and a replacement policy of your choice. */
 export function l2Cache(options: L2Options = {}): Module<L2Ports> {
+  checkOptions('l2Cache()', options, [
+    'policy',
+    'policyMaxLatency',
+    'initSweep',
+    'sets',
+    'ways',
+    'addressBits',
+    'dataBits',
+    'blockWords',
+  ]);
   const { policy: makePolicy = treePseudoLru, policyMaxLatency = 16, initSweep = true } = options;
   checkParameter('policyMaxLatency', policyMaxLatency, 1, 2 ** 20);
   const geometry = new Geometry(options);

@@ -5,6 +5,7 @@
 import {
   assign,
   bool,
+  checkOptions,
   defineModule,
   flip,
   instance,
@@ -37,6 +38,7 @@ export type L2MeshAttachmentPorts = Flipped<L2ClientPorts> & {
 
 /** Joins the `memory` port of a mesh endpoint to an L2's `req` and `resp`. */
 export function l2MeshAttachment(options: L2MeshAttachmentOptions = {}): Module<L2MeshAttachmentPorts> {
+  checkOptions('l2MeshAttachment()', options, ['mesh', 'addressBits', 'dataBits', 'blockWords']);
   const geometry = new BlockGeometry(options);
   const { memory } = meshCorePorts(options.mesh);
   const fields = memory.in.payload.type.fields;

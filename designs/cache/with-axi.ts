@@ -1,5 +1,14 @@
 // Some L2s behind one AXI4 port.
-import { connect, defineModule, instance, output, pack, portArray, uint } from '../../hdl/index.js';
+import {
+  checkOptions,
+  connect,
+  defineModule,
+  instance,
+  output,
+  pack,
+  portArray,
+  uint,
+} from '../../hdl/index.js';
 import type { Module, Output, UIntType } from '../../hdl/index.js';
 import { l2AxiAdapter, type L2AxiAdapterOptions, type L2AxiPorts } from './axi-adapter.js';
 import { l2Cache, type L2Options } from './cache.js';
@@ -18,7 +27,23 @@ export type L2WithAxiPorts = L2AxiPorts & {
 
 /** One or more equal L2s, joined to their AXI4 adapter. */
 export function l2WithAxi(options: L2WithAxiOptions = {}): Module<L2WithAxiPorts> {
-  const [l2, bridge] = [l2Cache(options), l2AxiAdapter(options)];
+  checkOptions('l2WithAxi()', options, [
+    'policy',
+    'policyMaxLatency',
+    'initSweep',
+    'sets',
+    'ways',
+    'addressBits',
+    'dataBits',
+    'blockWords',
+    'caches',
+    'outstanding',
+    'axi',
+  ]);
+  const { caches: count, outstanding, axi, ...ofCache } = options;
+  const { addressBits, dataBits, blockWords } = options;
+  const l2 = l2Cache(ofCache);
+  const bridge = l2AxiAdapter({ addressBits, dataBits, blockWords, caches: count, outstanding, axi });
   const { dma, ...memorySide } = bridge.ports;
   const ports: L2WithAxiPorts = {
     clients: portArray({ req: l2.ports.req, resp: l2.ports.resp }, dma.length),

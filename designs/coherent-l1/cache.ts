@@ -2,7 +2,7 @@
 //
 // A hit responds in cycle 2, at one request a cycle. A load needs its line shared or exclusive; stores and
 // load-reserved need it exclusive. Only the directory's commands change a tag or a state.
-import { assign, connect, defineModule, input, instance } from '../../hdl/index.js';
+import { assign, checkOptions, connect, defineModule, input, instance } from '../../hdl/index.js';
 import type { Input, Module, UIntType } from '../../hdl/index.js';
 import { fires, priorityArbiter } from '../../lib/index.js';
 import { arrays } from './arrays.js';
@@ -27,6 +27,7 @@ export type L1CachePorts = {
 
 /** An 8-way L1 data cache with a local cache engine, uncached accesses and LR/SC. */
 export function l1Cache(options: L1Options = {}): Module<L1CachePorts> {
+  checkOptions('l1Cache()', options, ['sets', 'hold', 'starveMax']);
   const { sets, hold, starveMax } = withDefaults(options);
   const ports = { id: input(cacheId), core: corePort, directory: channels, dataCommand: dataCommands };
 

@@ -1,7 +1,7 @@
 // Several L1 caches, their directory and the channels between them, in front of one memory.
 //
 // Loads and stores take effect in the cycles of their responses, so the cores see a sequentially consistent memory.
-import { connect, defineModule, instance, portArray } from '../../hdl/index.js';
+import { checkOptions, connect, defineModule, instance, portArray } from '../../hdl/index.js';
 import type { Module, Ports, Type } from '../../hdl/index.js';
 import { pipeline, type Receiver, type Sender } from '../../lib/index.js';
 
@@ -44,7 +44,7 @@ export function buildSystem(
     connect(from, stages.in);
     finish({ from, staged: stages.out, to }, channel);
   };
-  const cacheModule = l1Cache(options);
+  const cacheModule = l1Cache({ sets: options.sets, hold: options.hold, starveMax: options.starveMax });
   const directory = instance(l1Directory(options));
   const bus = instance(dataBus(options.cores + 1, options.cores));
   connect(directory.memory, io.memory);
@@ -66,6 +66,7 @@ export function buildSystem(
 
 /** 2 to 4 L1 data caches that a directory keeps coherent. */
 export function coherentL1(given: CoherentL1Options = {}): Module<CoherentL1Ports> {
+  checkOptions('coherentL1()', given, ['cores', 'linkStages', 'sets', 'hold', 'starveMax']);
   const options = withDefaults(given);
   return defineModule('CoherentL1', systemPorts(options.cores), (io) =>
     buildSystem(io, options, ({ staged, to }) => connect(staged, to)),

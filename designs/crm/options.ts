@@ -1,5 +1,5 @@
 // The parameters of the manager and of the tiles around it.
-import { checkParameter, log2Ceil, TickwireError } from '../../hdl/index.js';
+import { checkOptions, checkParameter, log2Ceil, TickwireError } from '../../hdl/index.js';
 import type { HyveVotingOptions } from '../hyve/index.js';
 
 /** The defaults are tiny, so that a short test meets every conflict. */
@@ -75,6 +75,30 @@ export function checkPowerOfTwo(name: string, value: number, min: number, max: n
 
 /** Fills in the defaults, and refuses what cannot be built. */
 export function configOf(options: CrmOptions = {}): CrmConfig {
+  checkOptions('the CRM', options, [
+    'tiles',
+    'cores',
+    'regionTiles',
+    'lineBytes',
+    'memoryBytes',
+    'l1Sets',
+    'l1Ways',
+    'l2Sets',
+    'l2Ways',
+    'directorySets',
+    'directoryWays',
+    'directoryPolicy',
+    'meshColumns',
+    'tableEntries',
+    'queueDepth',
+    'configDepth',
+    'criticalLevel',
+    'safeLevel',
+    'maxInvalidations',
+    'maxWriteBacks',
+    'trackerDepth',
+    'resolveFalseSharing',
+  ]);
   const tiles = checkParameter('tiles', options.tiles ?? 4, 2, 64);
   const lineBytes = checkPowerOfTwo('lineBytes', options.lineBytes ?? 8, 4, 128);
   const memoryBytes = checkPowerOfTwo('memoryBytes', options.memoryBytes ?? 256, 2 * lineBytes, 2 ** 26);

@@ -2,6 +2,7 @@
 import {
   assign,
   bool,
+  checkOptions,
   connect,
   defineModule,
   flip,
@@ -13,6 +14,7 @@ import {
 import type { Flipped, Module, Output, StructType, UIntType } from '../../hdl/index.js';
 import { fires, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import type { HyveConfigPorts } from './config.js';
+import { VOTING_OPTIONS } from './panel.js';
 import { tagStore, type HyveHostOptions, type HyveLookup } from './tag-store.js';
 
 /** The ports of `hyveCache`. */
@@ -26,6 +28,7 @@ export type HyveCachePorts = HyveConfigPorts & {
 
 /** A cache's tags under HyVE. It takes one access every four cycles, and counts misses and evictions. */
 export function hyveCache(options: Omit<HyveHostOptions, 'mesh'> = {}): Module<HyveCachePorts> {
+  checkOptions('hyveCache()', options, ['lineBits', 'sets', 'ways', ...VOTING_OPTIONS]);
   const store = tagStore({ ...options, mesh: undefined });
   const ports: HyveCachePorts = {
     req: flip(stream(struct({ line: store.ports.req.payload.type.fields.line, invalidate: bool }))),

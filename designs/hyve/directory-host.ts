@@ -4,6 +4,7 @@
 // first, and the response follows the last of them.
 import {
   assign,
+  checkOptions,
   connect,
   defineModule,
   flip,
@@ -24,6 +25,7 @@ import type { Flipped, Module, Output, StructType, UIntType } from '../../hdl/in
 import { fires, stream, wrapCounter, type Stream } from '../../lib/index.js';
 import type { HyveConfigPorts } from './config.js';
 import { hopsFromHome } from './mesh.js';
+import { VOTING_OPTIONS } from './panel.js';
 import { tagStore, type HyveHostOptions, type HyveLookup } from './tag-store.js';
 
 /** The ports of `hyveDirectory`. */
@@ -40,6 +42,7 @@ export type HyveDirectoryPorts = HyveConfigPorts & {
 
 /** A directory's tags and sharers under HyVE. By default it has the `directory` flavour and is tile 0 of 4x4. */
 export function hyveDirectory(options: HyveHostOptions = {}): Module<HyveDirectoryPorts> {
+  checkOptions('hyveDirectory()', options, ['lineBits', 'sets', 'ways', 'mesh', ...VOTING_OPTIONS]);
   const { voters = 'directory', mesh = { columns: 4, rows: 4 } } = options;
   const store = tagStore({ ...options, voters, mesh });
   const distances = hopsFromHome(mesh);

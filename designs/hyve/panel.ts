@@ -42,6 +42,8 @@ export interface HyveVotingOptions {
   readonly seed?: number;
 }
 
+export const VOTING_OPTIONS = ['voters', 'method', 'lfuBits', 'rrpvBits', 'bimodal', 'seed'] as const;
+
 /** A field for each voter, with an element for each way. */
 export type Metadata = StructType<Record<string, VecType<UIntType>>>;
 

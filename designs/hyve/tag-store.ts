@@ -60,8 +60,9 @@ type TagStorePorts = HyveConfigPorts & {
 };
 
 export function tagStore(options: HyveHostOptions): Module<TagStorePorts> {
-  const { sets = 4, ways = 4, lineBits = 26 } = options;
-  const voting = hyve(options);
+  const { lineBits = 26, ...unit } = options;
+  const { sets = 4, ways = 4 } = unit;
+  const voting = hyve(unit);
   const setBits = log2Ceil(sets);
   if (2 ** setBits !== sets)
     throw new TickwireError(`sets must be a power of two in a host, but is ${sets}.`);

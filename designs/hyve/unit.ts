@@ -9,6 +9,7 @@ import {
   assign,
   bool,
   checkerLogic,
+  checkOptions,
   checkParameter,
   cover,
   defineModule,
@@ -32,7 +33,7 @@ import { fires, saturatingCounter, stream, wrapCounter, type Stream } from '../.
 import { configPorts, configRegister, type HyveConfigPorts } from './config.js';
 import { checkElection } from './election-checks.js';
 import type { HyveMesh } from './mesh.js';
-import { Panel, type HyveVotingOptions } from './panel.js';
+import { Panel, VOTING_OPTIONS, type HyveVotingOptions } from './panel.js';
 import { tieBreaker } from './tie-breaker.js';
 import { hyveVote } from './vote.js';
 
@@ -78,6 +79,7 @@ export type HyvePorts = HyveConfigPorts & {
 
 /** Hybrid voting-based eviction: several policies rank the ways of a set, and an election picks the victim. */
 export function hyve(options: HyveOptions = {}): Module<HyvePorts> {
+  checkOptions('hyve()', options, ['sets', 'ways', 'mesh', ...VOTING_OPTIONS]);
   const { sets = 4, ways = 4, mesh } = options;
   const panel = new Panel(ways, options, mesh);
   const voters = panel.voters.length;

@@ -5,6 +5,7 @@
 import {
   any,
   bool,
+  checkOptions,
   checkParameter,
   defineModule,
   indexType,
@@ -81,7 +82,9 @@ function drawLots(tied: UInt, fraction: UInt<8>): UInt {
 }
 
 /** An election by Borda count, Condorcet's method or plurality, among any number of voters and candidates. */
-export function hyveVote({ voters, candidates }: HyveVoteOptions): Module<HyveVotePorts> {
+export function hyveVote(options: HyveVoteOptions): Module<HyveVotePorts> {
+  checkOptions('hyveVote()', options, ['voters', 'candidates']);
+  const { voters, candidates } = options;
   checkParameter('voters', voters, 1, 256);
   checkParameter('candidates', candidates, 2, 64);
   const points = uintUpTo(voters * candidates);

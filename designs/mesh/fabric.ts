@@ -6,6 +6,7 @@
 import {
   assign,
   bool,
+  checkOptions,
   connect,
   defineModule,
   instance,
@@ -19,7 +20,7 @@ import {
 import type { Flipped, Module, Output, Ports, UIntType } from '../../hdl/index.js';
 import { joinMeshLinks, meshFormat, type MeshLink } from './link.js';
 import { meshNode } from './node.js';
-import { meshShape, type MeshOptions } from './options.js';
+import { MESH_OPTIONS, meshShape, type MeshOptions } from './options.js';
 import { meshTieOff } from './tie-off.js';
 
 /** The ports of `meshFabric`. */
@@ -36,6 +37,7 @@ type InnerLink = Ports<Flipped<MeshLink>>;
 
 /** A mesh without endpoints, to which any can be attached with `joinMeshLinks`. */
 export function meshFabric(options: MeshOptions = {}): Module<MeshFabricPorts> {
+  checkOptions('meshFabric()', options, MESH_OPTIONS);
   const shape = meshShape(options);
   const { columns, rows, southDevices } = shape;
   const shared = { ...options, ...shape };

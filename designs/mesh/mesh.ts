@@ -2,12 +2,12 @@
 //
 // Through R routers each way and a core that takes L cycles, a load that is accepted in cycle 0 returns in cycle
 // 2R + 2 + L. Requests from one source to one destination commit, and are answered, in order. Nothing else is ordered.
-import { bool, connect, defineModule, instance, output, portArray } from '../../hdl/index.js';
+import { bool, checkOptions, connect, defineModule, instance, output, portArray } from '../../hdl/index.js';
 import type { Flipped, Module, Output, Ports, UIntType } from '../../hdl/index.js';
 import { meshCorePorts, meshEndpoint, type MeshCorePorts } from './endpoint.js';
 import { meshFabric } from './fabric.js';
 import { joinMeshLinks, type MeshLink } from './link.js';
-import { meshShape, type MeshOptions } from './options.js';
+import { MESH_OPTIONS, meshShape, type MeshOptions } from './options.js';
 
 /** The ports of `mesh`. */
 export type MeshPorts = {
@@ -21,6 +21,7 @@ export type MeshPorts = {
 
 /** A 2-D mesh that gives its tiles one address space, through remote loads, stores and swaps. */
 export function mesh(options: MeshOptions = {}): Module<MeshPorts> {
+  checkOptions('mesh()', options, MESH_OPTIONS);
   const shape = meshShape(options);
   const { columns, rows, southDevices } = shape;
   const shared = { ...options, ...shape };

@@ -41,6 +41,23 @@ export interface MeshOptions extends MeshEndpointOptions {
   readonly southDevices?: readonly number[];
 }
 
+export const MESH_OPTIONS = [
+  'columns',
+  'rows',
+  'routerDepth',
+  'southDevices',
+  'endpointDepth',
+  'maxCredits',
+  'pending',
+  'freezeInit',
+  'configSpace',
+  'xBits',
+  'yBits',
+  'dataBits',
+  'addressBits',
+  'tagBits',
+] as const;
+
 const LONGEST_SIDE = 64;
 
 /** Fills in the defaults of a whole mesh's shape, and refuses one that its coordinates cannot hold. */

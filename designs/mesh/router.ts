@@ -10,6 +10,7 @@ import {
   assign,
   bool,
   checkerLogic,
+  checkOptions,
   checkParameter,
   connect,
   cover,
@@ -30,6 +31,7 @@ import {
 import type { Bool, Input, Module, Output, StructType, Type, UInt, UIntType } from '../../hdl/index.js';
 import { fifo, fires, roundRobin, saturatingCounter, streamStage } from '../../lib/index.js';
 import type { StreamStage } from '../../lib/index.js';
+import { MESH_OPTIONS, type MeshOptions } from './options.js';
 
 /** A router's ports, in the order in which its arbiters search them. */
 export const SIDES = ['local', 'west', 'east', 'north', 'south'] as const;
@@ -80,8 +82,12 @@ export const onEverySide = <P>(port: P): Record<MeshSide, P> => ({
 /** The type of the packets that carry `body` across a mesh. */
 export function meshPacket<T extends Type>(
   body: T,
-  { xBits = 4, yBits = 4 }: Pick<MeshRouterOptions, 'xBits' | 'yBits'> = {},
+  options: Pick<MeshRouterOptions, 'xBits' | 'yBits'> = {},
 ): MeshPacket<T> {
+  // Every block makes its packets here, and takes the options of the others too, so that one object serves a whole mesh.
+  const given: MeshOptions & MeshRouterOptions & { words?: number } = options;
+  checkOptions('a block of the mesh', given, [...MESH_OPTIONS, 'stubs', 'words']);
+  const { xBits = 4, yBits = 4 } = options;
   return struct({
     body,
     y: uint(checkParameter('yBits', yBits, 1, 16)),

@@ -4,6 +4,7 @@
 // others are ahead of it, and raises `irq` one cycle later. Tile i answers APB in the i-th window.
 import {
   bool,
+  checkOptions,
   connect,
   defineModule,
   flip,
@@ -18,7 +19,7 @@ import type { Flipped, Module, Output, UIntType } from '../../hdl/index.js';
 import { apb, apbDecoder, flow, stream, type Apb, type Flow, type Stream } from '../../lib/index.js';
 import { sortingArbiter, sortNoc, type TraceElement } from '../sortnoc/index.js';
 import { coreTrace, type CoreTrace } from './core-trace.js';
-import { monitorShape, type MonitorShape, type RuntimeMonitorOptions } from './options.js';
+import { MONITOR_OPTIONS, monitorShape, type MonitorShape, type RuntimeMonitorOptions } from './options.js';
 import { probeModules } from './probe.js';
 import { tileMonitor } from './tile-monitor.js';
 
@@ -77,6 +78,7 @@ function tileModules(shape: MonitorShape): Module<TilePorts>[] {
 
 /** Probes, a sorting network and checkers that hold the cores of a tiled chip to rules of order and time. */
 export function runtimeMonitor(options: RuntimeMonitorOptions = {}): Module<RuntimeMonitorPorts> {
+  checkOptions('runtimeMonitor()', options, MONITOR_OPTIONS);
   const shape = monitorShape(options);
   const { tiles, windowBits } = shape;
   const ports = {

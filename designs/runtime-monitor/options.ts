@@ -24,6 +24,25 @@ export interface RuntimeMonitorOptions extends Omit<SortNocOptions, 'sourceSlots
   readonly detectorDepth?: number;
 }
 
+export const MONITOR_OPTIONS = [
+  'probes',
+  'automata',
+  'timers',
+  'checkpoints',
+  'ranges',
+  'corridors',
+  'eventBits',
+  'stateBits',
+  'detectorDepth',
+  'columns',
+  'rows',
+  'rootX',
+  'rootY',
+  'timestampBits',
+  'linkDepth',
+  'allowUnsafeWrap',
+] as const;
+
 export interface MonitorShape {
   readonly network: SortNocOptions;
   readonly element: TraceElement;
@@ -67,7 +86,18 @@ export function monitorShape(options: RuntimeMonitorOptions): MonitorShape {
 
   // Three detectors and the probe's own FIFO for each core, and the one register for the end of a period.
   const sourceSlots = tiles * probes * (3 * detectorDepth + PROBE_DEPTH) + 1;
-  const network = { ...options, eventBits, sourceSlots };
+  const { columns, rows, rootX, rootY, linkDepth, allowUnsafeWrap } = options;
+  const network = {
+    columns,
+    rows,
+    rootX,
+    rootY,
+    timestampBits: options.timestampBits,
+    eventBits,
+    linkDepth,
+    sourceSlots,
+    allowUnsafeWrap,
+  };
   const { element, timestampBits } = sortNocTopology(network);
   return {
     network,

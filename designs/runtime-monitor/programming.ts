@@ -1,6 +1,6 @@
 // Settings as the APB writes that make them.
-import { log2Ceil } from '../../hdl/index.js';
-import { monitorShape, type MonitorShape, type RuntimeMonitorOptions } from './options.js';
+import { checkOptions, log2Ceil } from '../../hdl/index.js';
+import { MONITOR_OPTIONS, monitorShape, type MonitorShape, type RuntimeMonitorOptions } from './options.js';
 import {
   AUTOMATON_REGISTERS,
   CHECKER_BITS,
@@ -48,8 +48,10 @@ export function registerMapOf({ tiles, windowBits, stateBits, eventBits }: Monit
 }
 
 /** Where the registers of a runtime monitor with these options are. */
-export const monitorRegisterMap = (options: RuntimeMonitorOptions = {}): MonitorRegisterMap =>
-  registerMapOf(monitorShape(options));
+export function monitorRegisterMap(options: RuntimeMonitorOptions = {}): MonitorRegisterMap {
+  checkOptions('monitorRegisterMap()', options, MONITOR_OPTIONS);
+  return registerMapOf(monitorShape(options));
+}
 
 export type ResultType = (typeof RESULT_TYPES)[number];
 

@@ -1,11 +1,12 @@
 // What the system's runtime monitor checks.
-import { range } from '../../hdl/index.js';
+import { checkOptions, range } from '../../hdl/index.js';
 import { compileRequirements, type MonitorProgram } from '../runtime-monitor/index.js';
 import { MILESTONES } from './memory-map.js';
 import { monitorOptions, type SocOptions } from './soc.js';
 
 /** Worker 0 leaves the barrier only after each other has arrived, and it ends every job within `deadline` cycles. */
 export function socRequirements(deadline: number, options: SocOptions = {}): MonitorProgram {
+  checkOptions('socRequirements()', options, ['workers', 'sets', 'ways']);
   const others = range((options.workers ?? 4) - 1).map((i) => i + 1);
   const text = [
     ...(['start', 'leave', 'done'] as const).map(

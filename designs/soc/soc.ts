@@ -4,6 +4,7 @@ import {
   any,
   assertion,
   bool,
+  checkOptions,
   connect,
   defineModule,
   instance,
@@ -62,6 +63,7 @@ export function monitorOptions({ workers = 4 }: SocOptions): RuntimeMonitorOptio
 
 /** Workers, caches, a crossbar, a RAM and a runtime monitor, as one system. */
 export function soc(options: SocOptions = {}): Module<SocPorts> {
+  checkOptions('soc()', options, ['workers', 'sets', 'ways']);
   const { workers = 4, sets = 2, ways = 2 } = options;
   if (workers !== 2 && workers !== 4) throw new TickwireError(`workers must be 2 or 4, but is ${workers}.`);
 

@@ -1,6 +1,6 @@
 // Passes on the earliest of its inputs' heads, in the same cycle. It never waits for an empty input. Among
 // equals the lowest input wins. An earlier arrival may replace a stalled offer, so the output is revocable.
-import { assign, defineModule, flip, indexType, lit, mux, portArray } from '../../hdl/index.js';
+import { assign, checkOptions, defineModule, flip, indexType, lit, mux, portArray } from '../../hdl/index.js';
 import type { Bool, Flipped, Module, UInt, Value } from '../../hdl/index.js';
 import { stream, type ArbiterOptions, type Stream } from '../../lib/index.js';
 import { precedes, type TraceElement } from './element.js';
@@ -20,8 +20,10 @@ interface Candidate {
 /** Passes on the earliest of its inputs' heads, in the same cycle. */
 export function sortingArbiter(
   element: TraceElement,
-  { inputs = 2 }: ArbiterOptions = {},
+  options: ArbiterOptions = {},
 ): Module<SortingArbiterPorts> {
+  checkOptions('sortingArbiter()', options, ['inputs']);
+  const { inputs = 2 } = options;
   const ports = { in: portArray(flip(stream(element)), inputs), out: stream(element, { revocable: true }) };
   return defineModule('SortingArbiter', ports, (io) => {
     const winner = io.in

@@ -1,5 +1,5 @@
 // SortNoC's options, and the tree that follows from them.
-import { checkParameter, log2Ceil, range, TickwireError } from '../../hdl/index.js';
+import { checkOptions, checkParameter, log2Ceil, range, TickwireError } from '../../hdl/index.js';
 import { traceElement, type TraceElement } from './element.js';
 
 /** The options of `sortNoc`. */
@@ -52,6 +52,17 @@ export interface SortNocTopology {
 
 /** Checks the options and works out the tree: along the row to the root's column, then along that column. */
 export function sortNocTopology(options: SortNocOptions = {}): SortNocTopology {
+  checkOptions('SortNoC', options, [
+    'columns',
+    'rows',
+    'rootX',
+    'rootY',
+    'timestampBits',
+    'eventBits',
+    'linkDepth',
+    'sourceSlots',
+    'allowUnsafeWrap',
+  ]);
   const columns = checkParameter('columns', options.columns ?? 2, 1, 64);
   const rows = checkParameter('rows', options.rows ?? 2, 1, 64);
   const rootX = checkParameter('rootX', options.rootX ?? columns >> 1, 0, columns - 1);

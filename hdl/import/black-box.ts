@@ -2,6 +2,7 @@
 import { resetCondition, useClock } from '../language/clocks.js';
 import { builder } from '../language/context.js';
 import { defineModule, type Module, type ModulePorts } from '../language/module.js';
+import { checkOptions } from '../language/parameters.js';
 import { portList, type Ports } from '../language/ports.js';
 import { leavesOf } from '../language/types.js';
 import type { ExternalPort } from '../netlist/netlist.js';
@@ -24,6 +25,7 @@ export function blackBox<P extends ModulePorts>(
   ports: P,
   options: BlackBoxOptions<P> = {},
 ): Module<P> {
+  checkOptions('blackBox()', options, ['clock', 'reset', 'model', 'parameters']);
   const { clock, reset, model } = options;
   const parameters = parameterList(options.parameters);
   return defineModule(checkIdentifier(name, 'module'), ports, (io) => {

@@ -2,6 +2,7 @@
 import { clockDomain, resetCondition, useClock, type ClockDomain } from '../language/clocks.js';
 import { builder } from '../language/context.js';
 import { defineModule, type Module, type ModulePorts } from '../language/module.js';
+import { checkOptions } from '../language/parameters.js';
 import type { Clock, ExternalPort, Node, Signal } from '../netlist/netlist.js';
 import { cat, constant, not, slice } from '../netlist/nodes.js';
 import { bindPorts, type InterfaceBinder, type Wire } from './binding.js';
@@ -26,6 +27,17 @@ export interface ImportOptions<P extends ModulePorts = ModulePorts> extends Sour
 export async function importVerilog<P extends ModulePorts = ModulePorts>(
   options: ImportOptions<P>,
 ): Promise<Module<P>> {
+  checkOptions('importVerilog()', options, [
+    'ports',
+    'interfaces',
+    'files',
+    'top',
+    'parameters',
+    'includeDirs',
+    'defines',
+    'clocks',
+    'resets',
+  ]);
   const job = gatherSources(options);
   const design = await parseVerilog(job);
   const source = design.modules[design.top];

@@ -5,6 +5,7 @@ import { callSite } from '../source/call-site.js';
 import { builder, fail, scoped, type Builder, type Clocking } from './context.js';
 import { checkName } from './names.js';
 import { conditionNode } from './operands.js';
+import { checkOptions } from './parameters.js';
 import { boolValue } from './scalar.js';
 import { checkCount, describe } from './types.js';
 import type { Condition } from './typing.js';
@@ -27,6 +28,7 @@ export interface ClockDomainOptions {
 
 /** A clock domain. `name` is the name of its clock port. */
 export function clockDomain(name: string, options: ClockDomainOptions = {}): ClockDomain {
+  checkOptions('clockDomain()', options, ['period', 'asyncReset', 'activeLowReset', 'resetName']);
   const { period = 10, asyncReset = false, activeLowReset = false } = options;
   checkName(name, 'a clock');
   checkCount(period, `the period of '${name}'`, 1e9, 1);

@@ -2,6 +2,7 @@
 import { callSite } from '../source/call-site.js';
 import { builder, fail } from './context.js';
 import { wantedName, type NameOptions } from './names.js';
+import { checkOptions } from './parameters.js';
 import { assign } from './places.js';
 import {
   flip,
@@ -76,6 +77,7 @@ export function link<P extends Interface>(
   ports: P,
   options: NameOptions = {},
 ): [Ports<P>, Ports<Flipped<P>>] {
+  checkOptions('link()', options, ['name']);
   const [from, site] = [builder('link()'), callSite()];
   const name = wantedName(from, options, site, 'link');
   const values = new Map<string, Typed>();

@@ -8,6 +8,7 @@ import { clockingOf, useClock, type DomainOptions } from './clocks.js';
 import { activeCondition, builder, fail, sidesOf, type Builder } from './context.js';
 import { wantedName, type NameOptions } from './names.js';
 import { conditionNode, nodeOf, unsignedNode, type ScalarParts } from './operands.js';
+import { checkOptions } from './parameters.js';
 import { reg } from './signals.js';
 import { checkCount, checkType, isTyped, uint } from './types.js';
 import type { Condition, Operand, Type, Typed, Value } from './typing.js';
@@ -54,6 +55,7 @@ export function memory<T extends Type>(
   depth: number,
   options: MemoryOptions<NoInfer<T>> = {},
 ): Memory<T> {
+  checkOptions('memory()', options, ['init', 'crossing', 'name', 'domain']);
   const [owner, site] = [builder('memory()'), callSite()];
   const wanted = wantedName(owner, options, site, 'memory');
   const width = checkCount(
@@ -144,6 +146,7 @@ function registeredRead(
   enable: Node,
   options: ReadSyncOptions,
 ): Node {
+  checkOptions('readSync()', options, ['name', 'domain', 'writeFirst']);
   const site = callSite();
   const name = options.name ?? site.name ?? `${words.name.slice(from.prefix.length)}_data`;
   const target = nodeOf(
@@ -186,6 +189,7 @@ export function rom<T extends Type>(
   contents: Iterable<NoInfer<Operand<T>>>,
   options: NameOptions = {},
 ): Rom<T> {
+  checkOptions('rom()', options, ['name']);
   const init = listOf(contents, 'rom()');
   const words = memory(type, init.length, { ...options, init });
   return {

@@ -24,6 +24,7 @@ import { bundleOf } from './connect.js';
 import { builder, building, currentBuilder, fail, type Builder } from './context.js';
 import { checkSynchronous } from './control.js';
 import { checkName, settleNames, wantedName, type NameOptions } from './names.js';
+import { checkOptions } from './parameters.js';
 import { flip, isPort, portList, type Flipped, type Interface, type Ports } from './ports.js';
 import { addProtocolRules } from './protocol.js';
 import { addSignals } from './signals.js';
@@ -62,6 +63,7 @@ export function defineModule<P extends ModulePorts>(
   body: (io: Ports<P>) => void,
   options: ModuleOptions = {},
 ): Module<P> {
+  checkOptions('defineModule()', options, ['domain']);
   checkName(name, 'a module');
   if (isPort(ports) || Array.isArray(ports)) fail(`the ports of ${name} need names: put them in an object.`);
   portList(ports);
@@ -147,14 +149,26 @@ function runBody(body: () => unknown): unknown {
   try {
     return body();
   } catch (error) {
-    const name =
-      error instanceof TypeError && /^Cannot assign to read only property '(.*?)'/.exec(error.message)?.[1];
-    if (typeof name !== 'string') throw error;
-    return fail(
-      `'${name}' cannot be assigned with =. Drive a signal with .set() or assign().`,
-      siteOfError(error as Error),
-    );
+    const problem = error instanceof TypeError ? explainSlip(error.message) : undefined;
+    if (problem === undefined) throw error;
+    return fail(problem, siteOfError(error as Error));
   }
+}
+
+const FOR_WHOLE_VALUES: Readonly<Record<string, string>> = {
+  set: 'assign(x, value), or connect(a, b) for interfaces',
+  eq: 'equal(a, b)',
+  ne: 'equal(a, b).not()',
+};
+
+function explainSlip(message: string): string | undefined {
+  const [, port] = /^Cannot assign to read only property '(.*?)'/.exec(message) ?? [];
+  if (port) return `'${port}' cannot be assigned with =. Drive a signal with .set() or assign().`;
+  const [, value, method] = /^(.*)\.(set|eq|ne) is not a function$/.exec(message) ?? [];
+  return (
+    method &&
+    `${value} has no .${method}(). A struct or interface has only its fields: use ${FOR_WHOLE_VALUES[method]}.`
+  );
 }
 
 function reservedNames({ name: moduleName, ports, clocks }: ModuleNetlist, site: CallSite): string[] {
@@ -180,6 +194,7 @@ export function instance<P extends ModulePorts>(
   module: Module<P>,
   options: InstanceOptions = {},
 ): Ports<Flipped<P>> {
+  checkOptions('instance()', options, ['name', 'domain']);
   const [from, site] = [builder('instance()'), callSite()];
   const clocking = clockingOf(from, options);
   const inner = netlistOf(module, clocking.clock);

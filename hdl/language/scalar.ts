@@ -268,3 +268,19 @@ export const unsignedValue = <W extends number>(node: Node): UInt<W> =>
   new ScalarValue(uint(node.width), node) as unknown as UInt<W>;
 
 export const boolValue = (node: Node): Bool => unsignedValue(node);
+
+// `x[3]` is Verilog's habit, and would quietly be undefined.
+Object.setPrototypeOf(
+  ScalarValue.prototype,
+  new Proxy(
+    {},
+    {
+      get: (target, key, value): unknown =>
+        typeof key === 'string' && /^\d+$/.test(key)
+          ? fail(
+              `a signal cannot be indexed with [${key}]. Take a bit with .bit(${key}), or several with .slice(high, low).`,
+            )
+          : Reflect.get(target, key, value),
+    },
+  ),
+);

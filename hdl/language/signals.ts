@@ -7,6 +7,7 @@ import { clockingOf, resetCondition, useClock, type DomainOptions } from './cloc
 import { builder, fail, scoped, type Builder } from './context.js';
 import { checkName, wantedName, type NameOptions } from './names.js';
 import { operandNodes } from './operands.js';
+import { checkOptions } from './parameters.js';
 import { assign, NOWHERE, signalPlace } from './places.js';
 import { checkType, encodingOf, leavesOf, typeOf } from './types.js';
 import type { Operand, Signal, Type, Typed, Value } from './typing.js';
@@ -55,6 +56,7 @@ export function wire<T extends Type>(
   defaultValue?: NoInfer<Operand<T>>,
   options: NameOptions = {},
 ): Signal<T> {
+  checkOptions('wire()', options, ['name']);
   const [from, site] = [builder('wire()'), callSite()];
   const name = wantedName(from, options, site, 'net');
   const { value, signals } = addSignals(from, checkType(type, 'wire()') as Type as T, name, site, () => ({
@@ -67,6 +69,7 @@ export function wire<T extends Type>(
 
 /** Gives a computed value the name it is declared as, so that it shows in waveforms, probes and Verilog. */
 export function named<T extends Type>(value: Typed<T>, options: NameOptions = {}): Value<T> {
+  checkOptions('named()', options, ['name']);
   return wire(typeOf(value), value, options);
 }
 
@@ -84,6 +87,7 @@ export function reg<T extends Type>(
   resetValue?: NoInfer<Operand<T>>,
   options: RegisterOptions = {},
 ): Signal<T> {
+  checkOptions('reg()', options, ['crossing', 'asyncReset', 'name', 'domain']);
   const [from, site] = [builder('reg()'), callSite()];
   const name = wantedName(from, options, site, 'register');
   const clocking = clockingOf(from, options);

@@ -3,6 +3,7 @@ import { LIMITS } from '../limits.js';
 import type { Encoding } from '../netlist/netlist.js';
 import { fail } from './context.js';
 import { checkName } from './names.js';
+import { checkOptions } from './parameters.js';
 import { TYPE } from './typing.js';
 import type {
   AnyType,
@@ -82,6 +83,7 @@ export function enumeration<const M extends string>(
   members: readonly M[] | Readonly<Record<M, number>>,
   options: EnumerationOptions = {},
 ): EnumType<M> {
+  checkOptions('enumeration()', options, ['width']);
   if (typeof members !== 'object') fail(`enumeration() takes a list of names, but got ${describe(members)}.`);
   const entries = Array.isArray(members)
     ? members.map((name, code): [string, number] => [String(name), code])

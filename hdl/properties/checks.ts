@@ -2,6 +2,7 @@
 import { resetCondition, useClock } from '../language/clocks.js';
 import { activeCondition, builder, fail, scoped } from '../language/context.js';
 import { conditionNode } from '../language/operands.js';
+import { checkOptions } from '../language/parameters.js';
 import { describe } from '../language/types.js';
 import type { Condition } from '../language/typing.js';
 import { localName, type Check, type ModuleNetlist, type Node, type Shown } from '../netlist/netlist.js';
@@ -102,6 +103,7 @@ export function signalsBehind(module: ModuleNetlist, roots: readonly Node[]): Sh
 
 /** Something that this module must ensure. Under `when`, it is checked only there. */
 export function assertion(name: string, property: Condition | Property, options: PropertyOptions = {}): void {
+  checkOptions('assertion()', options, ['duringReset']);
   addCheck('assertion', name, property, options);
 }
 
@@ -111,11 +113,13 @@ export function assumption(
   property: Condition | Property,
   options: PropertyOptions = {},
 ): void {
+  checkOptions('assumption()', options, ['duringReset']);
   addCheck('assumption', name, property, options);
 }
 
 /** Something that a good test makes happen. Reports list those that never did. */
 export function cover(name: string, property: Condition | Property, options: PropertyOptions = {}): void {
+  checkOptions('cover()', options, ['duringReset']);
   addCheck('cover', name, property, options);
 }
 

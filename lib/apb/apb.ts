@@ -2,6 +2,7 @@
 // with `penable` too, until `pready`. `prdata` and `pslverr` count only in that last cycle.
 import {
   bool,
+  checkOptions,
   checkParameter,
   delayed,
   input,
@@ -59,7 +60,9 @@ export const apbProtocol: Protocol<Apb> = {
 };
 
 /** The manager's side of an APB bus. Use `flip` for a subordinate's. */
-export function apb({ addressBits = 32, dataBits = 32 }: ApbOptions = {}): Apb {
+export function apb(options: ApbOptions = {}): Apb {
+  checkOptions('apb()', options, ['addressBits', 'dataBits']);
+  const { addressBits = 32, dataBits = 32 } = options;
   const data = uint(checkParameter('dataBits', dataBits, 1, 32));
   return withProtocol(apbProtocol, {
     psel: output(bool),

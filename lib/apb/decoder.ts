@@ -2,7 +2,16 @@
 //
 // It adds no cycle. Each subordinate sees addresses within its own window. A transfer beyond the last window ends
 // at once, with `pslverr`.
-import { checkParameter, defineModule, flip, log2Ceil, named, portArray, select } from '../../hdl/index.js';
+import {
+  checkOptions,
+  checkParameter,
+  defineModule,
+  flip,
+  log2Ceil,
+  named,
+  portArray,
+  select,
+} from '../../hdl/index.js';
 import type { Flipped, Module } from '../../hdl/index.js';
 import { apb, type Apb, type ApbOptions } from './apb.js';
 
@@ -20,6 +29,7 @@ export type ApbDecoderPorts = { readonly in: Flipped<Apb>; readonly out: readonl
 
 /** Sends each APB transfer to the subordinate that its upper address bits name. */
 export function apbDecoder(options: ApbDecoderOptions): Module<ApbDecoderPorts> {
+  checkOptions('apbDecoder()', options, ['subordinates', 'windowBits', 'addressBits', 'dataBits']);
   const { dataBits } = options;
   const count = checkParameter('subordinates', options.subordinates, 1, 4096);
   const windowBits = checkParameter('windowBits', options.windowBits, 0, 32 - log2Ceil(count));

@@ -1,12 +1,20 @@
 // Register slices on the channels of an AXI4 link.
 //
 // Each stage is a spill register: it adds a cycle, keeps full rate, and cuts every combinational path of its channel.
-import { checkParameter, connect, defineModule, flip, instance, TickwireError } from '../../hdl/index.js';
+import {
+  checkOptions,
+  checkParameter,
+  connect,
+  defineModule,
+  flip,
+  instance,
+  TickwireError,
+} from '../../hdl/index.js';
 import type { Flipped, Module, Type } from '../../hdl/index.js';
 import { spillRegister } from '../stream/spill-register.js';
 import type { Receiver, Sender } from '../stream/stream.js';
 import { axi4 } from './interfaces.js';
-import { axiChannels, axiPayloads } from './payloads.js';
+import { AXI4_OPTIONS, axiChannels, axiPayloads } from './payloads.js';
 import type { Axi4, Axi4Options, AxiChannel } from './types.js';
 
 /** The options of `axiCut`. */
@@ -27,14 +35,15 @@ export type AxiCutPorts = {
 
 /** Puts spill registers on some channels of an AXI4 link. */
 export function axiCut(options: AxiCutOptions = {}): Module<AxiCutPorts> {
-  const { channels = axiChannels, stages = 1 } = options;
+  checkOptions('axiCut()', options, ['channels', 'stages', ...AXI4_OPTIONS]);
+  const { channels = axiChannels, stages = 1, ...widths } = options;
   checkParameter('stages', stages, 0, 1024);
   for (const channel of channels) {
     if (!axiChannels.includes(channel))
       throw new TickwireError(`there is no channel '${channel}' to cut. AXI has ${axiChannels.join(', ')}.`);
   }
-  const payloads = axiPayloads(options);
-  const bus = axi4(options);
+  const payloads = axiPayloads(widths);
+  const bus = axi4(widths);
 
   function cut<T extends Type>(channel: AxiChannel, payload: T, source: Receiver<T>, sink: Sender<T>): void {
     const slice = spillRegister(payload, { revocable: true });

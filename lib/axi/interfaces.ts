@@ -1,9 +1,19 @@
 // The AXI4, AXI4-Lite and AXI4-Stream interfaces. Channels and fields have the standard's names, in lower case.
-import { bool, flip, input, output, struct, TickwireError, uint, withProtocol } from '../../hdl/index.js';
+import {
+  bool,
+  checkOptions,
+  flip,
+  input,
+  output,
+  struct,
+  TickwireError,
+  uint,
+  withProtocol,
+} from '../../hdl/index.js';
 import type { Protocol, Type } from '../../hdl/index.js';
 import type { Stream } from '../stream/stream.js';
 import { axi4LiteRules, axi4Rules, axi4StreamRules } from './checker.js';
-import { axiPayloads, axiResp, checkWidth, lanesOf } from './payloads.js';
+import { AXI4_OPTIONS, axiPayloads, axiResp, checkWidth, lanesOf } from './payloads.js';
 import type { Axi4, Axi4Lite, Axi4LiteOptions, Axi4Options, Axi4Stream, Axi4StreamOptions } from './types.js';
 
 const driverFile = new URL('../testing/axi/drivers.js', import.meta.url).href;
@@ -27,6 +37,7 @@ const channel = <T extends Type>(payload: T): Stream<T> => ({
 
 /** The manager's side of an AXI4 interface. Use `flip` for the subordinate's. */
 export function axi4(options: Axi4Options = {}): Axi4 {
+  checkOptions('axi4()', options, AXI4_OPTIONS);
   const { aw, w, b, ar, r } = axiPayloads(options);
   const ports = { aw: channel(aw), w: channel(w), b: flip(channel(b)), ar: channel(ar), r: flip(channel(r)) };
   return (options.checked ?? true) ? withProtocol(axi4Protocol, ports) : ports;
@@ -34,6 +45,7 @@ export function axi4(options: Axi4Options = {}): Axi4 {
 
 /** The manager's side of an AXI4-Lite interface. Use `flip` for the subordinate's. */
 export function axi4Lite(options: Axi4LiteOptions = {}): Axi4Lite {
+  checkOptions('axi4Lite()', options, ['addressBits', 'dataBits', 'protBits', 'checked']);
   const { addressBits = 32, dataBits = 32, protBits = 3, checked = true } = options;
   const strb = uint(lanesOf(dataBits));
   const address = struct({
@@ -52,6 +64,16 @@ export function axi4Lite(options: Axi4LiteOptions = {}): Axi4Lite {
 
 /** The transmitter's side of an AXI4-Stream interface. Use `flip` for the receiver's. */
 export function axi4Stream(options: Axi4StreamOptions = {}): Axi4Stream {
+  checkOptions('axi4Stream()', options, [
+    'dataBits',
+    'keepBits',
+    'strbBits',
+    'lastBits',
+    'idBits',
+    'destBits',
+    'userBits',
+    'checked',
+  ]);
   const { dataBits = 32, keepBits = 0, strbBits = 0, lastBits = 1 } = options;
   const { idBits = 0, destBits = 0, userBits = 0, checked = true } = options;
   const data = checkWidth('dataBits', dataBits, 2 ** 16);

@@ -1,5 +1,13 @@
 // The data types that the AXI channels carry.
-import { bool, checkParameter, enumeration, struct, TickwireError, uint } from '../../hdl/index.js';
+import {
+  bool,
+  checkOptions,
+  checkParameter,
+  enumeration,
+  struct,
+  TickwireError,
+  uint,
+} from '../../hdl/index.js';
 import type { EnumType, UIntType } from '../../hdl/index.js';
 import type { Axi4Options, AxiAddress, AxiBurst, AxiChannel, AxiPayloads, AxiResp } from './types.js';
 
@@ -19,8 +27,22 @@ export function lanesOf(dataBits: number): number {
   throw new TickwireError(`dataBits must be a power of two from 8 to 1024, but is ${dataBits}.`);
 }
 
+export const AXI4_OPTIONS = [
+  'addressBits',
+  'dataBits',
+  'idBits',
+  'lockBits',
+  'cacheBits',
+  'protBits',
+  'qosBits',
+  'regionBits',
+  'userBits',
+  'checked',
+] as const;
+
 /** The payload types of the five AXI4 channels. */
 export function axiPayloads(options: Axi4Options = {}): AxiPayloads {
+  checkOptions('axiPayloads()', options, AXI4_OPTIONS);
   const { addressBits = 32, dataBits = 64, idBits = 4, userBits = {} } = options;
   const { lockBits = 1, cacheBits = 4, protBits = 3, qosBits = 4, regionBits = 0 } = options;
   if (typeof userBits !== 'object')

@@ -9,6 +9,7 @@ import {
   any,
   assign,
   bool,
+  checkOptions,
   checkParameter,
   connect,
   defineModule,
@@ -28,7 +29,7 @@ import { spillRegister } from '../stream/spill-register.js';
 import { fires } from '../stream/stream.js';
 import { axiNextAddress } from './bursts.js';
 import { axi4 } from './interfaces.js';
-import { axiPayloads } from './payloads.js';
+import { AXI4_OPTIONS, axiPayloads } from './payloads.js';
 import type { Axi4, Axi4Options, AxiAddress } from './types.js';
 
 /** The options of `axiRam`. */
@@ -59,15 +60,16 @@ const burstWalker = helper(
 
 /** A RAM that is an AXI4 subordinate. Its memory is named `words`. */
 export function axiRam(options: AxiRamOptions = {}): Module<AxiRamPorts> {
-  const payloads = axiPayloads(options);
+  checkOptions('axiRam()', options, ['bytes', 'init', ...AXI4_OPTIONS]);
+  const { bytes = 4096, init, ...widths } = options;
+  const payloads = axiPayloads(widths);
   const { data, strb } = payloads.w.fields;
   const { id, addr } = payloads.aw.fields;
-  const { bytes = 4096, init } = options;
   const addressBits = log2Ceil(checkParameter('bytes', bytes, strb.width, 2 ** Math.min(30, addr.width)));
   if (bytes !== 2 ** addressBits) throw new TickwireError(`bytes must be a power of two, but is ${bytes}.`);
   const wordOf = (address: UInt): UInt => address.slice(addressBits - 1, log2Ceil(strb.width));
 
-  return defineModule('AxiRam', { axi: flip(axi4(options)) }, ({ axi }) => {
+  return defineModule('AxiRam', { axi: flip(axi4(widths)) }, ({ axi }) => {
     const words = memory(data, bytes / strb.width, { init });
 
     const writes = instance(spillRegister(payloads.aw));

@@ -4,6 +4,7 @@
 // the stream rules.
 import {
   assign,
+  checkOptions,
   checkParameter,
   defineModule,
   flip,
@@ -65,6 +66,7 @@ export function roundRobinArbiter<T extends Type>(
   payload: T,
   options: ArbiterOptions = {},
 ): Module<ArbiterPorts<T>> {
+  checkOptions('roundRobinArbiter()', options, ['inputs']);
   return arbiter('RoundRobinArbiter', roundRobin, payload, options);
 }
 
@@ -73,5 +75,6 @@ export function priorityArbiter<T extends Type>(
   payload: T,
   options: ArbiterOptions = {},
 ): Module<ArbiterPorts<T>> {
+  checkOptions('priorityArbiter()', options, ['inputs']);
   return arbiter('PriorityArbiter', fixedPriority, payload, options);
 }

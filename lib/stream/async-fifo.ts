@@ -5,6 +5,7 @@
 // edges of the reading clock. Reset both sides together.
 import {
   assign,
+  checkOptions,
   checkParameter,
   clockedBy,
   defineModule,
@@ -33,10 +34,9 @@ export interface AsyncFifoOptions extends SynchronizerOptions {
 }
 
 /** Carries a stream from one clock domain to another. */
-export function asyncFifo<T extends Type>(
-  payload: T,
-  { from, to, depth = 8, stages }: AsyncFifoOptions,
-): Module<StreamStage<T>> {
+export function asyncFifo<T extends Type>(payload: T, options: AsyncFifoOptions): Module<StreamStage<T>> {
+  checkOptions('asyncFifo()', options, ['from', 'to', 'depth', 'stages']);
+  const { from, to, depth = 8, stages } = options;
   const addressBits = log2Ceil(checkParameter('depth', depth, 2, 2 ** 24));
   if (depth !== 2 ** addressBits)
     throw new TickwireError(`the depth of an asynchronous FIFO must be a power of two, but is ${depth}.`);

@@ -3,7 +3,16 @@
 // Latency 1: a push shows at the head in the next cycle. `in.ready` (not full), `out.valid` and `count` come
 // from registers, so no combinational path crosses it. It sustains one transfer a cycle from depth 2 up, and
 // one every other cycle at depth 1. Reset empties it.
-import { assign, checkParameter, defineModule, memory, output, uintUpTo, when } from '../../hdl/index.js';
+import {
+  assign,
+  checkOptions,
+  checkParameter,
+  defineModule,
+  memory,
+  output,
+  uintUpTo,
+  when,
+} from '../../hdl/index.js';
 import type { Module, Output, Type, UIntType } from '../../hdl/index.js';
 import { upDownCounter, wrapCounter } from '../counters.js';
 import { fires, streamStage, type StreamOptions, type StreamStage } from './stream.js';
@@ -23,10 +32,9 @@ export type FifoPorts<T extends Type> = {
 };
 
 /** A queue of `depth` entries, with one cycle of latency and no combinational path through it. */
-export function fifo<T extends Type>(
-  payload: T,
-  { depth = 2, revocable }: FifoOptions = {},
-): Module<FifoPorts<T>> {
+export function fifo<T extends Type>(payload: T, options: FifoOptions = {}): Module<FifoPorts<T>> {
+  checkOptions('fifo()', options, ['depth', 'revocable']);
+  const { depth = 2, revocable } = options;
   checkParameter('depth', depth, 1, 2 ** 24);
   const ports: FifoPorts<T> = { ...streamStage(payload, { revocable }), count: output(uintUpTo(depth)) };
   return defineModule('Fifo', ports, (io) => {

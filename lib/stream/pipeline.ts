@@ -5,6 +5,7 @@
 import {
   assign,
   bool,
+  checkOptions,
   checkParameter,
   connect,
   defineModule,
@@ -23,10 +24,9 @@ export interface PipelineOptions {
 }
 
 /** Delays a stream by `stages` cycles, and closes up gaps behind a stall. */
-export function pipeline<T extends Type>(
-  payload: T,
-  { stages = 1 }: PipelineOptions = {},
-): Module<StreamStage<T>> {
+export function pipeline<T extends Type>(payload: T, options: PipelineOptions = {}): Module<StreamStage<T>> {
+  checkOptions('pipeline()', options, ['stages']);
+  const { stages = 1 } = options;
   checkParameter('stages', stages, 0, 2 ** 16);
   return defineModule('Pipeline', streamStage(payload), (io) => {
     if (stages === 0) return connect(io.in, io.out);

@@ -3,6 +3,7 @@ import {
   all,
   assign,
   bool,
+  checkOptions,
   checkParameter,
   defineModule,
   flip,
@@ -40,8 +41,10 @@ export type StreamForkPorts<T extends Type> = {
 /** Offers each item to every output, which take it in their own time. The input moves when the last one does. */
 export function streamFork<T extends Type>(
   payload: T,
-  { outputs = 2 }: FanOutOptions = {},
+  options: FanOutOptions = {},
 ): Module<StreamForkPorts<T>> {
+  checkOptions('streamFork()', options, ['outputs']);
+  const { outputs = 2 } = options;
   const ports: StreamForkPorts<T> = {
     in: flip(stream(payload)),
     out: portArray(stream(payload), checkParameter('outputs', outputs, 1, MOST_STREAMS)),
@@ -66,8 +69,10 @@ export type StreamJoinPorts<T extends Type> = {
 /** Waits for an item on every input, and passes them on together as a vector. */
 export function streamJoin<T extends Type>(
   payload: T,
-  { inputs = 2 }: FanInOptions = {},
+  options: FanInOptions = {},
 ): Module<StreamJoinPorts<T>> {
+  checkOptions('streamJoin()', options, ['inputs']);
+  const { inputs = 2 } = options;
   const together = vec(payload, checkParameter('inputs', inputs, 1, MOST_STREAMS));
   const ports: StreamJoinPorts<T> = { in: portArray(flip(stream(payload)), inputs), out: stream(together) };
   return defineModule('StreamJoin', ports, (io) => {
@@ -88,10 +93,9 @@ export type StreamMuxPorts<T extends Type> = {
 };
 
 /** For each index on `select`, passes on one item from that input. An index out of range is dropped. */
-export function streamMux<T extends Type>(
-  payload: T,
-  { inputs = 2 }: FanInOptions = {},
-): Module<StreamMuxPorts<T>> {
+export function streamMux<T extends Type>(payload: T, options: FanInOptions = {}): Module<StreamMuxPorts<T>> {
+  checkOptions('streamMux()', options, ['inputs']);
+  const { inputs = 2 } = options;
   checkParameter('inputs', inputs, 1, MOST_STREAMS);
   const ports: StreamMuxPorts<T> = {
     select: flip(stream(indexType(inputs))),
@@ -131,8 +135,10 @@ export type StreamDemuxPorts<T extends Type> = {
 /** For each index on `select`, passes one item to that output. An index out of range drops the item. */
 export function streamDemux<T extends Type>(
   payload: T,
-  { outputs = 2 }: FanOutOptions = {},
+  options: FanOutOptions = {},
 ): Module<StreamDemuxPorts<T>> {
+  checkOptions('streamDemux()', options, ['outputs']);
+  const { outputs = 2 } = options;
   checkParameter('outputs', outputs, 1, MOST_STREAMS);
   const ports: StreamDemuxPorts<T> = {
     select: flip(stream(indexType(outputs))),

@@ -1,7 +1,9 @@
 // Valid/ready streams. A payload moves in each cycle in which both are high. Once `valid` is high, it and the
 // payload hold until then; `ready` may come and go, and may depend on `valid`, but never the reverse.
 import {
+  assign,
   bool,
+  checkOptions,
   delayed,
   equal,
   flip,
@@ -9,7 +11,6 @@ import {
   output,
   reg,
   typeOf,
-  assign,
   when,
   withProtocol,
 } from '../../hdl/index.js';
@@ -51,7 +52,9 @@ export const streamProtocol: Protocol<Stream<Type>> = {
 const revocableProtocol: Protocol<Stream<Type>> = { name: 'revocable-stream' };
 
 /** The sending side of a stream of `payload`. Use `flip` for the receiving side. */
-export function stream<T extends Type>(payload: T, { revocable = false }: StreamOptions = {}): Stream<T> {
+export function stream<T extends Type>(payload: T, options: StreamOptions = {}): Stream<T> {
+  checkOptions('stream()', options, ['revocable']);
+  const { revocable = false } = options;
   const ports = { valid: output(bool), ready: input(bool), payload: output(payload) };
   return withProtocol(revocable ? revocableProtocol : streamProtocol, ports);
 }

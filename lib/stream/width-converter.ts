@@ -3,15 +3,16 @@
 // Latency 0, at the full rate of the narrower side. `valid` and `ready` pass through combinationally.
 import {
   assign,
+  checkOptions,
   checkParameter,
   defineModule,
   flip,
+  lit,
   range,
   reg,
   select,
   TickwireError,
   vec,
-  lit,
   when,
 } from '../../hdl/index.js';
 import type { Module, Type, VecType } from '../../hdl/index.js';
@@ -29,8 +30,10 @@ export interface WidthConverterOptions {
 /** Regroups a stream of `from` lanes of `lane` into one of `to` lanes. */
 export function widthConverter<T extends Type>(
   lane: T,
-  { from, to }: WidthConverterOptions,
+  options: WidthConverterOptions,
 ): Module<StreamStage<VecType<T>>> {
+  checkOptions('widthConverter()', options, ['from', 'to']);
+  const { from, to } = options;
   const [narrow, wide] = [checkParameter('from', from, 1, 4096), checkParameter('to', to, 1, 4096)].sort(
     (a, b) => a - b,
   );

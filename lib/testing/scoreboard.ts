@@ -1,4 +1,5 @@
 // Compares what a design sends with what a model expects.
+import { checkOptions } from '../../hdl/index.js';
 import { CheckFailure, type Agent } from '../../sim/index.js';
 import { sameData, showData } from './data.js';
 import { Queue } from './queue.js';
@@ -25,6 +26,7 @@ export class Scoreboard<Item> implements Agent {
     private readonly sim: AgentHost,
     private readonly options: ScoreboardOptions<Item> = {},
   ) {
+    checkOptions('Scoreboard', options, ['name', 'keyOf']);
     this.name = options.name ?? 'scoreboard';
     sim.attach(this);
   }

@@ -1,4 +1,5 @@
 // Agents for streams and flows.
+import { checkOptions } from '../../hdl/index.js';
 import type { Data, Type } from '../../hdl/index.js';
 import type {
   Agent,
@@ -53,6 +54,7 @@ export class StreamSource<T extends Type> implements Agent {
     },
     private readonly options: StreamSourceOptions<NoInfer<T>> = {},
   ) {
+    checkOptions('StreamSource', options, ['items', 'stalls', 'onTransfer', 'name', 'domain']);
     this.name = options.name ?? portName(port.valid);
     this.domain = options.domain;
     for (const item of options.items ?? []) this.push(item);
@@ -127,6 +129,7 @@ export class StreamMonitor<T extends Type> implements Agent {
     },
     private readonly monitorOptions: StreamMonitorOptions<NoInfer<T>> = {},
   ) {
+    checkOptions('StreamMonitor', monitorOptions, ['name', 'domain', 'onTransfer']);
     this.name = monitorOptions.name ?? portName(watched.valid);
     this.domain = monitorOptions.domain;
     sim.attach(this);
@@ -173,7 +176,8 @@ export class StreamSink<T extends Type> extends StreamMonitor<T> {
     },
     private readonly options: StreamSinkOptions<NoInfer<T>> = {},
   ) {
-    super(sim, port, options);
+    checkOptions('StreamSink', options, ['stalls', 'waitsForValid', 'onTransfer', 'name', 'domain']);
+    super(sim, port, { name: options.name, domain: options.domain, onTransfer: options.onTransfer });
   }
 
   drive(): void {

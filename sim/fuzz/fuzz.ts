@@ -1,9 +1,8 @@
 // Fuzzing and replay, in the calling thread.
 import { TickwireError } from '../../hdl/errors.js';
 import type { Module } from '../../hdl/language/module.js';
-import { checkParameter } from '../../hdl/language/parameters.js';
+import { checkOptions, checkParameter } from '../../hdl/language/parameters.js';
 import { writeFileAtomically } from '../../hdl/files.js';
-import { checkOptions } from '../check-options.js';
 import { benchOf } from './automatic.js';
 import { benchParameters, type Bench } from './bench.js';
 import type { FuzzCase, ParameterValues } from './case.js';
@@ -42,17 +41,17 @@ export interface FuzzOptions {
 /** Hunts for a case that breaks a check, and shrinks it. A bare module gets legal stimulus from its ports. */
 export function fuzz(subject: Module | Bench, options: FuzzOptions = {}): FuzzReport {
   const started = performance.now();
-  checkOptions('fuzz()', options, {
-    runs: 0,
-    seconds: 0,
-    seed: 0,
-    parameters: 0,
-    guided: 0,
-    randomInit: 0,
-    resets: 0,
-    corpus: 0,
-    shrinkSeconds: 0,
-  });
+  checkOptions('fuzz()', options, [
+    'runs',
+    'seconds',
+    'seed',
+    'parameters',
+    'guided',
+    'randomInit',
+    'resets',
+    'corpus',
+    'shrinkSeconds',
+  ]);
   const { seed = 1, seconds = Infinity, shrinkSeconds = DEFAULT_SHRINK_SECONDS } = options;
   const runs =
     options.runs === undefined && seconds < Infinity
@@ -104,7 +103,7 @@ export function variantFor(subject: Module | Bench, { parameters }: FuzzCase): V
 
 /** Runs one case exactly as the fuzzer did. */
 export function replay(subject: Module | Bench, played: FuzzCase, options: ReplayOptions = {}): ReplayResult {
-  checkOptions('replay()', options, { vcd: 0, shrink: 0, onTrace: 0 });
+  checkOptions('replay()', options, ['vcd', 'shrink', 'onTrace']);
   const variant = variantFor(subject, played);
   const { engine } = variant.sim;
   const silent = engine.onTrace;

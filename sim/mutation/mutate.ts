@@ -1,9 +1,8 @@
 // Measures a bench by the injected faults that it misses.
 import { TickwireError } from '../../hdl/errors.js';
 import { elaborate, type Module } from '../../hdl/language/module.js';
-import { checkParameter } from '../../hdl/language/parameters.js';
+import { checkOptions, checkParameter } from '../../hdl/language/parameters.js';
 import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
-import { checkOptions } from '../check-options.js';
 import { benchOf } from '../fuzz/automatic.js';
 import { benchParameters, type Bench } from '../fuzz/bench.js';
 import type { FuzzCase, ParameterValues } from '../fuzz/case.js';
@@ -52,7 +51,7 @@ const MOST_KILLERS = 16;
 /** Injects seeded faults one at a time, fuzzes each, and lists those that no check catches. */
 export function mutate(subject: Module | Bench, options: MutateOptions = {}): MutationReport {
   const started = performance.now();
-  checkOptions('mutate()', options, { mutants: 0, runs: 0, seed: 0, parameters: 0, onProgress: 0 });
+  checkOptions('mutate()', options, ['mutants', 'runs', 'seed', 'parameters', 'onProgress']);
   const bench = benchOf(subject);
   const { seed = 1, onProgress } = options;
   const count = checkParameter('mutants', options.mutants ?? 200, 1, 1e6);

@@ -3,6 +3,7 @@ import JSON5 from 'json5';
 import { TickwireError } from '../../hdl/errors.js';
 import { scalarBits } from '../../hdl/language/data.js';
 import { elaborate, type Module } from '../../hdl/language/module.js';
+import { checkOptions } from '../../hdl/language/parameters.js';
 import { TYPE } from '../../hdl/language/typing.js';
 import type { Handle } from '../engine/handles.js';
 import { CheckFailure } from '../failure.js';
@@ -32,6 +33,15 @@ export function checkDiagram(
   diagram: WaveJson | string,
   options: DiagramTestOptions = {},
 ): void {
+  checkOptions('checkDiagram()', options, [
+    'radix',
+    'vcd',
+    'randomInit',
+    'periods',
+    'coverage',
+    'checks',
+    'onTrace',
+  ]);
   const { signal } = typeof diagram === 'string' ? parseDiagram(diagram) : diagram;
   if (!Array.isArray(signal)) throw new TickwireError("a diagram needs a list named 'signal'.");
   const sim = new Simulator(module, elaborate(module), options);

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type * as Esbuild from 'esbuild';
 import { TickwireError } from '../../hdl/errors.js';
+import { checkOptions } from '../../hdl/language/parameters.js';
 import type { PageData, SignalData, TrackData } from '../viewer/data.js';
 import { STYLE } from '../viewer/style.js';
 import { escapeMarkup } from './markup.js';
@@ -67,6 +68,7 @@ function trackOf(signal: WaveSignal, origin: Time): TrackData {
 
 /** A self-contained page with the waveform in a viewer. It holds up to 3,000,000 changes. */
 export function waveToHtml(waveform: Waveform, options: WaveHtmlOptions = {}): string {
+  checkOptions('waveToHtml()', options, ['title', 'show', 'failure', 'mark']);
   const all = [...new Set([...waveform.clocks, ...waveform.signals])];
   const sourceOf = (signal: WaveSignal): object => ('log' in signal ? (signal.log as object) : signal);
   const sources = new Map(all.map((signal) => [sourceOf(signal), signal]));

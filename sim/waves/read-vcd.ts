@@ -4,6 +4,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip, gunzipSync, constants } from 'node:zlib';
 import { TickwireError } from '../../hdl/errors.js';
 import { detectEncoding, fileError } from '../../hdl/files.js';
+import { checkOptions } from '../../hdl/language/parameters.js';
 import { VcdParser } from './vcd-parser.js';
 import type { VcdReadOptions } from './vcd-selection.js';
 import type { Waveform } from './waveform.js';
@@ -35,6 +36,7 @@ function feeder(parser: VcdParser, name: string, head: Uint8Array): (chunk: Uint
 
 /** Parses a VCD that is in memory. */
 export function parseVcd(content: string | Uint8Array, options: VcdReadOptions = {}): Waveform {
+  checkOptions('parseVcd()', options, ['signals', 'from', 'to', 'maxChanges']);
   let bytes = typeof content === 'string' ? Buffer.from(content) : content;
   if (isGzip(bytes)) bytes = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
   const parser = new VcdParser('the VCD', options);
@@ -68,6 +70,7 @@ export async function readVcd(
   source: string | AsyncIterable<Uint8Array | string>,
   options: VcdReadOptions = {},
 ): Promise<Waveform> {
+  checkOptions('readVcd()', options, ['signals', 'from', 'to', 'maxChanges']);
   const name = typeof source === 'string' ? source : 'the input';
   const parser = new VcdParser(name, options);
   try {

@@ -1,4 +1,5 @@
 // Waveforms as text, for terminals and for expected values in tests.
+import { checkOptions } from '../../hdl/language/parameters.js';
 import { formatValue, printable, type Radix } from './format-value.js';
 import { columnAt, sampleWaveform, sharedScopes, type SampleTable } from './samples.js';
 import { signalFilter } from './signal-filter.js';
@@ -41,6 +42,7 @@ export function markedColumn(waveform: Waveform, table: SampleTable, { mark }: W
 
 /** Draws a waveform with a column for each clock cycle or, if it has no one clock, for each moment of change. */
 export function waveToText(waveform: Waveform, options: WaveTextOptions = {}): string {
+  checkOptions('waveToText()', options, ['width', 'maxColumns', 'radix', 'mark']);
   const { width = 100, maxColumns = 200 } = options;
   const table = sampleWaveform(waveform, maxColumns);
   const { labels, unit, continuesAt } = table;

@@ -26,7 +26,11 @@ export class StampWriter {
     }
     for (let i = 0; i < this.headLength; i += 4) view.setUint32(at + i, head.getUint32(i, true), true);
     const tail = (stamp - this.first) | 0;
-    const digits = ((tail / 1000) << 24) | ((((tail / 100) | 0) % 10) << 16) | ((((tail / 10) | 0) % 10) << 8) | (tail % 10);
+    const digits =
+      ((tail / 1000) << 24) |
+      ((((tail / 100) | 0) % 10) << 16) |
+      ((((tail / 10) | 0) % 10) << 8) |
+      (tail % 10);
     view.setUint32(at + this.headLength, ZEROS + digits);
     view.setUint8(at + this.headLength + 4, NEWLINE);
     return at + this.headLength + 5;

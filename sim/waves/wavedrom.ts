@@ -1,5 +1,6 @@
 // Timing diagrams: WaveJSON, and SVG drawn by WaveDrom.
 import { createRequire } from 'node:module';
+import { checkOptions } from '../../hdl/language/parameters.js';
 import { formatValue, printable } from './format-value.js';
 import { escapeMarkup } from './markup.js';
 import { sampleWaveform, sharedScopes } from './samples.js';
@@ -36,6 +37,7 @@ const LEVELS: Record<string, string> = { '0': '0', '1': '1', z: 'z', l: 'd', h: 
 
 /** A waveform as WaveJSON, with the signals of each interface or scope in a group. */
 export function waveToJson(waveform: Waveform, options: WaveDiagramOptions = {}): WaveJson {
+  checkOptions('waveToJson()', options, ['maxColumns', 'onCut', 'radix', 'mark']);
   const table = sampleWaveform(waveform, options.maxColumns ?? 100);
   const { labels, clock, continuesAt } = table;
   const [radixOf, outer] = [radixChooser(options.radix), sharedScopes(waveform)];
@@ -97,6 +99,7 @@ interface WaveDrom {
 
 /** A waveform, or a diagram that is in WaveJSON already, as SVG. */
 export function waveToSvg(source: Waveform | WaveJson, options: WaveDiagramOptions = {}): string {
+  checkOptions('waveToSvg()', options, ['maxColumns', 'onCut', 'radix', 'mark']);
   const waveDrom = createRequire(import.meta.url)('wavedrom') as WaveDrom;
   // WaveDrom reads tags such as <b> in names and values. A private-use character hides each `<` from it.
   const HIDDEN = '\uE000';

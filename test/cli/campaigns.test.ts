@@ -164,7 +164,8 @@ describe('the command line', () => {
     });
     export const later = async ({ width = 3 }) => counter(width);
     export const broken = defineModule('Broken', { y: output(bool) }, () => {});
-    export const crashes = () => (undefined as any).x;`;
+    export const crashes = () => (undefined as any).x;
+    export const misspelt = () => defineModule('M', {}, () => void reg(bool, 0, { nmae: 'x' }));`;
 
   it('takes modules, functions and promises, however the file was saved', async () => {
     const { cli, json } = project({
@@ -186,6 +187,7 @@ describe('the command line', () => {
     ['verilog c.ts:later -p depth=1', /has no parameter 'depth'\. It has width/],
     ['fuzz c.ts:broken', /c\.ts:9: output 'y' in module Broken is never assigned/],
     ['sim c.ts:crashes', /c\.ts:10: TypeError: Cannot read properties/],
+    ['sim c.ts:misspelt', /c\.ts:11: reg\(\) has no option 'nmae'\. It has .*name/],
     ['sim bad.ts', /bad\.ts:2: Expected identifier/],
     ['sim nope', /there is no design or file 'nope'\. The bundled designs are .*sortnoc/],
     ['sim sortnoc -p columns=1e9', /columns must be a whole number from 1 to 64/],

@@ -213,6 +213,18 @@ describe('elaboration', () => {
   refuses('a port assigned with =', /'y' cannot be assigned with =/, 'io.y =', (io) => {
     io.y = io.a;
   });
+  refuses(
+    'an index on a signal',
+    /cannot be indexed with \[3\]\. Take a bit with \.bit\(3\)/,
+    'io.a[3]',
+    (io) => {
+      when(io.a[3], () => undefined);
+    },
+  );
+  refuses('a method on a struct', /pair has no \.set\(\).*use assign\(x, value\)/, 'pair.set', (io) => {
+    const pair = wire(t.struct({ a: uint(8) }));
+    pair.set({ a: io.a });
+  });
   refuses('an async body', /cannot be async/, 'when', (io) => when(io.c, async () => {}));
   refuses(
     'a width that would exhaust memory',

@@ -110,16 +110,18 @@ function defaultPortsOf({ defaultPort, managers, subordinates }: CrossbarParamet
 }
 
 export function moduleOf(parameters: CrossbarParameters): Module<AxiCrossbarPorts> {
-  const {
-    leaves,
-    managers,
-    linkStages,
-    multicast = linkStages === 0,
-    reduction = linkStages === 0,
-  } = parameters;
-  if (leaves !== 0) return axiCrossbarTree({ ...parameters, leafPorts: managers });
+  const { leaves, managers, subordinates, addressBits, dataBits, idBits, idClassBits, reducers } = parameters;
+  const { maxInFlight, writeQueueDepth, linkStages, checked } = parameters;
+  const { multicast = linkStages === 0, reduction = linkStages === 0 } = parameters;
+  const shared = { addressBits, dataBits, idBits, maxInFlight, writeQueueDepth, checked };
+  if (leaves !== 0) return axiCrossbarTree({ ...shared, leaves, leafPorts: managers });
   return axiCrossbar({
-    ...parameters,
+    ...shared,
+    managers,
+    subordinates,
+    idClassBits,
+    linkStages,
+    reducers,
     upstreamCuts: channelsOf(parameters.upstreamCuts),
     downstreamCuts: channelsOf(parameters.downstreamCuts),
     map: regionsOf(parameters),

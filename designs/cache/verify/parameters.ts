@@ -4,7 +4,7 @@ import { checkParameter, TickwireError, type Module } from '../../../hdl/index.j
 import type { BenchParameter } from '../../../sim/index.js';
 import { hyveCacheFlavours } from '../../hyve/index.js';
 import { traceParameters, type TraceParameters } from '../../hyve/verify/trace-file.js';
-import { l2Cache, l2WithAxi, type L2WithAxiOptions } from '../index.js';
+import { l2Cache, l2WithAxi, type L2Options } from '../index.js';
 import type { Shape } from './model.js';
 import { policyOf, type PolicyParameters } from './policies.js';
 
@@ -16,16 +16,26 @@ export interface CacheParameters extends Shape, PolicyParameters, TraceParameter
   readonly outstanding: number;
 }
 
-export const optionsOf = (parameters: CacheParameters): L2WithAxiOptions => ({
-  ...parameters,
-  policy: policyOf(parameters).rtl,
-  axi: { dataBits: parameters.axiDataBits },
-});
+export function optionsOf(parameters: CacheParameters): L2Options {
+  const { sets, ways, blockWords, dataBits, addressBits, initSweep, policyMaxLatency } = parameters;
+  return {
+    sets,
+    ways,
+    blockWords,
+    dataBits,
+    addressBits,
+    initSweep,
+    policyMaxLatency,
+    policy: policyOf(parameters).rtl,
+  };
+}
 
 export function moduleOf(parameters: CacheParameters): Module {
-  if (parameters.memory === 'dma') return l2Cache(optionsOf(parameters));
-  if (parameters.memory === 'axi') return l2WithAxi(optionsOf(parameters));
-  throw new TickwireError(`memory must be dma or axi, but is '${parameters.memory}'.`);
+  const { memory, caches, outstanding, axiDataBits: dataBits } = parameters;
+  if (memory === 'dma') return l2Cache(optionsOf(parameters));
+  if (memory === 'axi')
+    return l2WithAxi({ ...optionsOf(parameters), caches, outstanding, axi: { dataBits } });
+  throw new TickwireError(`memory must be dma or axi, but is '${memory}'.`);
 }
 
 /** The bench keeps addresses in numbers. */

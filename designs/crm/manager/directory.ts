@@ -7,6 +7,7 @@ import {
   assign,
   bool,
   cat,
+  checkOptions,
   checkParameter,
   defineModule,
   flip,
@@ -57,6 +58,7 @@ export type CrmDirectoryPorts = ReturnType<typeof portsOf>;
 
 /** The memory of a sparse directory, alone. */
 export function crmDirectory(options: CrmDirectoryOptions): Module<CrmDirectoryPorts> {
+  checkOptions('crmDirectory()', options, ['sets', 'ways', 'tagBits', 'sharerBits', 'flagBits']);
   const sets = checkPowerOfTwo('sets', options.sets, 1, 2 ** 24);
   const ways = checkParameter('ways', options.ways, 1, 16);
   const setBits = log2Ceil(sets);

@@ -52,7 +52,7 @@ const portsOf = (shape: CrmShape) => ({
 });
 
 export function tile(shape: CrmShape): Module<ReturnType<typeof portsOf>> {
-  const { types } = shape;
+  const { types, ...config } = shape;
   const portOfCore = corePort(shape);
 
   return defineModule('Tile', portsOf(shape), (io) => {
@@ -61,7 +61,7 @@ export function tile(shape: CrmShape): Module<ReturnType<typeof portsOf>> {
     const adapter = instance(networkAdapter(shape));
     const l2 = instance(l2Cache(shape));
     const miss = instance(missRegister(shape));
-    const manager = instance(crmManager(shape));
+    const manager = instance(crmManager(config));
     const bus = instance(tileBus(shape, cores.length + 5));
     for (const block of [dma, adapter, manager]) block.id.set(io.id);
 

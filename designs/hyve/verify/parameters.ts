@@ -31,12 +31,22 @@ export function votersNamed(text: string): readonly HyveVoterName[] {
 }
 
 export function optionsOf(parameters: HyveParameters): ModelOptions {
-  const { block, method, lfsrSeed, columns, rows, home } = parameters;
+  const { block, sets, ways, method, lfuBits, rrpvBits, bimodal, lfsrSeed, columns, rows, home } = parameters;
   const voters = votersNamed(parameters.voters);
   const hasMesh =
     block === 'directory' || (block === 'unit' && voters.some((name) => name === 'LNS' || name === 'SDF'));
   const mesh = hasMesh ? { columns, rows, home } : undefined;
-  return { ...parameters, voters, method: method as HyveMethod, seed: lfsrSeed, mesh };
+  return {
+    sets,
+    ways,
+    voters,
+    method: method as HyveMethod,
+    lfuBits,
+    rrpvBits,
+    bimodal,
+    seed: lfsrSeed,
+    mesh,
+  };
 }
 
 export function moduleOf(parameters: HyveParameters): Module {

@@ -23,7 +23,7 @@ export interface MeshParameters {
   model: boolean;
 }
 
-export function setupFor({ south, ...parameters }: MeshParameters): Setup {
+export function setupFor({ south, model, ...parameters }: MeshParameters): Setup {
   checkParameter('south', south, 0, Number.MAX_SAFE_INTEGER);
   const southDevices = [...south.toString(2)].reverse().flatMap((bit, x) => (bit === '1' ? x : []));
   return setupOf({ ...parameters, southDevices: southDevices.filter((x) => x < parameters.columns) });

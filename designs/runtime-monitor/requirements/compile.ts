@@ -1,6 +1,6 @@
 // Compiles a requirements text into the APB writes that make a runtime monitor check it.
-import { range, TickwireError } from '../../../hdl/index.js';
-import { monitorShape, type MonitorShape, type RuntimeMonitorOptions } from '../options.js';
+import { checkOptions, range, TickwireError } from '../../../hdl/index.js';
+import { MONITOR_OPTIONS, monitorShape, type MonitorShape, type RuntimeMonitorOptions } from '../options.js';
 import {
   registerMapOf,
   setUpAutomaton,
@@ -93,6 +93,7 @@ function assignTo(
 
 /** Compiles events, ordering rules and deadlines, and assigns them to the tiles of a runtime monitor. */
 export function compileRequirements(text: string, options: RequirementsOptions = {}): MonitorProgram {
+  checkOptions('compileRequirements()', options, ['assignment', 'file', ...MONITOR_OPTIONS]);
   if (typeof text !== 'string')
     throw new TickwireError(
       'compileRequirements() takes a string. For a file, use compileRequirementsFile(path).',

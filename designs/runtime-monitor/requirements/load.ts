@@ -1,5 +1,5 @@
 // Talks to a runtime monitor over whatever bus leads to its APB port.
-import { TickwireError } from '../../../hdl/index.js';
+import { checkOptions, TickwireError } from '../../../hdl/index.js';
 import { VERDICTS } from '../registers.js';
 import type { MonitorProgram } from './compile.js';
 
@@ -22,8 +22,10 @@ export type MonitorVerdict = (typeof VERDICTS)[number];
 export async function loadRequirements(
   bus: MonitorBus,
   program: MonitorProgram,
-  { base = 0 }: MonitorBusOptions = {},
+  options: MonitorBusOptions = {},
 ): Promise<void> {
+  checkOptions('loadRequirements()', options, ['base']);
+  const { base = 0 } = options;
   for (const { address, data } of program.sizes) {
     const found = await bus.read(base + address);
     if (found === data) continue;
@@ -39,8 +41,10 @@ export async function loadRequirements(
 export async function readVerdicts(
   bus: MonitorBus,
   { checkers }: MonitorProgram,
-  { base = 0 }: MonitorBusOptions = {},
+  options: MonitorBusOptions = {},
 ): Promise<Record<string, MonitorVerdict>> {
+  checkOptions('readVerdicts()', options, ['base']);
+  const { base = 0 } = options;
   const verdicts: [string, MonitorVerdict][] = [];
   for (const { name, verdict } of checkers) verdicts.push([name, VERDICTS[await bus.read(base + verdict)]]);
   return Object.fromEntries(verdicts);

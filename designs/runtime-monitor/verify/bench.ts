@@ -34,7 +34,8 @@ export interface MonitorParameters {
 type Context = BenchContext<RuntimeMonitorPorts, MonitorParameters>;
 
 export function optionsOf(parameters: MonitorParameters): RuntimeMonitorOptions {
-  const options = { ...parameters, ...geometryOf(parameters) };
+  const { columns, rows, root, ...sizes } = parameters;
+  const options = { ...sizes, ...geometryOf({ columns, rows, root }) };
   // The shortest safe period makes the stamps wrap most often.
   const { capacity, diameter } = sortNocTopology(monitorShape(options).network);
   return { ...options, timestampBits: parameters.timestampBits ?? log2Ceil(capacity + diameter + 4) + 1 };

@@ -23,9 +23,10 @@ export function geometryOf({
     : { columns, rows, rootX: root % columns, rootY: Math.floor(root / columns) };
 }
 
-export const optionsOf = (parameters: SortNocParameters): SortNocOptions => ({
-  ...parameters,
-  ...geometryOf(parameters),
+export const optionsOf = ({ linkDepth, timestampBits, ...shape }: SortNocParameters): SortNocOptions => ({
+  linkDepth,
+  timestampBits,
+  ...geometryOf(shape),
 });
 
 /** After `gap` cycles, `tiles` tiles from `tile` on, `stride` apart, each detect an event in each of `cycles` cycles. */

@@ -1,5 +1,5 @@
 // An APB manager for testbenches.
-import { TickwireError, type Flipped } from '../../../hdl/index.js';
+import { checkOptions, TickwireError, type Flipped } from '../../../hdl/index.js';
 import { CheckFailure, type Agent, type Deferred, type Handles, type Stalls } from '../../../sim/index.js';
 import type { Apb } from '../../apb/index.js';
 import { Queue } from '../queue.js';
@@ -51,6 +51,7 @@ export class ApbManager implements Agent {
     private readonly port: Handles<Flipped<Apb>>,
     private readonly options: ApbManagerOptions = {},
   ) {
+    checkOptions('ApbManager', options, ['requests', 'stalls', 'onTransfer', 'name', 'domain']);
     this.name = options.name ?? apbPortName(port.psel);
     this.domain = options.domain;
     for (const request of options.requests ?? []) this.push(request);

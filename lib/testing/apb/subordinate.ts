@@ -1,4 +1,5 @@
 // An APB subordinate for testbenches.
+import { checkOptions } from '../../../hdl/index.js';
 import type { Agent, Handles, Stalls } from '../../../sim/index.js';
 import type { Apb } from '../../apb/index.js';
 import type { AgentOptions, AgentHost } from '../stream-agents.js';
@@ -29,6 +30,7 @@ export class ApbSubordinate implements Agent {
     private readonly port: Handles<Apb>,
     private readonly options: ApbSubordinateOptions = {},
   ) {
+    checkOptions('ApbSubordinate', options, ['stalls', 'refuses', 'onTransfer', 'name', 'domain']);
     this.name = options.name ?? apbPortName(port.psel);
     this.domain = options.domain;
     sim.attach(this);

@@ -1,5 +1,5 @@
 // Splits a read or write of any bytes into legal INCR bursts.
-import { checkParameter, TickwireError } from '../../../hdl/index.js';
+import { checkOptions, checkParameter, TickwireError } from '../../../hdl/index.js';
 import type { PortHandles } from './port.js';
 import { axiBeatAddress, axiRequest, PAGE_BYTES } from './transactions.js';
 import type { AxiReadBeat, AxiRequest, AxiTransaction } from './transactions.js';
@@ -16,6 +16,17 @@ export function burstsOfRead(
   length: number,
   options: AxiAccessOptions,
 ): AxiTransaction[] {
+  checkOptions('an AXI access', options, [
+    'id',
+    'size',
+    'lock',
+    'cache',
+    'prot',
+    'qos',
+    'region',
+    'user',
+    'maxBeats',
+  ]);
   const widest = Math.log2(w.payload.strb.width);
   const isLite = !aw.payload.len;
   const size = checkParameter('size', options.size ?? widest, isLite ? widest : 0, widest);

@@ -1,5 +1,5 @@
 // A model of an AXI4 or AXI4-Lite manager.
-import { TickwireError } from '../../../hdl/index.js';
+import { checkOptions, TickwireError } from '../../../hdl/index.js';
 import { CheckFailure, type Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
@@ -79,6 +79,7 @@ export class AxiManager implements Agent {
     port: AxiSubordinatePort,
     private readonly options: AxiManagerOptions = {},
   ) {
+    checkOptions('AxiManager', options, ['stalls', 'waitsForValid', 'onResponse', 'name', 'domain']);
     this.port = handlesOf(port);
     this.name = options.name ?? portName(this.port);
     this.domain = options.domain;

@@ -1,5 +1,5 @@
 // A model of an AXI4 or AXI4-Lite memory that delays, reorders, interleaves and fails as it is told.
-import { TickwireError } from '../../../hdl/index.js';
+import { checkOptions, TickwireError } from '../../../hdl/index.js';
 import type { Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
@@ -101,6 +101,20 @@ export class AxiMemory implements Agent {
     port: AxiManagerPort,
     private readonly options: AxiMemoryOptions = {},
   ) {
+    checkOptions('AxiMemory', options, [
+      'contents',
+      'stalls',
+      'ready',
+      'latency',
+      'interleave',
+      'capacity',
+      'effect',
+      'respond',
+      'onWrite',
+      'onRead',
+      'name',
+      'domain',
+    ]);
     const { ready = 'always' } = options;
     if (!axiReadyPolicies.includes(ready))
       throw new TickwireError(`ready must be one of ${axiReadyPolicies.join(', ')}, but is '${ready}'.`);

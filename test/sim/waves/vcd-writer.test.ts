@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import * as t from '../../../hdl/index.js';
 import { bool, defineModule, input, uint } from '../../../hdl/index.js';
 import { parseVcd, Random, simulate } from '../../../sim/index.js';
+import { StampWriter } from '../../../sim/waves/vcd-stamps.js';
 import { cornerBits, randomCircuit, recipes } from '../../support/random-circuit.js';
 import { attempt, ROOT, scratch } from '../../support/tools.js';
 import { readWithVcdStream } from '../../support/vcd-stream.js';
@@ -55,6 +56,28 @@ describe('the VCD writer', () => {
           values,
         );
     }
+  });
+
+  it('spells timestamps of every length', () => {
+    const output = Buffer.alloc(1024);
+    const writer = new StampWriter(output);
+    const stamps = [
+      0,
+      7,
+      9999,
+      10_000,
+      10_005,
+      19_999,
+      20_000,
+      99_990,
+      100_000,
+      1_230_456,
+      2 ** 31,
+      2 ** 32 + 1,
+      2 ** 53 - 1,
+    ];
+    const end = stamps.reduce((at, stamp) => writer.write(stamp, at), 0);
+    assert.equal(output.toString('latin1', 0, end), stamps.map((stamp) => `#${stamp}\n`).join(''));
   });
 
   it('draws the clock, and keeps one settled value for each timestamp', async () => {
