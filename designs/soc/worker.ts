@@ -32,14 +32,14 @@ import { coreTrace, type CoreTrace } from '../runtime-monitor/index.js';
 import { MILESTONES, PAGE_BYTES, totalAddress, wordAddress } from './memory-map.js';
 
 /** The words `first`, `first + 1` and so on, up to index `last`. */
-export type SocJob = StructType<{ first: UIntType<16>; last: UIntType<5> }>;
+export type SocJob = StructType<{ first: UIntType<32>; last: UIntType<5> }>;
 /** The sum of the next worker's words, and the sum of everyone's. */
 export type SocResult = StructType<{ neighbour: UIntType<32>; total: UIntType<32> }>;
 /** Where one worker of `soc` takes jobs and gives results. */
 export type SocWorkerPorts = { readonly job: Flipped<Stream<SocJob>>; readonly result: Stream<SocResult> };
 
 export const workerPorts: SocWorkerPorts = {
-  job: flip(stream(struct({ first: uint(16), last: uint(5) }))),
+  job: flip(stream(struct({ first: uint(32), last: uint(5) }))),
   result: stream(struct({ neighbour: uint(32), total: uint(32) })),
 };
 
@@ -88,7 +88,7 @@ export function worker(workers: number, cache: L2ClientPorts, barrier: Axi4): Mo
     const atTotal = named(step.gt(job.last.zext(6)));
     const answered = fires(io.cache.resp);
     const passEnds = named(answered.and(mux(isWriting, step.eq(job.last.zext(6)), atTotal)));
-    const word = job.first.zext(32).add(step.zext(32));
+    const word = job.first.add(step.zext(32));
     const op = (name: keyof typeof l2Ops) => lit(uint(5), l2Ops[name]);
     io.cache.req.valid.set(any(isWriting, isReading).and(asked.not()));
     assign(io.cache.req.payload, {

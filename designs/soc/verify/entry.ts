@@ -4,7 +4,7 @@ import { defineBench, Random, simulate, type Simulation } from '../../../sim/ind
 import type { BundledDesign } from '../../kit/entry.js';
 import { exact, trend } from '../../kit/experiment.js';
 import { soc, socRequirements, type SocPorts } from '../index.js';
-import { MONITOR_LATENCY, Rounds, type Round } from './rounds.js';
+import { Rounds, type Round } from './rounds.js';
 
 interface Parameters {
   workers: number;
@@ -13,10 +13,11 @@ interface Parameters {
 }
 
 const programFor = memoize((deadline: number, workers: number) => socRequirements(deadline, { workers }));
+const word = fc.integer({ min: 0, max: 2 ** 32 - 1 });
 const round = fc.record({
   last: fc.oneof(fc.nat(4), fc.nat(31)),
-  first: fc.nat(0xffff),
-  stride: fc.nat(0xffff),
+  first: word,
+  stride: word,
 });
 const deadlines = fc.nat(12).map((step) => 60 * (13 - step));
 
@@ -28,7 +29,6 @@ const bench = defineBench<SocPorts, Parameters>({
     ways: { default: 2, vary: fc.constantFrom(2, 4), about: 'ways in each cache' },
   },
   watchdog: 3000,
-  tail: MONITOR_LATENCY,
   resets: true,
   module: soc,
   setup({ sim, parameters, transactions, choose, stalls, atEnd, cover }) {
@@ -41,7 +41,6 @@ const bench = defineBench<SocPorts, Parameters>({
     });
     const [met, missed] = ['every deadline is met', 'a deadline is missed'].map(cover);
     atEnd(() => {
-      rounds.checkInterrupt();
       if (rounds.durations.length > 0) (rounds.late > 0 ? missed : met)();
     });
   },
@@ -53,9 +52,7 @@ function play(sim: Simulation<SocPorts>, deadline: number, list: readonly Round[
     deadline,
     rounds: list,
   });
-  while (!rounds.finished) sim.tick(8);
-  sim.tick(MONITOR_LATENCY);
-  rounds.checkInterrupt();
+  while (rounds.waitingFor() !== undefined) sim.tick(8);
   return rounds;
 }
 
