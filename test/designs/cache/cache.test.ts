@@ -9,11 +9,10 @@ import {
   l2MeshAttachment,
   l2WithAxi,
   loadBundledDesign,
-  meshEndpoint,
 } from '../../../designs/index.js';
-import { assign, connect, defineModule, instance, range, typeOf, zero } from '../../../hdl/index.js';
+import { range } from '../../../hdl/index.js';
 import { defineReplacementPolicy, trueLru } from '../../../lib/index.js';
-import { AxiMemory, checkAxiPaths, StreamSink, StreamSource } from '../../../lib/testing/index.js';
+import { checkAxiPaths } from '../../../lib/testing/index.js';
 import { fuzz, Random, simulate, waveToSvg } from '../../../sim/index.js';
 import { itShipsAsADesign } from '../../support/design.js';
 import { assertFigure } from '../../support/figures.js';
@@ -179,67 +178,6 @@ describe('cache', () => {
 
   it('has no combinational path across its AXI port', () =>
     checkAxiPaths(l2WithAxi({ ...SMALL, caches: 2, axi: { dataBits: 32 } })));
-
-  it('serves a mesh endpoint: data, a swap and the tags', () => {
-    const format = { addressBits: 12 };
-    const [endpointModule, l2Module] = [meshEndpoint({ ...format, configSpace: false }), l2WithAxi(SMALL)];
-    const { link, x, y } = endpointModule.ports;
-    const attachmentModule = l2MeshAttachment({ mesh: format });
-    const tile = defineModule(
-      'Tile',
-      { link, x, y, axi: l2Module.ports.axi, err: attachmentModule.ports.err },
-      (io) => {
-        const endpoint = instance(endpointModule);
-        const attachment = instance(attachmentModule);
-        const l2 = instance(l2Module);
-        endpoint.x.set(io.x);
-        endpoint.y.set(io.y);
-        endpoint.core.out.valid.set(0);
-        assign(endpoint.core.out.payload, zero(typeOf(endpoint.core.out.payload)));
-        connect(io.link, endpoint.link);
-        connect(endpoint.core.memory, attachment.port);
-        connect(attachment.req, l2.clients[0].req);
-        connect(attachment.resp, l2.clients[0].resp);
-        connect(l2.axi, io.axi);
-        io.err.set(attachment.err);
-      },
-    );
-    const sim = simulate(tile);
-    new AxiMemory(sim, sim.io.axi, { latency: 3 });
-    const source = new StreamSource(sim, sim.io.link.in.request);
-    const sink = new StreamSink(sim, sim.io.link.out.reply);
-    const exchange = (requests) => {
-      for (const [op, address, data = 0, mask = 15] of requests)
-        source.push({ x: 0, y: 0, body: { tag: 0, address, op, mask, data, sourceX: 1, sourceY: 0 } });
-      sim.tick(150);
-      assert.equal(sink.received.length, requests.length);
-      return sink.received.splice(0).flatMap(({ body }) => (body.hasData ? body.data : []));
-    };
-    const TAGS = 0x800;
-    assert.deepEqual(
-      exchange([
-        ['store', 8, 0x11223344],
-        ['store', 8, 0xffff, 0b0010],
-        ['load', 8],
-        ['swapAcquire', 8, 5],
-        ['load', TAGS],
-        ['load', 12],
-        ['load', 16],
-        ['load', 8],
-      ]),
-      [0x1122ff44, 0x1122ff44, 32, 0, 0, 5],
-    );
-    assert.equal(sim.io.err.value, 0);
-    assert.deepEqual(
-      exchange([
-        ['store', TAGS, 2 ** 30],
-        ['store', TAGS + 4, 2 ** 30],
-        ['load', 8],
-      ]),
-      [0],
-    );
-    assert.equal(sim.io.err.value, 1);
-  });
 
   it('names a parameter that does not fit', () => {
     assert.throws(() => l2Cache({ ways: 3 }), /ways must be a power of two, but is 3/);

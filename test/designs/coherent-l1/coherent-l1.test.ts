@@ -81,30 +81,29 @@ describe('coherent-l1', () => {
       const readiness = range(40).flatMap(() => [command.valid.value ? req.ready.value : [], sim.tick()][0]);
       assert.deepEqual(readiness, [1, 1, 1, 1, 0]);
     });
+  });
 
-    it('draws the figure of its README', () => {
-      chip.run([], [accessTo('load', 0)]);
-      const order = [
-        'cores_0.req.ready',
-        'cores_0.miss',
-        'taps_0.request.valid',
-        'taps_1.command.valid',
-        'taps_1.command.payload.kind',
-        'taps_1.response.valid',
-        'taps_1.dataResponse.valid',
-        'taps_0.command.valid',
-        'taps_0.dataIn.valid',
-        'taps_0.response.valid',
-        'cores_0.resp.valid',
-      ];
-      const recording = sim.record({ signals: order });
-      chip.run([accessTo('store', 0)]);
-      const waveform = recording.waveform();
-      recording.stop();
-      const rank = ({ scope, name }) => order.indexOf([...scope.slice(1), name].join('.'));
-      const signals = waveform.signals.toSorted((a, b) => rank(a) - rank(b));
-      assertFigure('designs/coherent-l1/timing.svg', waveToSvg({ ...waveform, signals }));
-    });
+  it('draws the figure of its README', () => {
+    const sim = simulate(harness({ sets: 2 }));
+    const chip = new Chip(sim, { sets: 2 });
+    sim.tick(2);
+    chip.run([], [accessTo('load', 0)]);
+    const order = [
+      'cores_0.req.ready',
+      'cores_0.miss',
+      'taps_0.request.valid',
+      'taps_1.command.valid',
+      'taps_1.command.payload.kind',
+      'taps_1.response.valid',
+      'taps_1.dataResponse.valid',
+      'taps_0.command.valid',
+      'taps_0.dataIn.valid',
+      'taps_0.response.valid',
+      'cores_0.resp.valid',
+    ];
+    const recording = sim.record({ signals: order });
+    chip.run([accessTo('store', 0)]);
+    assertFigure('designs/coherent-l1/timing.svg', waveToSvg(recording.waveform()));
   });
 
   it('forbids the outcome that each litmus test is known for', () => {
