@@ -13,7 +13,8 @@ const SECONDS_A_ROUND = 0.4;
 /** `sources` are further arguments for Verilator: the files and options of imported Verilog. */
 export async function race(name: string, module: SelfRunning, sources: readonly string[] = []): Promise<Row> {
   const verilated = new Verilated(toVerilog(module), sources);
-  const sim = simulate(module, { checks: false });
+  // Verilator too leaves out assertions, and whatever no output depends on.
+  const sim = simulate(module, { checks: false, prune: true });
   const start = sim.snapshot();
   const cycles = Math.ceil(SECONDS_A_ROUND * warmUp(sim));
   const ours = (): number => {

@@ -13,7 +13,7 @@ import type { Agent } from './engine/agents.js';
 import { Engine, type EngineState } from './engine/engine.js';
 import { Handle, handlesOf, readData, writeData } from './engine/handles.js';
 import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handles.js';
-import { findSignal, typeOfSignal } from './engine/lookup.js';
+import { checkKept, findSignal, typeOfSignal } from './engine/lookup.js';
 import { Machine, Observer } from './engine/machine.js';
 import { memoryHandle, type MemoryHandle } from './engine/memories.js';
 import { CheckFailure } from './failure.js';
@@ -28,7 +28,15 @@ export function simulate<P extends ModulePorts>(
   module: Module<P>,
   options: SimulateOptions = {},
 ): Simulation<P> {
-  checkOptions('simulate()', options, ['vcd', 'randomInit', 'periods', 'coverage', 'checks', 'onTrace']);
+  checkOptions('simulate()', options, [
+    'vcd',
+    'randomInit',
+    'periods',
+    'coverage',
+    'checks',
+    'prune',
+    'onTrace',
+  ]);
   return new Simulator(module, elaborate(module), options);
 }
 
@@ -58,9 +66,10 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     readonly design: Design,
     options: SimulateOptions,
   ) {
-    const machine = (this.machine = new Machine(
-      compile(design, { coverage: options.coverage ?? false, checks: options.checks ?? true }),
-    ));
+    const { coverage = false, checks = true, prune = false } = options;
+    if (coverage && prune)
+      throw new TickwireError('coverage counts all of a design, so it cannot go with prune.');
+    const machine = (this.machine = new Machine(compile(design, { coverage, checks, prune })));
     const engine = (this.engine = new Engine(machine, options.periods));
     this.waiters = new Waiters(engine);
     this.io = this.portHandles();
@@ -172,6 +181,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     let handle = this.probes.get(path);
     if (!handle) {
       const [scope, node] = findSignal(this.design.flat, path);
+      checkKept(machine, node, path);
       const offset =
         node.kind === 'register' && !node.reset?.async
           ? machine.layout.offsetOf(scope, node)

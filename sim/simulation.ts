@@ -28,6 +28,11 @@ export interface SimulateOptions {
   readonly coverage?: boolean;
   /** False leaves out properties, protocol rules and trace statements, as synthesis would. Defaults to true. */
   readonly checks?: boolean;
+  /**
+   * Leaves out whatever no output or check depends on, such as debug registers. It then cannot be probed, and is
+   * absent from waveforms. Defaults to false.
+   */
+  readonly prune?: boolean;
   /** Takes each line that a `trace` statement prints. Defaults to `console.log`. */
   readonly onTrace?: (line: string) => void;
 }

@@ -21,6 +21,7 @@ import { Wiring } from './wiring.js';
 export interface CompileOptions {
   readonly coverage: boolean;
   readonly checks: boolean;
+  readonly prune: boolean;
 }
 
 export interface Program extends SleepingCode {
@@ -48,13 +49,13 @@ const programs = new WeakMap<Design, Map<string, Program>>();
 
 export function compile(design: Design, options: CompileOptions): Program {
   const known = programs.get(design) ?? new Map<string, Program>();
-  const key = `${options.coverage} ${options.checks}`;
+  const key = `${options.coverage} ${options.checks} ${options.prune}`;
   const program = known.get(key) ?? build(design, options);
   programs.set(design, known.set(key, program));
   return program;
 }
 
-function build(design: Design, { coverage, checks }: CompileOptions): Program {
+function build(design: Design, { coverage, checks, prune }: CompileOptions): Program {
   const { flat } = design;
   const opaque = flat.scopes.find(({ module }) => module.external?.opaque);
   if (opaque) {
@@ -63,7 +64,7 @@ function build(design: Design, { coverage, checks }: CompileOptions): Program {
       ? new ElaborationError(problem, opaque.instance.site.location)
       : new TickwireError(problem);
   }
-  const running = new Running(flat, checks);
+  const running = new Running(flat, checks, prune);
   const units = new Units(flat, running);
   const layout = new Layout(units, running);
   const counters = new Counters(layout, coverage);

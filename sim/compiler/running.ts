@@ -1,6 +1,7 @@
-// Decides which monitors run. A stream that passes through three levels of hierarchy has six ports, each with
+// Decides which state and which monitors run. A stream that passes through three levels of hierarchy has six ports, each with
 // the same checker on the same wires; one of them is enough.
 import type { FlatDesign, Scope } from '../../hdl/netlist/flatten.js';
+import { liveParts, type Live } from '../../hdl/netlist/live.js';
 import type {
   Check,
   InstanceNetlist,
@@ -17,11 +18,14 @@ export class Running {
   private readonly owners = new Map<Item, number>();
   private readonly restingMonitors: (number[] | undefined)[] = [];
   private readonly scopeRests: boolean[] = [];
+  private readonly live: Live | undefined;
 
   constructor(
     private readonly flat: FlatDesign,
     readonly checks: boolean,
+    prune: boolean,
   ) {
+    this.live = prune ? liveParts(flat.top.module, checks) : undefined;
     const kept = new Map<string, [Scope, PortMonitor]>();
     for (const scope of checks ? flat.scopes : []) {
       for (const monitor of scope.module.portMonitors) {
@@ -40,10 +44,16 @@ export class Running {
   }
 
   includes(scope: Scope, item: Item): boolean {
-    if (this.scopeRests[scope.index]) return false;
+    if (this.scopeRests[scope.index] || ('width' in item && this.isPruned(item))) return false;
     return this.checks
       ? !this.restingMonitors[scope.index]?.includes(this.owners.get(item) ?? -1)
       : 'monitor' in item && !item.monitor;
+  }
+
+  /** Whether it was left out because nothing depends on it. The top's inputs are always there. */
+  isPruned(item: Signal | MemoryNetlist): boolean {
+    const isInput = 'kind' in item && item.kind === 'input' && item.owner === this.flat.top.module;
+    return this.live !== undefined && !isInput && !this.live.has(item);
   }
 
   /** Equal for two instances of a module in which the same things run. */

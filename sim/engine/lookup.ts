@@ -4,6 +4,7 @@ import { enumeration, sint, uint } from '../../hdl/language/types.js';
 import type { ScalarType } from '../../hdl/language/typing.js';
 import { pathOf, type FlatDesign, type Scope } from '../../hdl/netlist/flatten.js';
 import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
+import type { Machine } from './machine.js';
 
 /** The signals that a person can see: an instance's ports count once, and the bits of a split vector not at all. */
 export function visibleSignals({ module }: Scope): Signal[] {
@@ -61,3 +62,10 @@ export const findSignal = (flat: FlatDesign, path: string): [Scope, Signal] =>
 
 export const findMemory = (flat: FlatDesign, path: string): [Scope, MemoryNetlist] =>
   find(flat, path, 'memory', ({ module }) => module.memories);
+
+export function checkKept({ layout }: Machine, item: Signal | MemoryNetlist, path: string): void {
+  if (layout.running.isPruned(item))
+    throw new TickwireError(
+      `'${path}' was pruned, since no output or check depends on it. Simulate without prune to see it.`,
+    );
+}

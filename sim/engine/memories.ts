@@ -4,7 +4,7 @@ import { decode, encode } from '../../hdl/language/data.js';
 import { WORD_TYPE } from '../../hdl/language/memory.js';
 import { uint } from '../../hdl/language/types.js';
 import type { Type } from '../../hdl/language/typing.js';
-import { findMemory } from './lookup.js';
+import { checkKept, findMemory } from './lookup.js';
 import type { Machine } from './machine.js';
 
 /** A memory of the design, whose words read as `D`. Changes take effect at once. */
@@ -21,6 +21,7 @@ export interface MemoryHandle<D = number | bigint> {
 
 export function memoryHandle(machine: Machine, path: string, beforeWrite: () => void): MemoryHandle<unknown> {
   const [scope, memory] = findMemory(machine.program.design.flat, path);
+  checkKept(machine, memory, path);
   const { depth, width } = memory;
   const type = (memory as { [WORD_TYPE]?: Type })[WORD_TYPE] ?? uint(width);
   const place = machine.layout.memoryOf(scope, memory);

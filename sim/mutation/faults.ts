@@ -1,6 +1,7 @@
 // Small faults that can be injected into a netlist.
 import { HierarchyCopy } from '../../hdl/netlist/copy.js';
-import { checkDesign, driversOf, type Design } from '../../hdl/netlist/design.js';
+import { checkDesign, type Design } from '../../hdl/netlist/design.js';
+import { liveParts } from '../../hdl/netlist/live.js';
 import { localName, modulesOf } from '../../hdl/netlist/netlist.js';
 import type {
   Assignment,
@@ -48,7 +49,7 @@ const SWAPS: Partial<Record<Operator, Operator>> = {
 /** Every place for a fault in the logic that can reach an output. Checkers are left alone. */
 export function listFaults(design: Design, random: Random): Fault[] {
   const top = design.source;
-  const live = liveNodes(top);
+  const live = liveParts(top, false);
   return [...modulesOf(top)].flatMap((module) => {
     const faults: Fault[] = [];
     const add = (kind: FaultKind, description: string, site: CallSite, make: () => HierarchyCopy): void =>
@@ -165,35 +166,4 @@ function isUnreachable(branch: Branch | undefined): boolean {
     if (condition.op === 'const' && (condition.value === 1n) !== branch.taken) return true;
   }
   return false;
-}
-
-/** The nodes and memories that some output of the top depends on, in any instance and after any number of cycles. */
-function liveNodes(top: ModuleNetlist): Set<object> {
-  const outerPorts = new Map<Node | undefined, Node[]>();
-  for (const port of [...modulesOf(top)].flatMap(({ instances }) =>
-    instances.flatMap((instance) => (instance.monitor ? [] : instance.ports)),
-  )) {
-    outerPorts.set(port.port, [...(outerPorts.get(port.port) ?? []), port]);
-  }
-  const nodes = new Set<Node>(top.ports.filter(({ kind }) => kind === 'output'));
-  const memories = new Set<object>();
-  for (const node of nodes) {
-    let sources: readonly (Node | undefined)[] = operandsOf(node);
-    if (node.op === 'signal') {
-      sources = [
-        driversOf(node.owner).get(node),
-        node.reset?.condition,
-        node.kind === 'instanceOutput' ? node.port : undefined,
-      ];
-      if (node.kind === 'input') sources = outerPorts.get(node) ?? [];
-    } else if (node.op === 'read') {
-      memories.add(node.memory);
-      sources = [
-        ...sources,
-        ...node.memory.writes.flatMap(({ address, data, mask, enable }) => [address, data, mask, enable]),
-      ];
-    }
-    for (const source of sources) if (source) nodes.add(source);
-  }
-  return new Set([...nodes, ...memories]);
 }

@@ -40,6 +40,7 @@ export function checkDiagram(
     'periods',
     'coverage',
     'checks',
+    'prune',
     'onTrace',
   ]);
   const { signal } = typeof diagram === 'string' ? parseDiagram(diagram) : diagram;

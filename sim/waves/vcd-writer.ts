@@ -64,6 +64,7 @@ export class VcdWriter implements Recorder {
     const wantedMonitor = paths || signals !== undefined ? wanted : signalFilter(monitors);
     const traced = flat.scopes.flatMap((scope) =>
       visibleSignals(scope)
+        .filter((node) => !machine.layout.running.isPruned(node))
         .map((node) => ({ scope, node, path: pathOf(scope, node.name) }))
         .filter(({ node, path }) => (node.monitor ? wantedMonitor(path) : wanted(path))),
     );

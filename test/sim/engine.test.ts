@@ -180,3 +180,51 @@ describe('the engine', () => {
     assert.ok(megabytes > 0 && megabytes < 40, `${megabytes} MB for a memory of 256 MB`);
   });
 });
+
+describe('pruning', () => {
+  const design = t.defineModule(
+    'Debugged',
+    { step: t.input(word), unused: t.input(t.bool), sum: t.output(word) },
+    (io) => {
+      const sum = t.reg(word, 0);
+      const debug = t.reg(word, 0);
+      const checked = t.reg(word, 0);
+      const log = t.memory(word, 4);
+      sum.set(sum.add(io.step));
+      debug.set(t.range(60).reduce((value, i) => value.add(value.shr(1 + (i % 7))).xor(sum), debug));
+      checked.set(checked.add(1));
+      log.write(0, debug);
+      t.assertion('it is young', checked.lt(10));
+      io.sum.set(sum);
+    },
+  );
+
+  it('keeps outputs and checks, with less work', () => {
+    const [whole, pruned] = [false, true].map((prune) => {
+      const sim = simulate(design, { prune });
+      sim.io.step.value = 3;
+      sim.tick(10);
+      assert.equal(sim.io.sum.value, 30);
+      assert.throws(() => sim.tick(), /it is young/);
+      return sim.engine.machine.words[WORK_DONE / 4];
+    });
+    assert.ok(pruned < whole / 4, `${pruned} against ${whole}`);
+  });
+
+  it('never shows what it left out', () => {
+    const sim = simulate(design, { prune: true, checks: false });
+    const recording = sim.record();
+    sim.tick(2);
+    assert.deepEqual(
+      recording
+        .waveform()
+        .signals.map(({ name }) => name)
+        .sort(),
+      ['clk', 'rst', 'step', 'sum', 'sum_1', 'unused'],
+    );
+    for (const name of ['debug', 'checked'])
+      assert.throws(() => sim.probe(name), /was pruned, since no output or check depends on it/);
+    assert.throws(() => sim.memory('log'), /'log' was pruned/);
+    assert.throws(() => simulate(design, { prune: true, coverage: true }), /cannot go with prune/);
+  });
+});

@@ -5,6 +5,7 @@ import { CheckFailure, Random, simulate } from '../../sim/index.js';
 import { PARTITION_SIZE } from '../../sim/compiler/partition.js';
 import { UNIT_SIZE } from '../../sim/compiler/units.js';
 import { BUSY_RUNS } from '../../sim/engine/free-run.js';
+import { findMemory, findSignal } from '../../sim/engine/lookup.js';
 import { Interpreter } from '../../sim/interpreter.js';
 import { cornerBits } from './random-circuit.js';
 import { recordSteps } from './verilog.js';
@@ -47,7 +48,12 @@ export function agreeWithInterpreter(module, seed, { cycles = 24, pokes = false 
 
 function runEngine(module, source, random, cycles, pokes) {
   let [traced, uncounted] = [0, 0];
-  const sim = simulate(module, { coverage: random.chance(0.25), onTrace: () => traced++ });
+  const coverage = random.chance(0.25);
+  const sim = simulate(module, {
+    coverage,
+    prune: !coverage && random.chance(0.25),
+    onTrace: () => traced++,
+  });
   const { engine } = sim;
   const events = () =>
     sim.coverage().points.reduce((sum, { kind, hits }) => sum + (kind === 'cover' ? hits : 0), traced);
@@ -56,7 +62,11 @@ function runEngine(module, source, random, cycles, pokes) {
     .filter((port) => port.kind === 'input' && !resets.has(port))
     .map(({ name }) => sim.inputHandle(name));
   const inner = source.signals.filter((signal) => !signal.instance && signal.kind !== 'input');
-  const probed = inner.length > 0 ? [random.pick(inner), random.pick(inner)] : [];
+  const isKept = (find, name) => !engine.machine.layout.running.isPruned(find(sim.design.flat, name)[1]);
+  const probed = (inner.length > 0 ? [random.pick(inner), random.pick(inner)] : []).filter(({ name }) =>
+    isKept(findSignal, name),
+  );
+  const poked = source.memories.filter(({ name, width }) => pokes && width > 0 && isKept(findMemory, name));
 
   const steps = recordSteps(sim);
   const written = [];
@@ -82,7 +92,7 @@ function runEngine(module, source, random, cycles, pokes) {
   for (let cycle = 0; cycle < cycles; cycle++) {
     for (const input of inputs)
       if (cycle === 0 || random.chance(activity)) input.bits = cornerBits(random, input.width);
-    for (const memory of source.memories.filter(({ width }) => pokes && width > 0 && random.chance(0.05))) {
+    for (const memory of poked.filter(() => random.chance(0.05))) {
       const [address, word] = [random.below(Math.min(memory.depth, 8)), cornerBits(random, memory.width)];
       sim.memory(memory.name).write(address, word);
       written.push({ memory, address, word });
