@@ -48,33 +48,58 @@ export class Engine {
     const { timeline } = this;
     const end = timeline.cycles[clock] + cycles;
     while (timeline.cycles[clock] < end) {
-      const free = this.freeCycles(end);
-      if (free > 1) this.runFreely(free);
+      const isAlone = timeline.cycles.length === 1 && this.agents.list.length === 0;
+      const slice = isAlone ? Math.min(end - timeline.cycles[0], SLICE) : 0;
+      const unrecorded = this.unrecorded(slice);
+      if (unrecorded > 1) this.runFreely(unrecorded);
+      else if (slice > 1) this.runRecorded(slice);
       else this.step();
     }
   }
 
-  /** How many cycles, up to `end`, need nothing from JavaScript. */
-  private freeCycles(end: number): number {
-    const { cycles } = this.timeline;
-    if (cycles.length > 1 || this.agents.list.length > 0) return 0;
-    let free = Math.min(end - cycles[0], SLICE);
+  /** How many of the next `cycles` pass before a recorder wants one. */
+  private unrecorded(cycles: number): number {
+    const now = this.timeline.cycles[0];
     for (let i = 0; i < this.recorders.length; i++) {
-      if (cycles[0] <= this.recorders[i].to) free = Math.min(free, this.recorders[i].from - cycles[0]);
+      if (now <= this.recorders[i].to) cycles = Math.min(cycles, this.recorders[i].from - now);
     }
-    return free;
+    return cycles;
   }
 
   private runFreely(cycles: number): void {
     const { machine, timeline } = this;
     this.history?.note(cycles);
     const left = machine.freeRun.run(cycles);
-    if (left === 0) machine.endEdge();
-    else machine.version++;
     timeline.advance(0, cycles - left);
-    if (left === 0) return;
-    this.history?.retract(left - 1);
+    if (left === 0) machine.endEdge();
+    else this.interrupt(left);
+  }
+
+  /** The same as `step` for each cycle, without what only agents and other clocks need. */
+  private runRecorded(cycles: number): void {
+    const { machine, timeline, recorders } = this;
+    this.history?.note(cycles);
     timeline.findNextEdge();
+    let left = cycles;
+    try {
+      for (; left > 0; left--) {
+        for (let i = 0; i < recorders.length; i++) recorders[i].record();
+        if (machine.freeRun.run(1) > 0) break;
+        machine.endEdge();
+        timeline.advance(0, 1);
+      }
+    } catch (error) {
+      this.history?.retract(left);
+      throw error;
+    }
+    if (left > 0) this.interrupt(left);
+  }
+
+  /** Finishes an edge that compiled code evaluated and that needs attention. It is the first of `left` that were planned. */
+  private interrupt(left: number): void {
+    this.machine.version++;
+    this.history?.retract(left - 1);
+    this.timeline.findNextEdge();
     this.finishEdge();
   }
 

@@ -117,6 +117,24 @@ export class VcdWriter implements Recorder {
     if (time + this.shift <= this.lastTime) this.shift = this.lastStamp / this.scale - time;
     this.lastTime = time + this.shift;
 
+    if (cycles.length === 1 && this.started) this.writeCycle(time, periods[0]);
+    else this.writeUpToNextEdge(time);
+    // The buffer is only ever written out between cycles, so the file is always whole.
+    if (this.length >= BUFFER_BYTES) this.flush();
+  }
+
+  /** For a design's only clock. Working its edges out in general takes a tenth of a small design's traced cycle. */
+  private writeCycle(time: number, period: number): void {
+    this.stamp(time);
+    this.writeClock(0, 1);
+    this.writeChanges();
+    this.stamp(time + period / 2);
+    this.writeClock(0, 0);
+    this.stamp(time + period);
+  }
+
+  private writeUpToNextEdge(time: number): void {
+    const { cycles, periods } = this.timeline;
     let nextEdge = Infinity;
     for (let i = 0; i < cycles.length; i++) nextEdge = Math.min(nextEdge, (cycles[i] + 1) * periods[i]);
     this.stamp(time);
@@ -134,8 +152,6 @@ export class VcdWriter implements Recorder {
       this.stamp((at = fall));
       if (at < nextEdge) this.writeClocks(at);
     }
-    // The buffer is only ever written out between cycles, so the file is always whole.
-    if (this.length >= BUFFER_BYTES) this.flush();
   }
 
   /** Whether the present moment has been written. */
@@ -158,11 +174,14 @@ export class VcdWriter implements Recorder {
     const { cycles, periods } = this.timeline;
     for (let i = 0; i < cycles.length; i++) {
       const level = Number(time < (cycles[i] + 0.5) * periods[i]);
-      if (level === this.clockLevels[i]) continue;
-      this.buffer[this.length++] = ZERO + (this.clockLevels[i] = level);
-      this.text(this.clockCodes[i]);
-      this.buffer[this.length++] = NEWLINE;
+      if (level !== this.clockLevels[i]) this.writeClock(i, level);
     }
+  }
+
+  private writeClock(clock: number, level: number): void {
+    this.buffer[this.length++] = ZERO + (this.clockLevels[clock] = level);
+    this.text(this.clockCodes[clock]);
+    this.buffer[this.length++] = NEWLINE;
   }
 
   private writeChanges(): void {
