@@ -17,8 +17,10 @@ interface Manifest {
 
 const PACKAGE = fileURLToPath(new URL('../../..', import.meta.url));
 const TEMPLATE = join(PACKAGE, 'templates/project');
+/** Windows' shell expands no pattern, and neither does the test runner of Node 20. */
+const takesPatterns = process.platform !== 'win32' || !process.version.startsWith('v20.');
 const SCRIPTS = {
-  test: 'tsx --test src/accumulator.test.ts',
+  test: `tsx --test src/${takesPatterns ? '*' : 'accumulator'}.test.ts`,
   fuzz: 'tickwire fuzz src/accumulator.ts',
   sim: 'tickwire sim src/accumulator.ts --vcd out/accumulator.vcd',
   verilog: 'tickwire verilog src/accumulator.ts -o out/accumulator.v',

@@ -1,6 +1,6 @@
 // The package as it ships, in projects of its own. Its dependencies are linked, so no registry is needed.
 import assert from 'node:assert/strict';
-import { mkdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt, ROOT, run, scratch } from '../support/tools.js';
 
@@ -88,7 +88,10 @@ describe('the packed package', () => {
         /^Passed 5 runs/,
       );
       await node('node_modules/tickwire/dist/cli/main.js', 'init');
-      assert.match(await node('--import', 'tsx', '--test', 'src/accumulator.test.ts'), /pass 2/);
+      // The project's own script must also find the next test that its owner writes.
+      copyFileSync(join(cwd, 'src/accumulator.test.ts'), join(cwd, 'src/second.test.ts'));
+      symlinkSync(join(ROOT, 'node_modules/.bin'), join(cwd, 'node_modules/.bin'));
+      assert.match(await run('npm', ['test'], { cwd }), /pass 4/);
       assert.equal(JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type, type);
     });
   }
