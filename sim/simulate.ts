@@ -1,4 +1,5 @@
 // Puts a module, its compiled code and an engine behind the `Simulation` interface.
+import { inspect } from 'node:util';
 import { TickwireError } from '../hdl/errors.js';
 import type { ClockDomain } from '../hdl/language/clocks.js';
 import { elaborate, type Module, type ModulePorts } from '../hdl/language/module.js';
@@ -119,6 +120,10 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
 
   get cycle(): number {
     return this.engine.timeline.cycles[0];
+  }
+
+  [inspect.custom](): object {
+    return { module: this.module.name, cycle: this.cycle, io: this.io };
   }
 
   get time(): number {

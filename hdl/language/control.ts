@@ -6,8 +6,8 @@ import { activeCondition, builder, fail, scoped, sidesOf, type Builder } from '.
 import { scalarBits } from './data.js';
 import { conditionNode, nodeOf, quotedName, type ScalarParts } from './operands.js';
 import { reg, type RegisterOptions } from './signals.js';
-import { describe, enumeration, isScalarType, typeOf } from './types.js';
-import type { Condition, EnumType, Signal, SIntType, Typed, UIntType } from './typing.js';
+import { describe, enumeration, isScalarType, isType, typeOf } from './types.js';
+import type { Condition, EnumType, Signal, SIntType, Type, Typed, UIntType } from './typing.js';
 import type { WhenChain } from './values.js';
 
 /** Refuses the result of an async function: what it builds after its first `await` would land outside. */
@@ -77,6 +77,8 @@ export function match(
 export function match(subject: Typed, cases: Cases<string>, otherwise?: () => void): void {
   const [from, site, type] = [builder('match()'), callSite(), typeOf(subject)];
   if (!isScalarType(type)) fail(`match() needs an integer or an enumeration, but got ${describe(subject)}.`);
+  if (typeof cases !== 'object')
+    fail(`match() takes its cases as an object, as in { 0: () => x.set(1) }, but got ${describe(cases)}.`);
   const node = nodeOf(subject as ScalarParts);
   const entries = Object.entries(cases).filter(
     (entry): entry is [string, () => void] => entry[1] !== undefined,
@@ -115,6 +117,10 @@ export function fsm<const M extends string>(
   states: readonly M[] | EnumType<M>,
   options: RegisterOptions = {},
 ): Signal<EnumType<M>> {
+  if (typeof states !== 'object' || (isType(states) && (states as Type).kind !== 'enum'))
+    fail(
+      `fsm() takes a list of states, as in fsm(['idle', 'busy']), or an enumeration, but got ${describe(states)}.`,
+    );
   const type = 'kind' in states ? states : enumeration(states);
   const state = reg(type, type.members[0] as M, options);
   const node = nodeOf(state as Typed as ScalarParts);

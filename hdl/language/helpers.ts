@@ -90,7 +90,7 @@ function joined(parts: readonly unknown[], where: string): Node {
     isTyped(part)
       ? packedNode(part[TYPE], part, () => where)
       : fail(
-          `${where} needs values with a width, but got ${describe(part)}. Write a number as lit(uint(width), value).`,
+          `${where} needs values with a width, but got ${describe(part)}. ${Array.isArray(part) ? 'Spread it with three dots.' : 'Write a number as lit(uint(width), value).'}`,
         ),
   );
   checkCount(

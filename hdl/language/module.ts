@@ -24,9 +24,11 @@ import { bundleOf } from './connect.js';
 import { builder, building, currentBuilder, fail, type Builder } from './context.js';
 import { checkSynchronous } from './control.js';
 import { checkName, settleNames, wantedName, type NameOptions } from './names.js';
+import { IF_UNDEFINED } from './operands.js';
 import { checkOptions } from './parameters.js';
 import { flip, isPort, portList, type Flipped, type Interface, type Ports } from './ports.js';
 import { addProtocolRules } from './protocol.js';
+import { ScalarValue } from './scalar.js';
 import { addSignals } from './signals.js';
 import { describe } from './types.js';
 
@@ -164,6 +166,9 @@ const FOR_WHOLE_VALUES: Readonly<Record<string, string>> = {
 function explainSlip(message: string): string | undefined {
   const [, port] = /^Cannot assign to read only property '(.*?)'/.exec(message) ?? [];
   if (port) return `'${port}' cannot be assigned with =. Drive a signal with .set() or assign().`;
+  const [, member] = /^Cannot read properties of undefined \(reading '(\w+)'\)/.exec(message) ?? [];
+  if (member && member in ScalarValue.prototype)
+    return `what stands before .${member} is undefined. ${IF_UNDEFINED}`;
   const [, value, method] = /^(.*)\.(set|eq|ne) is not a function$/.exec(message) ?? [];
   return (
     method &&

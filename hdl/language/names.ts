@@ -2,6 +2,7 @@
 import type { CallSite } from '../source/call-site.js';
 import { fail, type Builder } from './context.js';
 import { prefixed } from './helper.js';
+import { describe } from './types.js';
 
 /** Overrides the name that a declaration would give. */
 export interface NameOptions {
@@ -21,7 +22,8 @@ export interface Declaration {
 
 export function checkName(name: unknown, what: string): string {
   if (typeof name === 'string' && /^[^\s.\p{Cc}]+$/u.test(name)) return name;
-  return fail(`${JSON.stringify(name)} cannot be the name of ${what}. Use some text without spaces or dots.`);
+  const shown = typeof name === 'string' ? JSON.stringify(name) : describe(name);
+  return fail(`${shown} cannot be the name of ${what}. Use some text without spaces or dots.`);
 }
 
 /** The name that a declaration asks for. `declare` makes it unique. */

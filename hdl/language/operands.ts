@@ -61,6 +61,10 @@ function firstSuffix(type: AnyType): string {
   return part ? part.suffix + firstSuffix(part.type) : '';
 }
 
+/** What usually lies behind a missing value, since `x[signal]` is no error in JavaScript. */
+export const IF_UNDEFINED =
+  'Check its name. A signal indexes a vector with .at(i), and a memory with .read(address).';
+
 /** One node for each scalar of `type`. */
 export function operandNodes(type: Type, operand: unknown, purpose: Purpose, found: Node[] = []): Node[] {
   if (isTyped(operand)) {
@@ -68,7 +72,8 @@ export function operandNodes(type: Type, operand: unknown, purpose: Purpose, fou
     for (const scalar of scalarsOf(operand)) found.push(nodeOf(scalar));
   } else if (isScalarType(type)) {
     const bits = scalarBits(type, operand);
-    if (typeof bits === 'string') fail(`${purpose()}: ${bits}.`);
+    if (typeof bits === 'string')
+      fail(`${purpose()}: ${bits}.${operand === undefined ? ` ${IF_UNDEFINED}` : ''}`);
     found.push(constant(type.width, bits));
   } else {
     const aggregate = type as StructType | VecType;

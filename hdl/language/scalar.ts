@@ -1,4 +1,5 @@
 // The one class behind every integer and enumeration value. values.ts documents its methods.
+import { inspect } from 'node:util';
 import type { Node, Operator } from '../netlist/netlist.js';
 import * as nodes from '../netlist/nodes.js';
 import { fail, watchMemory } from './context.js';
@@ -34,6 +35,11 @@ export class ScalarValue implements ScalarParts {
 
   set value(_: unknown) {
     fail(`${quotedName(this) ?? 'a signal'} has no .value while hardware is built. Drive it with .set().`);
+  }
+
+  /** A slip that comes from other languages, and would quietly do nothing. */
+  set next(_: unknown) {
+    fail(`${quotedName(this) ?? 'a signal'} has no .next. Drive it with .set().`);
   }
 
   set(value: unknown): void {
@@ -190,6 +196,11 @@ export class ScalarValue implements ScalarParts {
     return fail(
       `JavaScript's operators do not work on ${this.label()}. Use methods such as .add(), .lt() and .and(), or expr\`...\`.`,
     );
+  }
+
+  /** Without it, `console.log` prints the netlist. */
+  [inspect.custom](): string {
+    return `<${this.label()}>`;
   }
 
   private get signed(): boolean {

@@ -53,6 +53,8 @@ export function addCheck(
   const [from, site] = [builder(`${kind}()`), callSite()];
   if (typeof name !== 'string' || name === '')
     fail(`${kind}() takes a name first, but got ${describe(name)}.`);
+  if (typeof (property as unknown) === 'string')
+    fail(`${kind}() got plain text. Put sva before the template, as in sva\`\${a} |-> \${b}\`.`);
   const clock = useClock(from, from.clocking.clock);
   const start = activeCondition(from);
   const disable = options.duringReset ? FALSE : resetCondition(from, from.clocking);

@@ -56,6 +56,8 @@ export function tokenize(
   strings: readonly string[],
   values: readonly unknown[],
 ): { tokens: IToken[]; text: string } {
+  if (typeof strings !== 'object')
+    fail('sva and expr go before a template, as in sva`${a} |-> ${b}`, and are not called with brackets.');
   const labels = values.map((value) => `\${${labelOf(value)}}`);
   const text = strings.map((part, i) => part + (labels[i] ?? '')).join('');
   const refuse = (offset: number, problem: string): never =>

@@ -2,7 +2,7 @@
 import { resetCondition, useClock } from '../language/clocks.js';
 import { activeCondition, builder, fail } from '../language/context.js';
 import { nodeOf, type ScalarParts } from '../language/operands.js';
-import { encodingOf, isScalarType, isTyped, typeOf } from '../language/types.js';
+import { describe, encodingOf, isScalarType, isTyped, typeOf } from '../language/types.js';
 import type { Typed } from '../language/typing.js';
 import type { Print } from '../netlist/netlist.js';
 import { and, not } from '../netlist/nodes.js';
@@ -15,6 +15,8 @@ const RADIXES: Record<string, 2 | 10 | 16 | undefined> = { '%d': 10, '%s': 10, '
  */
 export function trace(format: string, ...values: (Typed | number | string)[]): void {
   const from = builder('trace()');
+  if (typeof format !== 'string')
+    fail(`trace() takes a format first, as in trace('x is %d', x), but got ${describe(format)}.`);
   const left = [...values];
   const parts = format.split(/(%.?)/).flatMap((piece, i): Print['parts'] => {
     if (i % 2 === 0) return [piece];

@@ -1,4 +1,5 @@
 // Reads and writes the signals of a running design.
+import { inspect } from 'node:util';
 import { TickwireError } from '../../hdl/errors.js';
 import { NUMBER_BITS, scalarBits, shapeProblem } from '../../hdl/language/data.js';
 import type { Interface, Port } from '../../hdl/language/ports.js';
@@ -241,6 +242,11 @@ export class Handle {
   /** `assert.equal(handle, 5)` and `handle + 1` lack `.value`. */
   [Symbol.toPrimitive](): never {
     throw new TickwireError(`'${this.path}' is a handle on a signal. Read it with .value or .big.`);
+  }
+
+  /** Without it, `console.log` prints the whole machine. */
+  [inspect.custom](): string {
+    return `<${this.path} = ${this.width > NUMBER_BITS ? this.big : this.value}>`;
   }
 }
 

@@ -225,6 +225,23 @@ describe('elaboration', () => {
     const pair = wire(t.struct({ a: uint(8) }));
     pair.set({ a: io.a });
   });
+  refuses('an assignment to .next', /'y' has no \.next/, 'next', (io) => (io.y.next = io.a));
+  refuses('a vector read with [signal]', /undefined is not a uint\(8\).*\.at\(i\)/, '[io.b]', (io) =>
+    io.y.set(reg(t.vec(uint(8), 4))[io.b]),
+  );
+  refuses('a vector written with [signal]', /before \.set is undefined.*\.at\(i\)/, '[io.b]', (io) =>
+    reg(t.vec(uint(8), 4))[io.b].set(1),
+  );
+  refuses('a list given to cat', /an array of 2\. Spread it/, 't.cat', (io) => t.cat([io.a, io.b]));
+  refuses('states that are no list', /fsm\(\) takes a list of states/, 't.fsm', () => t.fsm('a', 'b'));
+  refuses('states of an integer', /but got the type uint\(2\)/, 't.fsm', () => t.fsm(uint(2)));
+  refuses('cases that are no object', /its cases as an object/, 't.match', (io) => t.match(io.a, () => {}));
+  refuses('a signal as a name', /a uint\(8\) value cannot be the name/, 'name', (io) =>
+    wire(bool, 0, { name: io.a }),
+  );
+  refuses('a template without sva', /Put sva before/, 't.cover', (io) => t.cover('x', `${io.c} ##1 1`));
+  refuses('sva as a function', /not called with brackets/, 't.sva', () => t.cover('x', t.sva('1 ##1 1')));
+  refuses('a trace without a format', /takes a format first/, 't.trace', (io) => t.trace(io.a));
   refuses('an async body', /cannot be async/, 'when', (io) => when(io.c, async () => {}));
   refuses(
     'a width that would exhaust memory',

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { inspect } from 'node:util';
 import * as t from '../../hdl/index.js';
 import { bool, defineModule, input, output, reg, uint, when } from '../../hdl/index.js';
 import { fifo, wrapCounter } from '../../lib/index.js';
@@ -65,6 +66,19 @@ describe('simulate', () => {
       /simulate\(\) has no option 'vdc'\. It has vcd, /,
     );
     assert.throws(() => simulate(store(4), 'a.vcd'), /takes its options as an object/);
+  });
+
+  it('shows signals and handles briefly to console.log', () => {
+    let shown;
+    const sim = simulate(
+      t.defineModule('Shown', { a: t.input(t.sint(8)), y: t.output(t.sint(70)) }, (io) => {
+        io.y.set(io.a.sext(70));
+        shown = inspect([io.a, io.a.add(1)]);
+      }),
+    );
+    sim.io.a.value = -3;
+    assert.equal(shown, "[ <'a', a sint(8)>, <a sint(8) value> ]");
+    assert.equal(inspect(sim), "{ module: 'Shown', cycle: 0, io: { a: <a = -3>, y: <y = -3> } }");
   });
 
   it('probes logic that nothing uses, and suggests names', () => {
