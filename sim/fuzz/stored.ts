@@ -164,9 +164,11 @@ export function readStored<K extends StoredKind>(path: string, kind: K): Stored<
       typeof content.format === 'string' ? `its format is '${content.format}'` : 'it names no format';
     throw new TickwireError(`${path} is not a Tickwire ${kind} file: ${actual}.`);
   }
+  if (typeof content.version !== 'number')
+    throw new TickwireError(`${path} is damaged at version: expected a number.`);
   if (content.version !== VERSION) {
     throw new TickwireError(
-      `${path} has format version ${String(content.version)}, and this Tickwire reads version ${VERSION}. A newer release may read it.`,
+      `${path} has format version ${content.version}, and this Tickwire reads version ${VERSION}. A newer release may read it.`,
     );
   }
   const { issues, output } = v.safeParse(SCHEMAS[kind], content, { abortEarly: true });
