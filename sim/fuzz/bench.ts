@@ -1,11 +1,11 @@
 // Benches: what the fuzzer runs.
-import type { Arbitrary } from 'fast-check';
 import { TickwireError } from '../../hdl/errors.js';
 import type { ClockDomain } from '../../hdl/language/clocks.js';
 import type { Module, ModulePorts } from '../../hdl/language/module.js';
 import type { Drivable } from '../engine/handles.js';
 import type { Simulation } from '../simulation.js';
 import type { ParameterValue, ParameterValues } from './case.js';
+import type { Arbitrary } from './transactions.js';
 
 /** Call it once in each cycle. It says whether to stall in that cycle. */
 export type Stalls = () => boolean;

@@ -1,5 +1,4 @@
 // Serves a bench's requests from a case, and draws what a new case does not have yet.
-import type { Arbitrary } from 'fast-check';
 import { TickwireError } from '../../hdl/errors.js';
 import type { Drivable } from '../engine/handles.js';
 import type { Random } from '../random.js';
@@ -10,7 +9,7 @@ import { drawCells } from './columns.js';
 import { drivePorts } from './drivers.js';
 import { InputPlayer, type InputGroup } from './input-player.js';
 import { generateStalls, playStalls } from './stalls.js';
-import { generate, generateLane, type Items } from './transactions.js';
+import { generate, generateLane, type Arbitrary, type Items } from './transactions.js';
 import type { Variant } from './variant.js';
 
 export interface Drawing {

@@ -5,7 +5,23 @@ import type * as FastCheck from 'fast-check';
 import type { Random } from '../random.js';
 import type { TransactionLane } from './case.js';
 
-export type Items = FastCheck.Arbitrary<unknown>;
+/**
+ * A fast-check arbitrary. It is given by its shape, because a CommonJS project gets another build of fast-check than
+ * ours, and the classes of the two do not mix.
+ */
+export interface Arbitrary<T> {
+  generate(random: object, bias: number | undefined): Drawn<T>;
+  shrink(value: T, context: unknown): Iterable<Drawn<T>> & { take(count: number): Iterable<Drawn<T>> };
+  canShrinkWithoutContext(value: unknown): boolean;
+}
+
+/** A value with what fast-check needs to shrink it. */
+interface Drawn<T> {
+  readonly value: T;
+  readonly context: unknown;
+}
+
+export type Items = Arbitrary<unknown>;
 
 // A simulation that never fuzzes should not wait for fast-check to load.
 let fastCheck: typeof FastCheck | undefined;
@@ -35,7 +51,7 @@ class SeedStream {
 }
 
 /** One seed in four leans toward small and extreme values. */
-export function generate(items: Items, origin: number): FastCheck.Value<unknown> {
+export function generate(items: Items, origin: number): Drawn<unknown> {
   fastCheck ??= createRequire(import.meta.url)('fast-check') as typeof FastCheck;
   return items.generate(new fastCheck.Random(new SeedStream(origin)), origin % 4 === 0 ? 2 : undefined);
 }
@@ -46,12 +62,8 @@ export function generateLane(items: Items, count: number, random: Random): Trans
   return { items: origins.map((origin) => generate(items, origin).value), origins };
 }
 
-/** An item with what fast-check needs to shrink it. The origin recovers that even through `map` and `chain`. */
-export function shrinkable(
-  items: Items,
-  value: unknown,
-  origin: number,
-): { value: unknown; context: unknown } | undefined {
+/** An item that can be shrunk. The origin recovers its context even through `map` and `chain`. */
+export function shrinkable(items: Items, value: unknown, origin: number): Drawn<unknown> | undefined {
   const regenerated = origin >= 0 ? generate(items, origin) : undefined;
   if (regenerated && isDeepStrictEqual(plain(regenerated.value), plain(value))) return regenerated;
   return items.canShrinkWithoutContext(value) ? { value, context: undefined } : undefined;

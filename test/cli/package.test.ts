@@ -29,6 +29,30 @@ if (process.argv.includes('run')) {
 }
 `;
 
+// A CommonJS project gets another build of fast-check than the package does.
+const BENCH = `import fc from 'fast-check';
+import { defineBench } from 'tickwire/sim';
+import top from './top.js';
+
+export default defineBench({
+  name: 'top',
+  parameters: { most: { default: 4, vary: fc.nat(8) } },
+  module: () => top,
+  setup({ parameters, transactions, choose }) {
+    const words: number[] = transactions('words', fc.nat(parameters.most));
+    // @ts-expect-error a number is no string
+    const word: string = choose('word', fc.nat(words.length));
+  },
+});
+`;
+
+const MIXED_ARBITRARIES = `import fc from 'fast-check';
+import { uint } from 'tickwire';
+import { arbitraryOf } from 'tickwire/lib/testing';
+
+export const words: fc.Arbitrary<number[]> = fc.array(arbitraryOf(uint(8)));
+`;
+
 describe('the packed package', () => {
   let tarball;
   before(async () => {
@@ -53,9 +77,15 @@ describe('the packed package', () => {
       const cwd = scratch({
         'package.json': JSON.stringify({ type }),
         'top.ts': DESIGN,
+        'bench.ts': BENCH,
+        'mixed.ts': MIXED_ARBITRARIES,
+        'as-init.json': JSON.stringify({
+          extends: './node_modules/tickwire/templates/project/tsconfig.json',
+          include: ['src', 'mixed.ts'],
+        }),
         'tsconfig.json': JSON.stringify({
           compilerOptions,
-          files: ['top.ts'],
+          files: ['top.ts', 'bench.ts'],
           'ts-node': { transpileOnly: true },
         }),
       });
@@ -88,6 +118,7 @@ describe('the packed package', () => {
         /^Passed 5 runs/,
       );
       await node('node_modules/tickwire/dist/cli/main.js', 'init');
+      await node('node_modules/typescript/bin/tsc', '-p', 'as-init.json');
       // The project's own script must also find the next test that its owner writes.
       copyFileSync(join(cwd, 'src/accumulator.test.ts'), join(cwd, 'src/second.test.ts'));
       symlinkSync(join(ROOT, 'node_modules/.bin'), join(cwd, 'node_modules/.bin'));
