@@ -1,0 +1,74 @@
+// Runs a Yosys script. Import, proof and synthesis all come through here.
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { yosysProgram } from './program.js';
+
+export interface YosysJob {
+  readonly script: string;
+  /** What the script can read, by absolute path. It sees nothing else but Yosys's own libraries. */
+  readonly files?: Readonly<Record<string, string | Uint8Array>>;
+  /** The files that are wanted back. */
+  readonly outputs?: readonly string[];
+  /** Logs only warnings and errors. */
+  readonly quiet?: boolean;
+  /** Stops Yosys at once, and rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Gets the log piece by piece, as it is written. */
+  readonly onLog?: (text: string) => void;
+  /** Gets ABC's output as ABC flushes it. The log has it only once ABC has ended. */
+  readonly onAbcLog?: (text: string) => void;
+}
+
+export interface YosysResult {
+  /** 0 if the script ran to its end. */
+  readonly status: number;
+  /** What stopped Yosys, if it did not exit by itself. */
+  readonly crash?: string;
+  readonly log: string;
+  /** Those of `outputs` that exist. */
+  readonly files: Readonly<Record<string, Uint8Array | undefined>>;
+}
+
+export type WorkerJob = Required<Omit<YosysJob, 'signal' | 'onLog' | 'onAbcLog'>> & {
+  program: WebAssembly.Module;
+};
+export type WorkerMessage = { readonly log: string } | { readonly abcLog: string } | Omit<YosysResult, 'log'>;
+
+/** Yosys recurses over expressions, and long chains of operators are common. */
+const STACK_MB = 256;
+
+/** Always the built file, also where the tests load this one from its source. */
+const workerFile = (): string =>
+  join(dirname(createRequire(import.meta.url).resolve('tickwire')), 'yosys', 'worker.js');
+
+export async function runYosys(job: YosysJob): Promise<YosysResult> {
+  const { script, files = {}, outputs = [], quiet = false, signal, onLog, onAbcLog } = job;
+  const workerData: WorkerJob = { program: await yosysProgram(), script, files, outputs, quiet };
+  signal?.throwIfAborted();
+  const worker = new Worker(workerFile(), {
+    workerData,
+    // The user's loader has nothing to load there.
+    execArgv: [],
+    resourceLimits: { stackSizeMb: STACK_MB },
+  });
+
+  let stop = (): void => undefined;
+  try {
+    return await new Promise<YosysResult>((resolve, reject) => {
+      const pieces: string[] = [];
+      stop = () => reject(signal?.reason as Error);
+      signal?.addEventListener('abort', stop);
+      worker.on('error', reject);
+      worker.on('message', (message: WorkerMessage) => {
+        if ('abcLog' in message) return onAbcLog?.(message.abcLog);
+        if (!('log' in message)) return resolve({ ...message, log: pieces.join('') });
+        pieces.push(message.log);
+        onLog?.(message.log);
+      });
+    });
+  } finally {
+    signal?.removeEventListener('abort', stop);
+    void worker.terminate();
+  }
+}
