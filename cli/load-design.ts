@@ -4,17 +4,20 @@ import { relative, resolve } from 'node:path';
 import type { BundledDesign } from '../designs/kit/entry.js';
 import { bundledDesignNames, loadBundledDesign } from '../designs/kit/registry.js';
 import { TickwireError } from '../hdl/errors.js';
+import type { ImportOptions } from '../hdl/import/import-verilog.js';
 import { elaborate, isModule, type Module } from '../hdl/language/module.js';
 import { describe } from '../hdl/language/types.js';
 import { benchOf } from '../sim/fuzz/automatic.js';
 import { benchParameters, isBench, type Bench } from '../sim/fuzz/bench.js';
 import type { ParameterValues } from '../sim/fuzz/case.js';
-import type { DesignSource } from '../sim/fuzz/stored.js';
+import type { DesignSource } from '../sim/fuzz/design-source.js';
 import { importDesignFile } from './import-file.js';
+import { each, isVerilog, isVerilogSource, loadVerilog } from './load-verilog.js';
 
 export interface DesignFlags {
   readonly parameter?: ParameterValues;
   readonly top?: string;
+  readonly fileList?: string[];
   readonly include?: string[];
   readonly define?: string[];
   readonly clock?: string[];
@@ -35,9 +38,21 @@ export interface LoadedDesign {
 }
 
 export function designSource(words: readonly string[], flags: DesignFlags): DesignSource {
-  const { parameter: parameters, top, include, define, clock, reset, resetLow, axi, stream } = flags;
+  const {
+    parameter: parameters,
+    top,
+    fileList,
+    include,
+    define,
+    clock,
+    reset,
+    resetLow,
+    axi,
+    stream,
+  } = flags;
   const options = {
     top,
+    fileList: fileList?.map((list) => resolve(list)),
     include: include?.map((folder) => resolve(folder)),
     define,
     clock,
@@ -46,11 +61,13 @@ export function designSource(words: readonly string[], flags: DesignFlags): Desi
     axi,
     stream,
   };
+  if (words.length === 0 && !fileList)
+    throw new TickwireError("name a design, or a file list with -f. See 'tickwire --help'.");
   if (words.every(isVerilog)) return { files: words.map((file) => resolve(file)), parameters, options };
   const misplaced = Object.entries(options).find(([, value]) => value !== undefined);
   if (misplaced)
     throw new TickwireError(
-      `--${misplaced[0].replace('Low', '-low')} is for Verilog files, which end in .v or .sv.`,
+      `--${misplaced[0].replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} is for Verilog files, which end in .v or .sv.`,
     );
   if (words.length > 1) throw new TickwireError(`expected one design, but got ${words.join(', ')}.`);
   const [word] = words;
@@ -69,7 +86,9 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
   const bundled = name === undefined ? undefined : await loadBundledDesign(name);
   const subject =
     bundled?.bench ??
-    (await (isVerilog(files[0]) ? loadVerilog(source) : loadExport(files[0], source.export, parameters)));
+    (isVerilogSource(source)
+      ? await loadVerilog(source, await bindingsOf(source))
+      : await loadExport(files[0], source.export, parameters));
   if (!isBench(subject)) return { source, bench: benchOf(subject), parameters: {}, module: () => subject };
   const all = benchParameters(subject, parameters);
   return {
@@ -81,31 +100,9 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
   };
 }
 
-const isVerilog = (file: string): boolean => /\.(s?vh?|vlog)$/i.test(file);
-
-async function loadVerilog({ files = [], parameters, options = {} }: DesignSource): Promise<Module> {
-  const { top, include, define = [], clock, reset, resetLow, axi = [], stream = [] } = options;
-  const [{ importVerilog }, { bindAxi, bindStream }] = await Promise.all([
-    import('../hdl/import/import-verilog.js'),
-    import('../lib/bind.js'),
-  ]);
-  const each = <V>(names: readonly string[] | undefined, value: V): Record<string, V> =>
-    Object.fromEntries((names ?? []).map((name) => [name, value]));
-  return importVerilog({
-    files,
-    top,
-    parameters,
-    includeDirs: include,
-    defines: Object.fromEntries(
-      define.map((text) => [
-        text.split('=')[0],
-        text.includes('=') ? text.slice(text.indexOf('=') + 1) : true,
-      ]),
-    ),
-    clocks: clock,
-    resets: (reset ?? resetLow) && { ...each(reset, 'high' as const), ...each(resetLow, 'low' as const) },
-    interfaces: { ...each(axi, bindAxi), ...each(stream, bindStream) },
-  });
+async function bindingsOf({ options = {} }: DesignSource): Promise<Pick<ImportOptions, 'interfaces'>> {
+  const { bindAxi, bindStream } = await import('../lib/bind.js');
+  return { interfaces: { ...each(options.axi, bindAxi), ...each(options.stream, bindStream) } };
 }
 
 async function loadExport(

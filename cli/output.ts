@@ -1,6 +1,7 @@
 // What commands print, and the exit status.
 import { Console } from 'node:console';
 import { fileURLToPath } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import colours from 'picocolors';
 import { TickwireError } from '../hdl/errors.js';
 import { formatLocation } from '../hdl/source/location.js';
@@ -11,11 +12,16 @@ export interface Result {
   readonly json: object;
   /** The design failed a check. */
   readonly failed?: boolean;
+  /** Nothing failed, but something was left open. */
+  readonly undecided?: boolean;
+  /** Whatever was skipped, guessed or left unchecked, beside what `notice` has been told. */
+  readonly notices?: readonly string[];
 }
 
+export const wantsJson = process.argv.includes('--json');
+
 // Standard output is for the result alone, whatever a design file logs while it loads.
-if (process.argv.includes('--json') || process.argv[2] === 'verilog')
-  globalThis.console = new Console(process.stderr);
+if (wantsJson || process.argv[2] === 'verilog') globalThis.console = new Console(process.stderr);
 // A pager or `head` may stop reading.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? undefined : 2),
@@ -24,10 +30,20 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
 const toJson = (value: object): string =>
   JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? part.toString() : part));
 
-export function reportResult({ text, json, failed }: Result, asJson: boolean): void {
-  const output = asJson ? toJson(json) : text;
+const notices = new Set<string>();
+
+/** Tells the user of something skipped, guessed or left unchecked, once: at once, or under --json with the result. */
+export function notice(message: string): void {
+  if (isMainThread && !wantsJson && !notices.has(message)) process.stderr.write(`notice: ${message}\n`);
+  notices.add(message);
+}
+
+export function reportResult(result: Result): void {
+  result.notices?.forEach(notice);
+  const output = wantsJson ? toJson({ ...result.json, notices: [...notices] }) : result.text;
   if (output) process.stdout.write(output.endsWith('\n') ? output : `${output}\n`);
-  if (failed) process.exitCode = 1;
+  if (result.failed) process.exitCode = 1;
+  else if (result.undecided) process.exitCode = 3;
 }
 
 const OUR_CODE = fileURLToPath(new URL('..', import.meta.url));
@@ -50,24 +66,21 @@ export function describeError(error: unknown): string {
   return `${frame ? `${formatLocation(frame)}: ` : ''}${isOurs || name === 'Error' ? '' : `${name}: `}${message}`;
 }
 
-export function reportError(error: unknown, asJson: boolean): void {
+export function reportError(error: unknown): void {
   if (error instanceof CheckFailure) {
     const { check, message, details } = error;
-    return reportResult(
-      {
-        text: message,
-        json: { passed: false, failure: { name: check, message, cycles: (details.cycle ?? -1) + 1 } },
-        failed: true,
-      },
-      asJson,
-    );
+    return reportResult({
+      text: message,
+      json: { passed: false, failure: { name: check, message, cycles: (details.cycle ?? -1) + 1 } },
+      failed: true,
+    });
   }
   const message = describeError(error);
   process.stderr.write(
     `${colours.createColors(process.stderr.isTTY === true && colours.isColorSupported).red('error:')} ${message}\n`,
   );
   if (process.env.TICKWIRE_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
-  if (asJson) process.stdout.write(`${toJson({ error: message })}\n`);
+  if (wantsJson) process.stdout.write(`${toJson({ error: message, notices: [...notices] })}\n`);
   process.exitCode = 2;
 }
 

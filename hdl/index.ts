@@ -120,6 +120,7 @@ export {
   type ModuleOptions,
   type ModulePorts,
 } from './language/module.js';
+export { noticesOf } from './language/notices.js';
 export { combinationalPaths, type CombinationalPath } from './language/paths.js';
 export { stateBits, type StateBits } from './language/state-bits.js';
 export { checkOptions, checkParameter, memoize } from './language/parameters.js';

@@ -3,7 +3,7 @@ import type { Coverage } from '../../sim/coverage.js';
 import type { FuzzCase } from '../../sim/fuzz/case.js';
 import type { FuzzerOptions, FuzzStatistics } from '../../sim/fuzz/fuzzer.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';
-import type { DesignSource } from '../../sim/fuzz/stored.js';
+import type { DesignSource } from '../../sim/fuzz/design-source.js';
 
 export interface Task {
   readonly source: DesignSource;

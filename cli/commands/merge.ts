@@ -4,7 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { TickwireError } from '../../hdl/errors.js';
 import { formatCoverage, mergeCoverage } from '../../sim/coverage.js';
 import { writeFileAtomically } from '../../hdl/files.js';
-import { designOfCase, readStored, relativeTo, writeStored, type Stored } from '../../sim/fuzz/stored.js';
+import { relativeTo } from '../../sim/fuzz/design-source.js';
+import { designOfCase, readStored, writeStored, type Stored } from '../../sim/fuzz/stored.js';
 import { toLcov } from '../campaign/exports.js';
 import { formatCount, shellWord, warn, type Result } from '../output.js';
 

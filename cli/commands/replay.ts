@@ -20,7 +20,7 @@ export async function run(
   const saved = designOfCase(path);
   const source =
     words.length > 0 ? designSource(words, { ...saved?.options, parameter: saved?.parameters }) : saved;
-  if (!source?.name && !source?.files?.length)
+  if (!source?.name && !source?.files?.length && !source?.options?.fileList)
     throw new TickwireError(`${path} does not say where its design is. Name the design after it.`);
   const design = await loadDesign(source);
   const result = replay(design.bench, loadCase(path, design.bench), {

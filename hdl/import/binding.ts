@@ -1,9 +1,11 @@
 // Matches ports as TypeScript declares them with the flat ports of a Verilog module.
 import { TickwireError } from '../errors.js';
+import type { ClockDomain } from '../language/clocks.js';
 import { input, isPort, membersOf, output, type Interface } from '../language/ports.js';
 import { leavesOf, sint, typeName, uint } from '../language/types.js';
 import type { ModulePorts } from '../language/module.js';
-import { pathName, type YosysPort } from './yosys-json.js';
+import type { Type } from '../language/typing.js';
+import { pathName } from './names.js';
 
 /** The Verilog ports behind one prefix. */
 export interface PrefixedPorts {
@@ -26,9 +28,35 @@ export interface Wire {
   /** Absent for an optional field that the Verilog lacks. */
   readonly port?: string;
   readonly low: number;
+  /** What an output reads if the Verilog lacks it. Defaults to 0. */
+  readonly absent?: bigint;
 }
 
-type SourcePorts = ReadonlyMap<string, YosysPort>;
+/** A port of the Verilog's top, other than a clock or a reset. A member of an interface port is named `bus.member`. */
+export interface SourcePort {
+  readonly direction: 'input' | 'output';
+  readonly width: number;
+  readonly signed: boolean;
+  /** For a struct, an enum or an array of either: its type, whose bits lie as the port's do. */
+  readonly type?: Type;
+  /** In a design with several clocks, those of the registers that this port feeds or comes from. */
+  readonly domains?: readonly ClockDomain[];
+}
+
+/** The options of `importVerilog` that shape the ports. */
+export interface BindingOptions<P extends ModulePorts = ModulePorts> {
+  /**
+   * The ports, for typed use. They are checked against the source, and matched to it by name in any letter case. An
+   * array may stand for Verilog ports that hold its members side by side. Defaults to the source's own.
+   */
+  readonly ports?: P;
+  /** Turns the flat ports behind each prefix into an interface, such as `{ s_axi: bindAxi }`. */
+  readonly interfaces?: Readonly<Record<string, InterfaceBinder>>;
+}
+
+export const BINDING_OPTIONS = ['ports', 'interfaces'] as const;
+
+type SourcePorts = ReadonlyMap<string, SourcePort>;
 const squeezed = (name: string): string => name.toLowerCase().replace(/[_.]/g, '');
 
 /** The spellings of a scalar: `in.payload` may be `in_data`, and `m.aw.payload.id` is `m_awid`. */
@@ -47,9 +75,8 @@ function spellings(path: string): string[] {
 export function bindPorts(
   name: string,
   source: SourcePorts,
-  declared: ModulePorts | undefined,
-  binders: Readonly<Record<string, InterfaceBinder>>,
-): { ports: ModulePorts; wires: Wire[] } {
+  { ports: declared, interfaces: binders = {} }: BindingOptions,
+): { ports: ModulePorts; wires: Wire[]; notices: string[] } {
   const bound = Object.entries(binders).map(
     ([prefix, binder]) => [prefix, binder(portsBehind(name, source, prefix))] as const,
   );
@@ -57,25 +84,25 @@ export function bindPorts(
   const wires = matchPorts(name, source, ports);
 
   const used = new Set(wires.map(({ port }) => port));
-  for (const [port, { direction, bits, signed }] of source) {
+  for (const [port, { direction, width, signed }] of source) {
     if (used.has(port)) continue;
     if (declared && direction === 'input')
       throw new TickwireError(
-        `${name} has the input '${port}' of ${bits.length} bits, which the declared ports lack.`,
+        `${name} has the input '${port}' of ${width} bits, which the declared ports lack.`,
       );
     if (declared) continue;
     let path = pathName(port).replaceAll('.', '_');
     while (Object.hasOwn(ports, path)) path += '_';
     const kind = direction === 'input' ? direction : 'output';
-    ports[path] = (kind === 'input' ? input : output)((signed ? sint : uint)(bits.length));
-    wires.push({ path, direction: kind, width: bits.length, port, low: 0 });
+    ports[path] = (kind === 'input' ? input : output)((signed ? sint : uint)(width));
+    wires.push({ path, direction: kind, width, port, low: 0 });
   }
-  return { ports, wires };
+  return { ports, wires, notices: [] };
 }
 
 function portsBehind(name: string, source: SourcePorts, prefix: string): PrefixedPorts {
   const start = squeezed(prefix);
-  const found = new Map<string, YosysPort>();
+  const found = new Map<string, SourcePort>();
   for (const [port, details] of source) {
     // `s_axi` must not take the ports of `s_axis` or `s_axil`.
     const rest = new RegExp(
@@ -91,7 +118,7 @@ function portsBehind(name: string, source: SourcePorts, prefix: string): Prefixe
   return {
     prefix,
     names: [...found.keys()],
-    widthOf: (port) => found.get(port)?.bits.length ?? 0,
+    widthOf: (port) => found.get(port)?.width ?? 0,
     isInput: (port) => found.get(port)?.direction === 'input',
   };
 }
@@ -128,7 +155,7 @@ function matchPorts(name: string, source: SourcePorts, ports: ModulePorts): Wire
       ];
       // A field named `data` also answers to its struct's name, which must not capture the other fields.
       const fits = ({ port = '', total }: (typeof choices)[0], i: number): boolean =>
-        source.has(port) && (i < 2 || source.get(port)?.bits.length === total);
+        source.has(port) && (i < 2 || source.get(port)?.width === total);
       const { port, low, total } = choices.find(fits) ?? { port: undefined, low: 0, total: 0 };
       const actual = source.get(port ?? '');
       const isOptional =
@@ -139,9 +166,9 @@ function matchPorts(name: string, source: SourcePorts, ports: ModulePorts): Wire
         throw new TickwireError(
           `${name} has no port for '${path}${leaf.suffix}', a ${typeName(leaf.type)}. It has ${[...source.keys()].join(', ')}.`,
         );
-      if (actual && (actual.direction !== direction || actual.bits.length !== total)) {
+      if (actual && (actual.direction !== direction || actual.width !== total)) {
         throw new TickwireError(
-          `'${path}${leaf.suffix}' needs an ${direction} of ${total} bits, but '${port}' of ${name} is an ${actual.direction} of ${actual.bits.length}.`,
+          `'${path}${leaf.suffix}' needs an ${direction} of ${total} bits, but '${port}' of ${name} is an ${actual.direction} of ${actual.width}.`,
         );
       }
       wires.push({ path: path + leaf.suffix, direction, width, port, low });

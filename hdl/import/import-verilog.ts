@@ -5,7 +5,7 @@ import { defineModule, type Module, type ModulePorts } from '../language/module.
 import { checkOptions } from '../language/parameters.js';
 import type { Clock, ExternalPort, Node, Signal } from '../netlist/netlist.js';
 import { cat, constant, not, slice } from '../netlist/nodes.js';
-import { bindPorts, type InterfaceBinder, type Wire } from './binding.js';
+import { BINDING_OPTIONS, bindPorts, type BindingOptions, type SourcePort, type Wire } from './binding.js';
 import { findClocking, type ClockingOptions } from './clocking.js';
 import { gatherSources, parameterList, type SourceOptions } from './sources.js';
 import { Translator } from './translate.js';
@@ -13,23 +13,15 @@ import { parseVerilog } from './yosys.js';
 import { moduleName, siteOf, type Bit } from './yosys-json.js';
 
 /** The options of `importVerilog`. */
-export interface ImportOptions<P extends ModulePorts = ModulePorts> extends SourceOptions, ClockingOptions {
-  /**
-   * The ports, for typed use. They are checked against the source, and matched to it by name in any letter case. An
-   * array may stand for Verilog ports that hold its members side by side. Defaults to the source's own.
-   */
-  readonly ports?: P;
-  /** Turns the flat ports behind each prefix into an interface, such as `{ s_axi: bindAxi }`. */
-  readonly interfaces?: Readonly<Record<string, InterfaceBinder>>;
-}
+export interface ImportOptions<P extends ModulePorts = ModulePorts>
+  extends SourceOptions, ClockingOptions, BindingOptions<P> {}
 
 /** Reads Verilog with Yosys, and gives a module that can be placed, simulated, traced and fuzzed like any other. */
 export async function importVerilog<P extends ModulePorts = ModulePorts>(
   options: ImportOptions<P>,
 ): Promise<Module<P>> {
   checkOptions('importVerilog()', options, [
-    'ports',
-    'interfaces',
+    ...BINDING_OPTIONS,
     'files',
     'top',
     'parameters',
@@ -44,7 +36,11 @@ export async function importVerilog<P extends ModulePorts = ModulePorts>(
   const { clocks, resets } = findClocking(design, job.top, options);
   const special = new Set([...clocks, ...resets.map(({ port }) => port)]);
   const dataPorts = new Map(Object.entries(source.ports).filter(([port]) => !special.has(port)));
-  const { ports, wires } = bindPorts(job.top, dataPorts, options.ports, options.interfaces ?? {});
+  const described = [...dataPorts].map(([port, { direction, bits, signed }]): [string, SourcePort] => [
+    port,
+    { direction: direction === 'input' ? direction : 'output', width: bits.length, signed: signed === 1 },
+  ]);
+  const { ports, wires, notices } = bindPorts(job.top, new Map(described), options);
   const site = siteOf(design, source.attributes);
   const given = (Array.isArray(options.clocks) ? [] : Object.values(options.clocks ?? {})) as (
     ClockDomain | undefined
@@ -53,6 +49,7 @@ export async function importVerilog<P extends ModulePorts = ModulePorts>(
   const body = (): void => {
     const from = builder('an imported module');
     const { module } = from;
+    module.notices.push(...notices);
     const home = given[0] ?? from.clocking.clock;
     const clockOf = (port = clocks[0]): Clock =>
       useClock(from, given[clocks.indexOf(port)] ?? (clocks.indexOf(port) <= 0 ? home : clockDomain(port)));
@@ -85,10 +82,12 @@ export async function importVerilog<P extends ModulePorts = ModulePorts>(
     );
     for (const [port, value] of inputs) translator.drive(source.ports[port].bits, value);
     translator.build();
-    for (const { path, port, low, width } of wires.filter(({ direction }) => direction === 'output')) {
+    for (const { path, port, low, width, absent = 0n } of wires.filter(
+      ({ direction }) => direction === 'output',
+    )) {
       const value =
         port === undefined
-          ? constant(width, 0n)
+          ? constant(width, absent)
           : slice(translator.read(source.ports[port].bits), low, width);
       module.assignments.push({ target: ours.get(path) as Signal, low: 0, value, site });
     }

@@ -27,8 +27,9 @@ import { LIMITS } from '../limits.js';
 import { ElaborationError } from '../errors.js';
 import type { CallSite } from '../source/call-site.js';
 import { cellValue, isCombinational, resize } from './cells.js';
+import { pathName } from './names.js';
 import { clockBit, isFlipFlop, Support } from './support.js';
-import { bitsValue, connectionsOf, moduleName, parameterOf, pathName, siteOf } from './yosys-json.js';
+import { bitsValue, connectionsOf, moduleName, parameterOf, siteOf } from './yosys-json.js';
 import type { Bit, ParsedVerilog, YosysCell, YosysModule } from './yosys-json.js';
 
 export interface Import {

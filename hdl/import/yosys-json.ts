@@ -63,10 +63,6 @@ export function connectionsOf(cell: YosysCell, direction: 'input' | 'output'): [
 export const moduleName = (key: string, { attributes }: YosysModule): string =>
   (attributes.hdlname ?? key).replace(/^\\/, '').trim();
 
-/** A name that is legal as a path: `stage[2].valid` becomes `stage_2.valid`. */
-export const pathName = (name: string): string =>
-  name.replace(/\[(-?\d+)\]/g, '_$1').replace(/[\s\p{Cc}]/gu, '_');
-
 export function siteOf({ paths }: ParsedVerilog, ...candidates: (Attributes | undefined)[]): CallSite {
   for (const place of candidates.flatMap((attributes) => attributes?.src?.split('|') ?? [])) {
     const [, file, line] = /^(.*):(\d+)\.\d+/.exec(place) ?? [];

@@ -5,10 +5,10 @@ import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import type { Tree } from '@yowasp/yosys';
 import { TickwireError } from '../errors.js';
 import { writeFileAtomically } from '../files.js';
 import { formatLocation } from '../source/location.js';
+import { runYosys } from '../yosys/run.js';
 import { WRAPPER, type YosysJob } from './sources.js';
 import { normalPath, type ParsedVerilog } from './yosys-json.js';
 
@@ -43,7 +43,7 @@ export async function parseVerilog(job: YosysJob): Promise<ParsedVerilog> {
   const path = cacheFile(job);
   let modules = readCache(path);
   if (!modules) {
-    const json = await runYosys(job);
+    const json = await readNetlist(job);
     ({ modules } = JSON.parse(json) as { modules: Modules });
     try {
       writeFileAtomically(path, gzipSync(JSON.stringify({ modules }), { level: 1 }));
@@ -58,33 +58,13 @@ export async function parseVerilog(job: YosysJob): Promise<ParsedVerilog> {
   };
 }
 
-async function runYosys(job: YosysJob): Promise<string> {
-  const tree: Tree = { 'script.ys': job.script };
-  for (const [path, content] of Object.entries(job.files)) {
-    const folders = path.split('/').filter(Boolean);
-    const name = folders.pop() ?? '';
-    folders.reduce((parent, folder) => (parent[folder] ??= {}) as Tree, tree)[name] = content;
-  }
-  const chunks: Buffer[] = [];
-  const collect = (bytes: Uint8Array | null): void => void (bytes && chunks.push(Buffer.from(bytes)));
-  const yosys = await import('@yowasp/yosys');
-  try {
-    const result = await yosys.runYosys(['-q', '-s', 'script.ys'], tree, {
-      stdout: collect,
-      stderr: collect,
-    });
-    const json = result?.['netlist.json'];
-    return typeof json === 'string' ? json : Buffer.from(json as Uint8Array).toString();
-  } catch (error) {
-    const log = Buffer.concat(chunks).toString();
-    throw new TickwireError(
-      plainMessage(
-        /^.*ERROR: .*$/m.exec(log)?.[0] ?? `Yosys could not read the design: ${(error as Error).message}`,
-        job,
-      ),
-      { cause: error },
-    );
-  }
+async function readNetlist(job: YosysJob): Promise<string> {
+  const { script, files } = job;
+  const result = await runYosys({ script, files, outputs: ['/netlist.json'], quiet: true });
+  if (result.status === 0) return Buffer.from(result.files['/netlist.json'] ?? []).toString();
+  const problem =
+    /^.*ERROR: .*$/m.exec(result.log)?.[0] ?? `Yosys could not read the design: ${result.crash}`;
+  throw new TickwireError(plainMessage(problem, job));
 }
 
 function plainMessage(line: string, { paths, top }: YosysJob): string {

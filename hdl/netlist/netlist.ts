@@ -185,6 +185,8 @@ export interface Check {
   /** For an implication, high when its antecedent matches. */
   readonly triggered?: Node;
   readonly values: readonly Shown[];
+  /** What to say when it fails, with the values of that cycle. */
+  readonly message?: Print['parts'];
   /** The protocol of the port that it comes with, if the designer did not write it. */
   readonly protocol?: { readonly name: string; readonly driverFile?: string };
   readonly clock: Clock;
@@ -251,6 +253,8 @@ export interface ModuleNetlist {
   readonly checks: Check[];
   readonly prints: Print[];
   readonly portMonitors: PortMonitor[];
+  /** Whatever was skipped, guessed or left unchecked when this module was made. */
+  readonly notices: string[];
 }
 
 export function emptyModule(name: string, home: Clock): ModuleNetlist {
@@ -270,6 +274,7 @@ export function emptyModule(name: string, home: Clock): ModuleNetlist {
     checks: [],
     prints: [],
     portMonitors: [],
+    notices: [],
   };
 }
 

@@ -11,12 +11,12 @@ import { readTextFile, writeFileAtomically } from '../../hdl/files.js';
 import { benchOf } from './automatic.js';
 import { benchParameters, type Bench } from './bench.js';
 import type { FuzzCase } from './case.js';
+import { designSource, parameterValues, relativeTo, withPaths, type DesignSource } from './design-source.js';
 import type { FuzzFailure } from './report.js';
 
 const VERSION = 1;
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const upTo = (most: number): v.GenericSchema<number> => v.pipe(count, v.maxValue(most));
-const parameterValues = v.record(v.string(), v.union([v.number(), v.string(), v.boolean(), v.undefined()]));
 
 const fuzzCase = v.object({
   parameters: parameterValues,
@@ -42,30 +42,6 @@ const fuzzCase = v.object({
     ),
   ),
 });
-
-const words = v.optional(v.array(v.string()));
-
-/** How the command line finds the design again. Paths are relative to the file that holds it. */
-const designSource = v.object({
-  name: v.optional(v.string()),
-  files: v.optional(v.array(v.string())),
-  export: v.optional(v.string()),
-  parameters: v.optional(parameterValues),
-  /** For Verilog files: the flags that they were imported with. */
-  options: v.optional(
-    v.object({
-      top: v.optional(v.string()),
-      include: words,
-      define: words,
-      clock: words,
-      reset: words,
-      resetLow: words,
-      axi: words,
-      stream: words,
-    }),
-  ),
-});
-export type DesignSource = v.InferOutput<typeof designSource>;
 
 const benchName = v.object({ name: v.string(), schema: count });
 
@@ -220,20 +196,6 @@ export function saveCaseOfDesign(
 export function designOfCase(path: string): DesignSource | undefined {
   const { design } = readStored(path, 'failure');
   return design && withPaths(design, (file) => resolve(dirname(path), file));
-}
-
-export const relativeTo = (folder: string, design: DesignSource): DesignSource =>
-  withPaths(design, (file) => relative(folder, file).replaceAll('\\', '/'));
-
-function withPaths(
-  { files, options, ...rest }: DesignSource,
-  change: (path: string) => string,
-): DesignSource {
-  return {
-    ...rest,
-    files: files?.map(change),
-    options: options && { ...options, include: options.include?.map(change) },
-  };
 }
 
 export function checkSchema(path: string, saved: Stored<'corpus'>['bench'], bench: Bench): void {

@@ -1,7 +1,7 @@
 // Holds each cell to Yosys's own definition of it: simlib.v, run by Icarus.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { runYosys } from '@yowasp/yosys';
+import { runYosys } from '../../../hdl/yosys/run.js';
 import { importVerilog, range } from '../../../hdl/index.js';
 import { Random, simulate } from '../../../sim/index.js';
 import { cornerBits } from '../../support/random-circuit.js';
@@ -89,7 +89,7 @@ describe("Yosys's cells", () => {
       ]),
       'end endmodule',
     ].join('\n');
-    const library = await runYosys(['-q', '-p', 'write_file simlib.v +/simlib.v']);
+    const library = await runYosys({ script: 'write_file /simlib.v +/simlib.v', outputs: ['/simlib.v'] });
     const cwd = scratch({ ...library, 'cells.v': source, 'tb.v': bench });
     await run('iverilog', ['-g2012', '-s', 'tb', '-o', 'tb', 'tb.v', 'cells.v', 'simlib.v'], { cwd });
     const expected = (await run('vvp', ['tb'], { cwd })).trim().split('\n');
