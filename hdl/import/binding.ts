@@ -1,11 +1,14 @@
-// Matches ports as TypeScript declares them with the flat ports of a Verilog module.
+// Gives an imported module its ports: those declared, those bound as interfaces, and the rest as they are.
 import { TickwireError } from '../errors.js';
 import type { ClockDomain } from '../language/clocks.js';
-import { input, isPort, membersOf, output, type Interface } from '../language/ports.js';
-import { leavesOf, sint, typeName, uint } from '../language/types.js';
 import type { ModulePorts } from '../language/module.js';
-import type { Type } from '../language/typing.js';
-import { pathName } from './names.js';
+import { clockedBy, type Interface } from '../language/ports.js';
+import { matchPorts, type Wire } from './match-ports.js';
+import { busName, pinsOf, squeezed, wholePin, type Pin, type SourcePorts } from './pins.js';
+import { PlainPorts } from './plain-ports.js';
+
+export type { Wire } from './match-ports.js';
+export type { SourcePort } from './pins.js';
 
 /** The Verilog ports behind one prefix. */
 export interface PrefixedPorts {
@@ -20,29 +23,6 @@ export interface PrefixedPorts {
 /** Works out an interface from the ports that a Verilog module has for it. */
 export type InterfaceBinder = (ports: PrefixedPorts) => Interface;
 
-/** One scalar of our ports, and the bits of a Verilog port that it stands for. */
-export interface Wire {
-  readonly path: string;
-  readonly direction: 'input' | 'output';
-  readonly width: number;
-  /** Absent for an optional field that the Verilog lacks. */
-  readonly port?: string;
-  readonly low: number;
-  /** What an output reads if the Verilog lacks it. Defaults to 0. */
-  readonly absent?: bigint;
-}
-
-/** A port of the Verilog's top, other than a clock or a reset. A member of an interface port is named `bus.member`. */
-export interface SourcePort {
-  readonly direction: 'input' | 'output';
-  readonly width: number;
-  readonly signed: boolean;
-  /** For a struct, an enum or an array of either: its type, whose bits lie as the port's do. */
-  readonly type?: Type;
-  /** In a design with several clocks, those of the registers that this port feeds or comes from. */
-  readonly domains?: readonly ClockDomain[];
-}
-
 /** The options of `importVerilog` that shape the ports. */
 export interface BindingOptions<P extends ModulePorts = ModulePorts> {
   /**
@@ -56,124 +36,94 @@ export interface BindingOptions<P extends ModulePorts = ModulePorts> {
 
 export const BINDING_OPTIONS = ['ports', 'interfaces'] as const;
 
-type SourcePorts = ReadonlyMap<string, SourcePort>;
-const squeezed = (name: string): string => name.toLowerCase().replace(/[_.]/g, '');
-
-/** The spellings of a scalar: `in.payload` may be `in_data`, and `m.aw.payload.id` is `m_awid`. */
-function spellings(path: string): string[] {
-  const bare = path.replace(/\.payload(?=[._])/g, '');
-  const names = [
-    path,
-    bare,
-    path.replace('.payload', '.bits'),
-    ...['data', 'tdata'].map((name) => path.replace(/payload$/, name)),
-    bare.replace(/(\w+)$/, 't$1'),
-  ];
-  return names.flatMap((name) => [name, `${name}_i`, `${name}_o`]).map(squeezed);
+/** A clock port of the Verilog, with its reset port. `domain` is what `SourcePort.domains` calls it. */
+export interface SourceClock {
+  readonly clock: string;
+  readonly reset?: string;
+  readonly domain?: ClockDomain;
 }
 
 export function bindPorts(
-  name: string,
+  module: string,
   source: SourcePorts,
   { ports: declared, interfaces: binders = {} }: BindingOptions,
+  clocks: readonly SourceClock[] = [],
 ): { ports: ModulePorts; wires: Wire[]; notices: string[] } {
-  const bound = Object.entries(binders).map(
-    ([prefix, binder]) => [prefix, binder(portsBehind(name, source, prefix))] as const,
-  );
-  const ports: Record<string, Interface | undefined> = { ...declared, ...Object.fromEntries(bound) };
-  const wires = matchPorts(name, source, ports);
-
-  const used = new Set(wires.map(({ port }) => port));
-  for (const [port, { direction, width, signed }] of source) {
-    if (used.has(port)) continue;
-    if (declared && direction === 'input')
-      throw new TickwireError(
-        `${name} has the input '${port}' of ${width} bits, which the declared ports lack.`,
-      );
-    if (declared) continue;
-    let path = pathName(port).replaceAll('.', '_');
-    while (Object.hasOwn(ports, path)) path += '_';
-    const kind = direction === 'input' ? direction : 'output';
-    ports[path] = (kind === 'input' ? input : output)((signed ? sint : uint)(width));
-    wires.push({ path, direction: kind, width, port, low: 0 });
+  const pins = [...source].flatMap(([port, details]) => pinsOf(port, details));
+  const ports: Record<string, Interface | undefined> = { ...declared };
+  for (const [prefix, binder] of Object.entries(binders)) {
+    const signals = signalsBehind(module, pins, prefix);
+    const bound = binder(prefixedPorts(prefix, signals));
+    const domain = clockOf(prefix, [...signals.values()], clocks)?.domain;
+    ports[prefix] = domain ? clockedBy(domain, bound) : bound;
   }
-  return { ports, wires, notices: [] };
+  const named = new Map([
+    ...pins.map((pin) => [busName(pin), pin] as const),
+    ...pins.map((pin) => [pin.name, pin] as const),
+    ...[...source].map(([port, details]) => [port, wholePin(port, details)] as const),
+  ]);
+  const wires = matchPorts(module, named, ports);
+
+  const plain = new PlainPorts(ports);
+  const isFree = freePins(wires);
+  for (const [port, details] of source) {
+    const own = pinsOf(port, details);
+    const free = own.filter(isFree);
+    if (declared && details.direction === 'input' && free.length > 0) {
+      const { name, width } = free.length === own.length ? wholePin(port, details) : free[0];
+      throw new TickwireError(
+        `${module} has the input '${name}' of ${width} bits, which the declared ports lack.`,
+      );
+    }
+    if (declared) continue;
+    if (free.length === own.length) plain.addPort(port, details);
+    else for (const pin of free) plain.addField(pin);
+  }
+  plain.finish();
+  return { ports, wires: [...wires, ...plain.wires], notices: [] };
 }
 
-function portsBehind(name: string, source: SourcePorts, prefix: string): PrefixedPorts {
-  const start = squeezed(prefix);
-  const found = new Map<string, SourcePort>();
-  for (const [port, details] of source) {
-    // `s_axi` must not take the ports of `s_axis` or `s_axil`.
-    const rest = new RegExp(
-      `^${prefix.replace(/_$/, '').replace(/[^\w]/g, '\\$&')}${start ? '_' : ''}(.+?)(_[io])?$`,
-      'i',
-    ).exec(port)?.[1];
-    if (rest) found.set(squeezed(rest), details);
+/** Tells the pins that no wire touches. */
+function freePins(wires: readonly Wire[]): (pin: Pin) => boolean {
+  const byPort = new Map<string | undefined, Wire[]>();
+  for (const wire of wires) (byPort.get(wire.port) ?? byPort.set(wire.port, []).get(wire.port))?.push(wire);
+  return ({ port, low, width }) =>
+    !byPort.get(port)?.some((wire) => wire.low < low + width && low < wire.low + wire.width);
+}
+
+/** The pins behind a prefix, by what follows it. */
+function signalsBehind(module: string, pins: readonly Pin[], prefix: string): Map<string, Pin> {
+  // `s_axi` must not take the ports of `s_axis` or `s_axil`.
+  const start = prefix.replace(/_$/, '').replace(/[^\w]/g, '\\$&');
+  const pattern = new RegExp(`^${start}${squeezed(prefix) ? '[_.]' : ''}(.+?)(_[io])?$`, 'i');
+  const found = new Map<string, Pin>();
+  for (const pin of pins) {
+    const rest = pattern.exec(busName(pin))?.[1];
+    if (rest) found.set(squeezed(rest), pin);
   }
-  if (found.size === 0)
-    throw new TickwireError(
-      `no port of ${name} starts with '${prefix}_'. It has ${[...source.keys()].slice(0, 12).join(', ')}${source.size > 12 ? ', ...' : ''}.`,
-    );
+  if (found.size > 0) return found;
+  const known = [...new Set(pins.map(({ port }) => port))];
+  throw new TickwireError(
+    `no port of ${module} starts with '${prefix}_'. It has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}.`,
+  );
+}
+
+function prefixedPorts(prefix: string, signals: ReadonlyMap<string, Pin>): PrefixedPorts {
   return {
     prefix,
-    names: [...found.keys()],
-    widthOf: (port) => found.get(port)?.width ?? 0,
-    isInput: (port) => found.get(port)?.direction === 'input',
+    names: [...signals.keys()],
+    widthOf: (name) => signals.get(name)?.width ?? 0,
+    isInput: (name) => signals.get(name)?.direction === 'input',
   };
 }
 
-function matchPorts(name: string, source: SourcePorts, ports: ModulePorts): Wire[] {
-  const bySpelling = new Map([...source.keys()].map((port) => [squeezed(port), port]));
-  const find = (path: string): string | undefined =>
-    source.has(path)
-      ? path
-      : spellings(path)
-          .map((spelling) => bySpelling.get(spelling))
-          .find(Boolean);
-  const wires: Wire[] = [];
-
-  /** `packed` is the path without array indices, for Verilog that puts an array's members side by side in one port. */
-  const visit = (part: Interface, path: string, packed: string, slot: number, slots: number): void => {
-    if (!isPort(part)) {
-      const members = membersOf(part, path);
-      for (const { key, path: inner, ports: member } of members) {
-        if (typeof key === 'number')
-          visit(member, inner, packed, slot * members.length + key, slots * members.length);
-        else visit(member, inner, packed ? `${packed}.${key}` : key, slot, slots);
-      }
-      return;
-    }
-    const { direction, type } = part;
-    for (const leaf of leavesOf(type).filter(({ type: { width } }) => width > 0)) {
-      const { width } = leaf.type;
-      const choices = [
-        { port: find(path + leaf.suffix), low: 0, total: width },
-        { port: find(packed + leaf.suffix), low: slot * width, total: slots * width },
-        { port: find(path), low: leaf.low, total: type.width },
-        { port: find(packed), low: slot * type.width + leaf.low, total: slots * type.width },
-      ];
-      // A field named `data` also answers to its struct's name, which must not capture the other fields.
-      const fits = ({ port = '', total }: (typeof choices)[0], i: number): boolean =>
-        source.has(port) && (i < 2 || source.get(port)?.width === total);
-      const { port, low, total } = choices.find(fits) ?? { port: undefined, low: 0, total: 0 };
-      const actual = source.get(port ?? '');
-      const isOptional =
-        /\.payload$/.test(path) &&
-        leaf.suffix !== '' &&
-        leavesOf(type).some(({ suffix }) => find(path + suffix) ?? find(packed + suffix));
-      if (!actual && !isOptional)
-        throw new TickwireError(
-          `${name} has no port for '${path}${leaf.suffix}', a ${typeName(leaf.type)}. It has ${[...source.keys()].join(', ')}.`,
-        );
-      if (actual && (actual.direction !== direction || actual.width !== total)) {
-        throw new TickwireError(
-          `'${path}${leaf.suffix}' needs an ${direction} of ${total} bits, but '${port}' of ${name} is an ${actual.direction} of ${actual.width}.`,
-        );
-      }
-      wires.push({ path: path + leaf.suffix, direction, width, port, low });
-    }
+/** The clock that most pins of a bus belong to alone. Failing that, the one whose name starts most like the bus's. */
+function clockOf(bus: string, pins: readonly Pin[], clocks: readonly SourceClock[]): SourceClock | undefined {
+  const votes = ({ domain }: SourceClock): number =>
+    pins.filter(({ domains }) => domains.length === 1 && domains[0].name === domain?.name).length;
+  const likeness = ({ clock }: SourceClock): number => {
+    const letters = [...clock.toLowerCase()];
+    return letters.findIndex((letter, i) => letter !== bus[i]?.toLowerCase());
   };
-  visit(ports, '', '', 0, 1);
-  return wires;
+  return clocks.toSorted((a, b) => votes(b) - votes(a) || likeness(b) - likeness(a)).at(0);
 }

@@ -37,6 +37,8 @@ export interface Protocol<P = never> {
   readonly driverFile?: string;
   /** Builds the checker of one port. */
   rules?(port: Ports<P>, sides: ProtocolSides): void;
+  /** The value of a signal, such as `w.payload.strb`, that imported Verilog may leave out. Nothing for any other. */
+  whenAbsent?(signal: string, widthOf: (signal: string) => number): bigint | undefined;
 }
 
 /** Tags an interface with a protocol. */

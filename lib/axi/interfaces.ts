@@ -13,20 +13,32 @@ import {
 import type { Protocol, Type } from '../../hdl/index.js';
 import type { Stream } from '../stream/stream.js';
 import { axi4LiteRules, axi4Rules, axi4StreamRules } from './checker.js';
+import { axiDefault, axiStreamDefault } from './defaults.js';
 import { AXI4_OPTIONS, axiPayloads, axiResp, checkWidth, lanesOf } from './payloads.js';
 import type { Axi4, Axi4Lite, Axi4LiteOptions, Axi4Options, Axi4Stream, Axi4StreamOptions } from './types.js';
 
 const driverFile = new URL('../testing/axi/drivers.js', import.meta.url).href;
 
 /** The rules of AXI4, which every port made by `axi4` carries. */
-export const axi4Protocol: Protocol<Axi4> = { name: 'axi4', driverFile, rules: axi4Rules };
+export const axi4Protocol: Protocol<Axi4> = {
+  name: 'axi4',
+  driverFile,
+  rules: axi4Rules,
+  whenAbsent: axiDefault,
+};
 /** The rules of AXI4-Lite, which every port made by `axi4Lite` carries. */
-export const axi4LiteProtocol: Protocol<Axi4Lite> = { name: 'axi4-lite', driverFile, rules: axi4LiteRules };
+export const axi4LiteProtocol: Protocol<Axi4Lite> = {
+  name: 'axi4-lite',
+  driverFile,
+  rules: axi4LiteRules,
+  whenAbsent: axiDefault,
+};
 /** The rules of AXI4-Stream, which every port made by `axi4Stream` carries. */
 export const axi4StreamProtocol: Protocol<Axi4Stream> = {
   name: 'axi4-stream',
   driverFile,
   rules: axi4StreamRules,
+  whenAbsent: axiStreamDefault,
 };
 
 const channel = <T extends Type>(payload: T): Stream<T> => ({
