@@ -8,6 +8,7 @@ import type {
   ModuleNetlist,
   Node,
   OwnedNode,
+  Print,
   Signal,
 } from './netlist.js';
 
@@ -112,16 +113,16 @@ export class HierarchyCopy {
     for (const monitor of from.portMonitors) to.portMonitors.push(monitor);
     for (const old of from.arms) to.arms.push({ ...old, active: node(old.active) });
     for (const old of from.machines) to.machines.push({ ...old, state: this.signal(old.state) });
+    const text = (parts: Print['parts']): Print['parts'] =>
+      parts.map((part) => (typeof part === 'string' ? part : { ...part, node: node(part.node) }));
     for (const old of from.checks) {
       const values = old.values.map((shown) => ({ ...shown, node: node(shown.node) }));
-      to.checks.push({ ...old, fires: node(old.fires), triggered: optional(old.triggered), values });
+      const message = old.message && text(old.message);
+      to.checks.push({ ...old, fires: node(old.fires), triggered: optional(old.triggered), values, message });
     }
-    for (const old of from.prints) {
-      const parts = old.parts.map((part) =>
-        typeof part === 'string' ? part : { ...part, node: node(part.node) },
-      );
-      to.prints.push({ ...old, enable: node(old.enable), parts });
-    }
+    for (const old of from.prints)
+      to.prints.push({ ...old, enable: node(old.enable), parts: text(old.parts) });
+    to.notices.push(...from.notices);
     return to;
   }
 

@@ -193,9 +193,18 @@ export interface Check {
   readonly site: CallSite;
 }
 
+/** A value inside a line of text. */
+export interface Formatted extends Shown {
+  /** `text` takes each byte for a character. `cycle` stands for the number of the cycle, whatever the value. */
+  readonly radix: 2 | 8 | 10 | 16 | 'text' | 'cycle';
+  /** The least number of characters. */
+  readonly size?: number;
+  readonly padding?: 'spaces' | 'zeros' | 'after';
+}
+
 export interface Print {
   readonly enable: Node;
-  readonly parts: readonly (string | (Shown & { readonly radix: 2 | 10 | 16 }))[];
+  readonly parts: readonly (string | Formatted)[];
   readonly clock: Clock;
 }
 

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { applySlangSettings } from './slang-settings.js';
 import { removeCatching } from './without-catching.js';
 
 const require = createRequire(import.meta.url);
@@ -20,6 +21,7 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 
 async function compile(): Promise<WebAssembly.Module> {
   const bytes = readFileSync(packagedFile('yosys.core.wasm'));
+  applySlangSettings(bytes);
   if (!WebAssembly.validate(NEEDS_EXNREF)) removeCatching(bytes);
   return WebAssembly.compile(bytes);
 }

@@ -4,10 +4,16 @@ import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { yosysProgram } from './program.js';
 
+export const SYNTAX_TREE = '/tree.json';
+
 export interface YosysJob {
   readonly script: string;
-  /** What the script can read, by absolute path. It sees nothing else but Yosys's own libraries. */
+  /** What the script can read, by absolute path. It sees Yosys's own libraries too. */
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
+  /** Lets it read text files from the disk too, under the names that `pathInYosys` gives. */
+  readonly readsDisk?: boolean;
+  /** Takes the syntax tree that slang prints out of the log, and gives it as the file `SYNTAX_TREE`. */
+  readonly printsTree?: boolean;
   /** The files that are wanted back. */
   readonly outputs?: readonly string[];
   /** Logs only warnings and errors. */
@@ -26,6 +32,8 @@ export interface YosysResult {
   /** What stopped Yosys, if it did not exit by itself. */
   readonly crash?: string;
   readonly log: string;
+  /** Each path on the disk that it looked for, and what `fingerprintOf` gave for it. */
+  readonly consulted: Readonly<Record<string, string>>;
   /** Those of `outputs` that exist. */
   readonly files: Readonly<Record<string, Uint8Array | undefined>>;
 }
@@ -43,8 +51,26 @@ const workerFile = (): string =>
   join(dirname(createRequire(import.meta.url).resolve('tickwire')), 'yosys', 'worker.js');
 
 export async function runYosys(job: YosysJob): Promise<YosysResult> {
-  const { script, files = {}, outputs = [], quiet = false, signal, onLog, onAbcLog } = job;
-  const workerData: WorkerJob = { program: await yosysProgram(), script, files, outputs, quiet };
+  const {
+    script,
+    files = {},
+    outputs = [],
+    quiet = false,
+    readsDisk = false,
+    printsTree = false,
+    signal,
+    onLog,
+    onAbcLog,
+  } = job;
+  const workerData: WorkerJob = {
+    program: await yosysProgram(),
+    script,
+    files,
+    outputs,
+    quiet,
+    readsDisk,
+    printsTree,
+  };
   signal?.throwIfAborted();
   const worker = new Worker(workerFile(), {
     workerData,

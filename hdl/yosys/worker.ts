@@ -1,17 +1,24 @@
 // One run of Yosys. It blocks its thread, which is why it has one of its own.
 import { parentPort, workerData } from 'node:worker_threads';
 import { ConsoleStdout, File, OpenFile, wasi, WASI } from '@bjorn3/browser_wasi_shim';
+import { Disk } from './disk.js';
 import { contentOf, fileSystemOf } from './file-system.js';
-import type { WorkerJob, WorkerMessage } from './run.js';
+import { SYNTAX_TREE, type WorkerJob, type WorkerMessage } from './run.js';
+import { TreeCollector } from './tree-collector.js';
 
 const STANDARD_OUTPUT = 1;
 
-const { program, script, files, outputs, quiet } = workerData as WorkerJob;
+const { program, script, files, outputs, quiet, readsDisk, printsTree } = workerData as WorkerJob;
 const send = (message: WorkerMessage): void => parentPort?.postMessage(message);
 
 const decoder = new TextDecoder();
-const log = new ConsoleStdout((bytes) => send({ log: decoder.decode(bytes, { stream: true }) }));
-const root = fileSystemOf({ ...files, '/script.ys': script });
+const sendLog = (text: string): void => send({ log: text });
+const tree = printsTree ? new TreeCollector(sendLog) : undefined;
+const log = new ConsoleStdout((bytes) =>
+  tree ? tree.take(bytes) : sendLog(decoder.decode(bytes, { stream: true })),
+);
+const disk = new Disk();
+const root = fileSystemOf({ ...files, '/script.ys': script }, readsDisk ? disk.root : undefined);
 const args = ['yosys', quiet ? '-q' : '-Q', '-T', '-s', '/script.ys'];
 const system = new WASI(args, ['NO_COLOR=1'], [new OpenFile(new File([])), log, log, root], { debug: false });
 
@@ -43,8 +50,9 @@ try {
   crash = error instanceof Error ? error.message : 'it threw an exception that it cannot catch on this Node';
 }
 
-const written = outputs.flatMap((path) => {
+const written = outputs.flatMap((path): [string, Uint8Array][] => {
   const content = contentOf(root, path);
-  return content ? [[path, content] as const] : [];
+  return content ? [[path, content]] : [];
 });
-send({ status, crash, files: Object.fromEntries(written) });
+if (tree) written.push([SYNTAX_TREE, tree.finish()]);
+send({ status, crash, consulted: disk.consulted, files: Object.fromEntries(written) });

@@ -2,12 +2,10 @@
 // buried in logic, so its value is found by propagating constants from the reset inputs.
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
-import type { Node, Operation, Signal } from '../../hdl/netlist/netlist.js';
-import { evaluate, ones } from '../../hdl/netlist/semantics.js';
+import type { Node, Signal } from '../../hdl/netlist/netlist.js';
+import { operate, UNKNOWN, type Partly } from '../../hdl/netlist/partly-known.js';
+import { ones } from '../../hdl/netlist/semantics.js';
 
-/** Bits, and a mask of those among them that are known. The others are 0. */
-type Partly = readonly [bits: bigint, known: bigint];
-const UNKNOWN: Partly = [0n, 0n];
 /** Enough for a reset to pass through a synchroniser or two. */
 const MOST_ROUNDS = 6;
 
@@ -77,24 +75,4 @@ function propagate(
       );
   }
   return valueOf;
-}
-
-function operate({ op, width, low, args }: Operation, operands: Partly[]): Partly {
-  const [[a, aKnown], [b, bKnown] = UNKNOWN, [c, cKnown] = UNKNOWN] = operands;
-  const apply = (part: 0 | 1): bigint =>
-    evaluate(
-      op,
-      width,
-      low,
-      operands.map((operand) => operand[part]),
-      args,
-    );
-  const only = (bits: bigint, known: bigint): Partly => [bits & known, known];
-  if (op === 'mux') return aKnown === 1n ? operands[a === 1n ? 1 : 2] : only(b, bKnown & cKnown & ~(b ^ c));
-  if (op === 'slice' || op === 'cat' || op === 'sext') return [apply(0), apply(1)];
-  if (op === 'not') return only(~a, aKnown);
-  if (op === 'and') return only(a & b, (aKnown & bKnown) | (aKnown & ~a) | (bKnown & ~b));
-  if (op === 'or') return only(a | b, (aKnown & bKnown) | a | b);
-  if (op === 'orR' && a !== 0n) return [1n, 1n];
-  return operands.every(([, known], i) => known === ones(args[i].width)) ? [apply(0), ones(width)] : UNKNOWN;
 }
