@@ -110,7 +110,13 @@ export {
   type Shaped,
 } from './language/ports.js';
 export { connect, link } from './language/connect.js';
-export { withProtocol, type Protocol, type ProtocolSides, type Rule } from './language/protocol.js';
+export {
+  withProtocol,
+  type Protocol,
+  type ProtocolSides,
+  type Rule,
+  type SmallChecker,
+} from './language/protocol.js';
 export {
   defineModule,
   instance,

@@ -11,6 +11,8 @@ export interface SourcePort {
   readonly signed: boolean;
   /** For a struct, an enum or an array of either: its type, whose bits lie as the port's do. */
   readonly type?: Type;
+  /** It is plain bits, unless an interface or a declaration takes its fields. */
+  readonly packed?: boolean;
   /** In a design with several clocks, those of the registers that this port feeds or comes from. */
   readonly domains?: readonly ClockDomain[];
   /** The dots in its name belong to an escaped identifier, and not to an interface. */

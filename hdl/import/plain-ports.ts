@@ -22,10 +22,11 @@ export class PlainPorts {
   constructor(private readonly ports: Members) {}
 
   /** A whole port keeps its type, and its place in an interface. */
-  addPort(port: string, { direction, width, signed, type, escaped }: SourcePort): void {
+  addPort(port: string, { direction, width, signed, type, packed, escaped }: SourcePort): void {
     const dot = escaped ? -1 : port.lastIndexOf('.');
+    const bits = (signed ? sint : uint)(width);
     const pin = { name: port.slice(dot + 1), direction, port, low: 0 };
-    this.add(this.groupOf(port.slice(0, Math.max(0, dot))), pin, type ?? (signed ? sint : uint)(width));
+    this.add(this.groupOf(port.slice(0, Math.max(0, dot))), pin, type && !packed ? type : bits);
   }
 
   /** A field of a struct whose other fields are taken. */

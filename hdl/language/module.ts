@@ -27,7 +27,7 @@ import { checkName, settleNames, wantedName, type NameOptions } from './names.js
 import { IF_UNDEFINED } from './operands.js';
 import { checkOptions } from './parameters.js';
 import { flip, isPort, portList, type Flipped, type Interface, type Ports } from './ports.js';
-import { addProtocolRules } from './protocol.js';
+import { addProtocolRules, checkerLimits } from './protocol.js';
 import { ScalarValue } from './scalar.js';
 import { addSignals } from './signals.js';
 import { describe } from './types.js';
@@ -53,7 +53,7 @@ interface Definition {
   readonly body: (io: never) => unknown;
   readonly site: CallSite;
   readonly domain?: Clock;
-  /** By home domain, since the kind of reset shapes the hardware. */
+  /** By home domain and by the size of checkers, since both shape the hardware. */
   readonly netlists: Map<string, ModuleNetlist>;
   design?: Design;
 }
@@ -95,12 +95,14 @@ function definitionOf(module: Module): Definition {
 /** Builds and checks a module as the top of a design. */
 export function elaborate(module: Module): Design {
   const definition = definitionOf(module);
+  if (checkerLimits()) return checkDesign(netlistOf(module, defaultDomain));
   return (definition.design ??= checkDesign(netlistOf(module, defaultDomain)));
 }
 
 function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
   const { body, site, netlists, domain: clock = inherited } = definitionOf(module);
-  const known = netlists.get(clockKey(clock));
+  const key = `${clockKey(clock)} ${checkerLimits()?.open}`;
+  const known = netlists.get(key);
   if (known) return known;
 
   const depth = (currentBuilder()?.depth ?? 0) + 1;
@@ -142,7 +144,7 @@ function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
     for (const finish of from.finally) finish();
   });
   driversOf(netlist);
-  netlists.set(clockKey(clock), netlist);
+  netlists.set(key, netlist);
   return netlist;
 }
 

@@ -13,7 +13,7 @@ import {
   type Ports,
 } from './ports.js';
 import { addCheck, type Property } from '../properties/checks.js';
-import type { Node } from '../netlist/netlist.js';
+import type { Check, Node } from '../netlist/netlist.js';
 import { scalarsOf } from './operands.js';
 import type { Condition, Typed } from './typing.js';
 
@@ -28,7 +28,43 @@ export type Rule = (
 export interface ProtocolSides {
   readonly initiator: Rule;
   readonly target: Rule;
+  /** Present if the checker is for a proof, and should hold little state. */
+  readonly small?: SmallChecker;
 }
+
+/** How much a checker for a proof has to follow at once. */
+export interface CheckerLimits {
+  /** The most requests that are open on a port, in each direction. */
+  readonly open: number;
+}
+
+/** What a checker for a proof is given. Whatever it assumes or omits becomes a notice. */
+export interface SmallChecker extends CheckerLimits {
+  /** Keeps the proof to the runs that fit the checker's tables, whichever side causes them. */
+  assume(limit: string, fits: Condition): void;
+  omit(rules: string): void;
+}
+
+const LIMITS = Symbol.for('tickwire.checkerLimits');
+const shared = globalThis as { [LIMITS]?: CheckerLimits };
+const LIMIT_MARK = 'the limit of its checker';
+
+export const checkerLimits = (): CheckerLimits | undefined => shared[LIMITS];
+
+/** Whatever `body` elaborates gets the small form of each checker. */
+export function withSmallCheckers<R>(limits: CheckerLimits, body: () => R): R {
+  const previous = shared[LIMITS];
+  shared[LIMITS] = limits;
+  try {
+    return body();
+  } finally {
+    shared[LIMITS] = previous;
+  }
+}
+
+/** Such an assumption is nobody's duty. A proof takes it as given, at any depth of the hierarchy. */
+export const isCheckerLimit = ({ protocol, name }: Check): boolean =>
+  protocol !== undefined && name.includes(`${LIMIT_MARK}: `);
 
 /** A tag on an interface. The fuzzer finds a driver by its name, and its rules are checked on every port that has it. */
 export interface Protocol<P = never> {
@@ -72,7 +108,17 @@ export function addProtocolRules(ports: Interface, signals: unknown, path = ''):
           options,
           tag.protocol,
         );
-    const sides = { initiator: rule(!tag.flipped), target: rule(tag.flipped) };
+    const limits = checkerLimits();
+    const { notices } = from.module;
+    const small: SmallChecker | undefined = limits && {
+      ...limits,
+      assume(limit, fits) {
+        notices.push(`on each ${tag.protocol.name} port, the proof covers only runs in which ${limit}.`);
+        rule(false)(`${LIMIT_MARK}: ${limit}`, fits);
+      },
+      omit: (rules) => void notices.push(`the proof leaves out ${rules}.`),
+    };
+    const sides = { initiator: rule(!tag.flipped), target: rule(tag.flipped), small };
     const domain = portList(ports).at(0)?.port.domain ?? from.clocking.clock;
     const prefix = `${path.replaceAll('.', '_')}_${tag.protocol.name}_`;
     const { module } = from;

@@ -9,6 +9,9 @@ export const resized = (value: UInt, width: number): UInt =>
 /** `width` bits, of which the lowest `count` are set. */
 export const lowOnes = (width: number, count: UInt): UInt => lit(uint(width), 0).not().shl(count).not();
 
+/** The number of the 4 KiB that hold an address. */
+export const pageOf = (address: UInt): UInt => address.slice(address.width - 1, Math.min(12, address.width));
+
 /** The fields of a request that decide where its beats go. */
 export interface AxiBurstShape {
   readonly len: UInt<8>;

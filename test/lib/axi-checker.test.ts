@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
-import { connect, defineModule, flip, instance } from '../../hdl/index.js';
+import { connect, defineModule, delayed, flip, instance } from '../../hdl/index.js';
+import { elaborate } from '../../hdl/language/module.js';
+import { isCheckerLimit, withSmallCheckers } from '../../hdl/language/protocol.js';
 import { axi4, axi4Lite, axi4Stream, axiCut, axiRam } from '../../lib/index.js';
 import { checkAxiPaths } from '../../lib/testing/index.js';
 import { simulate } from '../../sim/index.js';
@@ -11,10 +13,10 @@ const wireOf = (bus) =>
 const DEFAULTS = { aw: { size: 3, burst: 'INCR' }, w: { last: 1 }, r: { last: 1 } };
 
 /** Each step is a cycle, and gives the payload on each busy channel. A channel with `stalled` is not ready. */
-function player(bus) {
+function player(bus, limits?) {
   let sim, start;
   return (steps) => {
-    sim ??= simulate(wireOf(bus));
+    sim ??= withSmallCheckers(limits, () => simulate(wireOf(bus)));
     start ??= sim.snapshot();
     sim.restore(start);
     const { manager, subordinate } = sim.io;
@@ -59,7 +61,10 @@ describe('the AXI4 checker', () => {
   manager(/rule 1: WVALID/, [{ reset: true }, { w: {} }], 'just after reset');
   subordinate(/rule 1: RVALID/, [{ reset: true }, { reset: true, r: {} }]);
   manager(/rule 2: ARVALID holds/, [{ ar: { stalled: true } }, {}]);
-  manager(/rule 2: the W payload/, [...times(2, { w: { stalled: true } }), { w: { data: 1 } }]);
+  manager(/rule 2: the W payload/, [
+    ...times(2, { w: { stalled: true, strb: 1 } }),
+    { w: { strb: 1, data: 1 } },
+  ]);
   subordinate(/rule 2: BVALID holds/, [write, { b: { stalled: true } }, {}]);
   subordinate(/rule 2: the R payload/, [{ ar: {} }, { r: { stalled: true } }, { r: { resp: 'SLVERR' } }]);
   manager(/rule 4: a write has/, [{ aw: { len: 1 } }, { w: {} }], 'WLAST early');
@@ -103,6 +108,80 @@ describe('the AXI4 checker', () => {
   );
   subordinate(/rule 10: EXOKAY on B/, [write, { aw: { lock: 1 }, w: {} }, { b: { resp: 'EXOKAY' } }]);
   subordinate(/rule 10: EXOKAY on R/, [{ ar: {} }, { r: { resp: 'EXOKAY' } }]);
+  manager(/rule 4: a write has/, [{ aw: { len: 1, stalled: true }, w: { stalled: true } }], 'only offered');
+  manager(/rule 4: AWLEN/, [{ w: {} }, { aw: { len: 1, stalled: true } }], 'only offered');
+  manager(/rule 9/, [{ aw: { size: 0, stalled: true }, w: { strb: 2, stalled: true } }], 'only offered');
+  const narrowRead = [{ ar: { addr: 1, size: 0, len: 1 } }, { r: { last: 0 } }, { r: { stalled: true } }];
+  subordinate(
+    /rule 2: the R payload/,
+    [...narrowRead, { r: { data: 1 << 16 } }],
+    'the lane of a narrow beat',
+  );
+
+  it('lets the bytes that carry nothing change in a stall', () => {
+    play([{ w: { strb: 1, stalled: true } }, { w: { strb: 1, data: 0xff00 } }]);
+    play([...narrowRead, { r: { data: 0xff00ffff } }]);
+  });
+
+  const exokay = { resp: 'EXOKAY' };
+  const reserve = (fields = {}) => [{ ar: { lock: 1, ...fields } }, { r: exokay }];
+  const store = (fields = {}) => [{ aw: { lock: 1, ...fields }, w: {} }, { b: { ...exokay, id: fields.id } }];
+  subordinate(/rule 13: EXOKAY/, store(), 'no read');
+  subordinate(/rule 13: EXOKAY/, [...reserve(), { reset: true }, {}, ...store()], 'a read before reset');
+  subordinate(/rule 13: EXOKAY/, [...reserve(), ...reserve({ addr: 8 }), ...store()], 'a later read');
+  for (const other of [{ addr: 8 }, { size: 2 }, { id: 1 }, { id: 256 }])
+    subordinate(/rule 13: EXOKAY/, [...reserve(), ...store(other)], JSON.stringify(other));
+  manager(/rule 13: a locked write waits/, [{ ar: { lock: 1 } }, { aw: { lock: 1, stalled: true } }]);
+  subordinate(/rule 10: no read has both/, [
+    { ar: { lock: 1, len: 1 } },
+    { r: { ...exokay, last: 0 } },
+    { r: {} },
+  ]);
+
+  it('allows every exclusive pair that a subordinate may accept', () => {
+    play([...reserve(), ...store()]);
+    play([...reserve(), ...reserve({ addr: 0x1000 }), ...store()]);
+    play([{ ar: { lock: 1, id: 1 } }, { aw: { lock: 1 }, w: {} }]);
+    play([{ aw: { lock: 1 } }, ...reserve(), { w: {} }, { b: exokay }]);
+    play([{ ar: { lock: 1, len: 1 } }, { r: { ...exokay, last: 0 } }, { r: { resp: 'SLVERR' } }]);
+  });
+
+  const playRegions = player(axi4({ regionBits: 4 }));
+  const inPage = { addr: 0x1ff8, region: 1 };
+  itReports(playRegions, 'manager', /rule 14: AR/, [{ aw: { addr: 0x1000 }, ar: inPage }], 'in one cycle');
+  itReports(playRegions, 'manager', /rule 14: AW/, [
+    { ar: { addr: 0x1000 } },
+    { ar: { addr: 0x2000, region: 2 } },
+    { aw: inPage },
+  ]);
+
+  it('blames the manager, and not a bridge that forwards its wrong beat before taking it', () => {
+    const bus = axi4();
+    const bridge = defineModule('Bridge', { out: bus, in: flip(bus) }, (io) => {
+      connect(io.in, io.out);
+      const forwarded = delayed(io.out.w.valid.and(io.out.w.ready), 0);
+      io.out.w.valid.set(io.in.w.valid.and(forwarded.not()));
+      io.in.w.ready.set(forwarded);
+    });
+    const sim = simulate(bridge);
+    const { aw, w } = sim.io.in;
+    aw.valid.value = w.valid.value = w.payload.last.value = aw.payload.len.value = 1;
+    sim.io.out.aw.ready.value = sim.io.out.w.ready.value = 1;
+    assert.throws(() => sim.tick(), /'in: AXI rule 4.*the testbench is at fault/s);
+  });
+
+  it('has a small form for proofs, which states its limits', () => {
+    const wire = wireOf(axi4({ addressBits: 12, dataBits: 16, idBits: 1 }));
+    const { source } = withSmallCheckers({ open: 2 }, () => elaborate(wire));
+    assert.equal(source.memories.length, 0);
+    assert.equal(source.checks.filter(isCheckerLimit).length, 6);
+    assert.match(
+      source.notices.join(),
+      /at most 2 reads are open.*leaves out AXI rule 13|rule 13.*at most 2 reads/,
+    );
+    assert.ok(elaborate(wire).source.memories.length > 0);
+  });
+
   manager(/rule 11/, [{ ar: { cache: 0b1110 } }, { ar: { cache: 0b0101 } }]);
 
   const beyondLimits = {
@@ -143,7 +222,7 @@ describe('the AXI4 checker', () => {
       { ar: { id: 1, len: 1, stalled: true }, w: { strb: 0 } },
       { ar: { id: 1, len: 1 }, w: {}, aw: { id: 1 } },
       { ar: { id: 2, len: 1 }, aw: { id: 2, lock: 1 } },
-      { r: { id: 2, last: 0 }, b: { id: 2, resp: 'EXOKAY' } },
+      { r: { id: 2, last: 0 }, b: { id: 2 } },
       { r: { id: 1, last: 0 }, b: { id: 1 } },
       { r: { id: 2 } },
       { r: { id: 1 } },
@@ -178,8 +257,34 @@ describe('the AXI4 checker', () => {
   });
 });
 
+describe('the small AXI4 checker', () => {
+  const play = player(axi4(), { open: 2 });
+  itReports(play, 'manager', /rule 4: AWLEN/, [{ w: {} }, { w: {} }, { aw: {} }, { aw: { len: 1 } }]);
+  itReports(play, 'manager', /rule 9/, [{ w: {} }, { w: { strb: 2 } }, { aw: {} }, { aw: { size: 0 } }]);
+  itReports(play, 'subordinate', /rule 5/, [
+    write,
+    { aw: { id: 1 }, w: {} },
+    { b: { id: 1 } },
+    { b: { id: 1 } },
+  ]);
+  const reads = [
+    { ar: { id: 1, len: 1 } },
+    { ar: { len: 1 } },
+    { r: { last: 0 } },
+    { r: { id: 1, last: 0 } },
+  ];
+  itReports(play, 'subordinate', /rule 6: a read has/, [...reads, { r: { id: 1 } }, { r: { last: 0 } }]);
+  it('says when a run is beyond it', () =>
+    assert.throws(() => play(times(3, { ar: {} })), /the limit of its checker: at most 2 reads are open/));
+});
+
 describe('the AXI4-Lite checker', () => {
   const play = player(axi4Lite());
+  itReports(play, 'manager', /rule 9/, [
+    { aw: { addr: 2 }, w: { strb: 12 } },
+    { w: { strb: 15 } },
+    { aw: { addr: 2 } },
+  ]);
   itReports(play, 'manager', /rule 1: ARVALID/, [{ reset: true }, { ar: {} }]);
   itReports(play, 'manager', /rule 2: the AW payload/, [{ aw: { stalled: true } }, { aw: { addr: 4 } }]);
   itReports(play, 'subordinate', /rule 5/, [write, { aw: {}, b: {} }, { b: {} }]);
@@ -202,6 +307,17 @@ describe('the AXI4-Stream checker', () => {
       assert.throws(() => (breakIt(sim), sim.tick()), rule);
     });
   }
+
+  it('lets a null byte change in a stall, but not a data byte', () => {
+    const sim = simulate(wire);
+    const { valid, payload } = sim.io.manager;
+    valid.value = payload.keep.value = payload.strb.value = 1;
+    sim.tick();
+    payload.data.value = 0x100;
+    sim.tick();
+    payload.data.value = 1;
+    assert.throws(() => sim.tick(), /rule 2: the T payload/);
+  });
 
   it('reports a strobe on a null byte', () => {
     const sim = simulate(wire);

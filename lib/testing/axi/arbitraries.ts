@@ -20,7 +20,7 @@ export interface AxiPlan {
   /** INCR, WRAP or FIXED, from 0. */
   readonly burst: number;
   readonly lock: number;
-  /** The bits of cache, prot, qos and region. */
+  /** The bits of cache, prot and qos. */
   readonly attributes: number;
   /** All that the beat covers, random ones, or none, from 0. */
   readonly strobes: number;
@@ -86,12 +86,11 @@ export function axiTransaction(
 
   const { attributes } = plan;
   const cache = fit(attributes & (attributes & 2 ? 15 : 1), fields.cache);
+  const pageStart = BigInt(base) - (BigInt(base) % BigInt(PAGE_BYTES));
+  const addr = BigInt.asUintN(fields.addr.width, pageStart + BigInt(offset));
   const request: AxiRequest = {
     id: fit(plan.id, fields.id),
-    addr: BigInt.asUintN(
-      fields.addr.width,
-      BigInt(base) - (BigInt(base) % BigInt(PAGE_BYTES)) + BigInt(offset),
-    ),
+    addr,
     len: count - 1,
     size,
     burst,
@@ -99,7 +98,7 @@ export function axiTransaction(
     cache,
     prot: fit(attributes >> 4, fields.prot),
     qos: fit(attributes >> 7, fields.qos),
-    region: fit(attributes >> 11, fields.region),
+    region: fit(Number((addr / BigInt(PAGE_BYTES)) % 16n), fields.region),
     user: 0n,
   };
   const { delay, dataLead } = plan;

@@ -32,6 +32,9 @@ interface Job {
   /** The cycles in which its address and its first data were first offered. */
   addressSince: number;
   dataSince: number;
+  /** It is locked, and waits for this locked one of the other direction. */
+  readonly after?: Job;
+  ended: boolean;
   readonly done?: (outcome: AxiOutcome) => void;
 }
 
@@ -45,6 +48,7 @@ class Outbox {
   /** The job to offer next, once its delay has passed. */
   due(): Job | undefined {
     const job = this.jobs.first;
+    if (job?.after && !job.after.ended) return undefined;
     return job && this.waited++ >= (job.transaction.delay ?? 0) ? job : undefined;
   }
 
@@ -100,10 +104,27 @@ export class AxiManager implements Agent {
       );
     if (!this.port.aw.payload.len && (request.len > 0 || request.id > 0))
       throw new TickwireError(`${this.name} is AXI4-Lite, which has no bursts and no IDs.`);
-    const job = { transaction, received: [], addressSince: Infinity, dataSince: Infinity, done };
+    const after = request.lock ? this.lockedRival(transaction) : undefined;
+    const job = {
+      transaction,
+      received: [],
+      addressSince: Infinity,
+      dataSince: Infinity,
+      after,
+      ended: false,
+      done,
+    };
     this.unfinished.add(job);
     (beats ? this.aw : this.ar).jobs.push(job);
     if (beats) this.w.jobs.push(job);
+  }
+
+  /** A locked write must not overlap its ID's locked read, wherever the two meet, so neither starts during the other. */
+  private lockedRival({ request, beats }: AxiTransaction): Job | undefined {
+    return [...this.unfinished].findLast(
+      ({ transaction: other }) =>
+        other.request.lock && other.request.id === request.id && !other.beats !== !beats,
+    );
   }
 
   /** Queues a transaction, and resolves with its outcome, whatever the response. */
@@ -237,6 +258,7 @@ export class AxiManager implements Agent {
     const job = jobs.shift() as Job;
     const outcome = { resp, beats: job.received };
     this.unfinished.delete(job);
+    job.ended = true;
     this.options.onResponse?.(job.transaction, outcome);
     job.done?.(outcome);
   }

@@ -90,6 +90,8 @@ export class AxiMemory implements Agent {
   private beats: AxiWriteBeat[] = [];
   private writes: Write[] = [];
   private reads: Read[] = [];
+  /** The last locked read of each ID. */
+  private readonly reservations = new Map<number, AxiRequest>();
   private answering: Write | undefined;
   private streaming: Read | undefined;
   private offersBeat = false;
@@ -182,7 +184,13 @@ export class AxiMemory implements Agent {
 
   private respond(request: AxiRequest, direction: AxiDirection, beat: number): AxiResp {
     const resp = this.options.respond?.(request, direction, beat) ?? 'OKAY';
-    return resp === 'EXOKAY' && !request.lock ? 'OKAY' : resp;
+    if (resp !== 'EXOKAY') return resp;
+    return request.lock && (direction === 'read' || this.isReserved(request)) ? resp : 'OKAY';
+  }
+
+  private isReserved({ id, addr, len, size }: AxiRequest): boolean {
+    const read = this.reservations.get(id);
+    return read?.addr === addr && read.len === len && read.size === size;
   }
 
   private performWrite(write: Write): AxiResp {
@@ -244,6 +252,7 @@ export class AxiMemory implements Agent {
       const request = readRequest(port.ar.payload, this.lanes);
       const read = { request, due: this.dueOf(request, 'read'), sent: 0 };
       this.reads.push(read);
+      if (request.lock) this.reservations.set(request.id, request);
       if (actsAtOnce) this.performRead(read);
     }
 
@@ -267,6 +276,7 @@ export class AxiMemory implements Agent {
     this.port.b.valid.value = this.port.r.valid.value = this.offersBeat = false;
     this.addresses.clear();
     this.bursts.clear();
+    this.reservations.clear();
     [this.beats, this.writes, this.reads, this.answering, this.streaming] = [
       [],
       [],
