@@ -5,7 +5,7 @@ import { MOST_CHANGES_IN_PAGE, waveToHtml } from '../../sim/waves/html.js';
 import { readVcd } from '../../sim/waves/read-vcd.js';
 import { waveToText } from '../../sim/waves/text.js';
 import { waveToJson, waveToSvg } from '../../sim/waves/wavedrom.js';
-import { formatCount, warn, type Result } from '../output.js';
+import { formatCount, notice, wantsJson, warn, type Result } from '../output.js';
 
 type Format = 'text' | 'svg' | 'wavejson' | 'html';
 
@@ -28,6 +28,9 @@ const BY_EXTENSION: Record<string, Format | undefined> = {
   '.htm': 'html',
 };
 
+/** A warning, which under --json is among the notices. */
+const tell = wantsJson ? notice : warn;
+
 export async function run(file: string, flags: Flags): Promise<Result> {
   const { from, to, radix, output } = flags;
   const format = flags.format ?? BY_EXTENSION[extname(output ?? '').toLowerCase()] ?? 'text';
@@ -39,7 +42,7 @@ export async function run(file: string, flags: Flags): Promise<Result> {
     maxChanges: format === 'html' ? MOST_CHANGES_IN_PAGE : undefined,
   });
   const { info, warnings, timescale } = waveform;
-  for (const warning of warnings) warn(warning);
+  for (const warning of warnings) tell(warning);
   if (flags.info) {
     const text = `${formatCount(info.variables)} variables, ${formatCount(info.changes)} changes, until time ${info.endTime}${timescale && ` in units of ${timescale}`}.`;
     return { text, json: { ...info, timescale, warnings } };
@@ -47,7 +50,7 @@ export async function run(file: string, flags: Flags): Promise<Result> {
 
   const options = {
     radix,
-    onCut: (time: string) => warn(`the diagram stops at time ${time}. Choose a window with --from and --to.`),
+    onCut: (time: string) => tell(`the diagram stops at time ${time}. Choose a window with --from and --to.`),
   };
   const content = {
     text: () => waveToText(waveform, { radix, width: flags.width ?? (process.stdout.columns || 100) }),

@@ -8,9 +8,19 @@ const SIGNED_TYPES = new Set(['integer', 'int', 'shortint', 'longint', 'byte']);
 
 type Note = Partial<Pick<Declaration, 'signed' | 'members' | 'isClock' | 'period'>>;
 
+/** What one `$var` says. */
+export interface VcdVariable {
+  readonly code: string;
+  readonly declaration: Declaration;
+  /** The bits that it holds of the vector named `bus`, if it says. */
+  readonly slice?: { readonly bus: string; readonly left: number; readonly right: number };
+}
+
 export class Declarations {
-  readonly variables: (Declaration & { readonly code: string })[] = [];
+  readonly variables: VcdVariable[] = [];
   timescale = '';
+  /** What GTKWave adds to every time. */
+  timeZero = '0';
   private scope: readonly string[] = [];
   private prefix = '';
   private isOurs = false;
@@ -27,6 +37,7 @@ export class Declarations {
     if (keyword === '$scope') this.enter([...this.scope, plainName(words.slice(1).join(' '))]);
     else if (keyword === '$upscope') this.enter(this.scope.slice(0, -1));
     else if (keyword === '$timescale') this.timescale = words.join('').toLowerCase();
+    else if (keyword === '$timezero') this.timeZero = words.join('');
     else if (keyword === '$version') this.isOurs = words[0] === 'Tickwire';
     else if (keyword === '$comment' && words[0] === 'tickwire') this.note(words);
     else if (keyword === '$attrbegin' && words[0] === 'misc' && words[1] === '07')
@@ -55,8 +66,7 @@ export class Declarations {
     const width = kind === 'bits' ? declared : 1;
     const isClock = !this.isOurs && kind === 'bits' && width === 1 && CLOCK_NAME.test(name);
     const { scope, nextTable: members } = this;
-    this.variables.push({
-      code,
+    const declaration: Declaration = {
       path: this.prefix + name,
       scope,
       name,
@@ -66,7 +76,9 @@ export class Declarations {
       members,
       isClock,
       ...this.notes.get(code),
-    });
+    };
+    const slice = kind === 'bits' && !isEscaped ? sliceOf(reference, width) : undefined;
+    this.variables.push({ code, declaration, slice });
     this.nextTable = undefined;
     return undefined;
   }
@@ -105,6 +117,15 @@ export class Declarations {
       this.tables.set(number, new Map(members));
     }
   }
+}
+
+/** An index that touches its name picks a word of an array. One that stands apart picks a bit. */
+function sliceOf(reference: readonly string[], width: number): VcdVariable['slice'] {
+  const written = reference.join(' ');
+  const match = /\[(-?\d+):(-?\d+)\]$/.exec(written) ?? (width === 1 ? / \[(-?\d+)\]$/.exec(written) : null);
+  if (!match?.index) return undefined;
+  const bus = plainName(written.slice(0, match.index).trimEnd().replaceAll(' [', '['));
+  return { bus, left: Number(match[1]), right: Number(match[2] ?? match[1]) };
 }
 
 const plainName = (written: string): string => decodeText(written.replace(/^\\(?=.)/, ''));

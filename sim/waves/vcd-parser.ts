@@ -2,12 +2,13 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { parseTime, timeBetween, type Time } from './time.js';
 import { Declarations } from './vcd-declarations.js';
+import type { Spelling } from './vcd-channel.js';
 import { Selection, type VcdReadOptions } from './vcd-selection.js';
 import type { Waveform } from './waveform.js';
 
 const LONGEST_RECORD = 2 ** 25;
 const MOST_WARNINGS = 5;
-const [SPACE, NEWLINE, RETURN] = [32, 10, 13];
+const [SPACE, NEWLINE, RETURN, ZERO, LETTER_B] = Buffer.from(' \n\r0b');
 
 enum Start {
   Other,
@@ -17,6 +18,7 @@ enum Start {
   Vector,
   Real,
   Text,
+  Port,
   Keyword,
 }
 
@@ -30,13 +32,19 @@ for (const [letters, start] of [
   ['bB', Start.Vector],
   ['rR', Start.Real],
   ['sS', Start.Text],
+  ['p', Start.Port],
   ['$', Start.Keyword],
 ] as const) {
   for (const byte of Buffer.from(letters))
     [STARTS[byte], IS_STATE[byte]] = [start, Number(start === Start.Bit)];
 }
+/** The level of each state of a port in an extended VCD (IEEE 1364-2005, 18.4.3), whoever drives it. */
+const PORT_LEVELS = new Uint8Array(256);
+for (const [level, states] of Object.entries({ 0: 'DdLl0', 1: 'UuHh1', x: 'NX?AaBbCc', z: 'ZTFf' }))
+  for (const byte of Buffer.from(states)) PORT_LEVELS[byte] = level.charCodeAt(0);
+
 /** Sections that hold ordinary value records. */
-const DUMPS = new Set(['$dumpvars', '$dumpall', '$dumpon', '$dumpoff', '$end']);
+const DUMPS = /^\$(dump(vars|all|on|off|ports(all|on|off)?)|end)$/;
 const FREE_TEXT = new Set(['$date', '$version', '$comment']);
 
 export class VcdParser {
@@ -53,6 +61,7 @@ export class VcdParser {
   private firstTime?: Time;
   private changes = 0;
   private readonly warnings: string[] = [];
+  private unlistedWarnings = 0;
   /** The chunk being parsed ends the file, in mid-line. */
   private lastLineStart = Infinity;
 
@@ -100,13 +109,16 @@ export class VcdParser {
       endTime: String(this.time),
       changes: this.changes,
     };
-    const selection = this.selection ?? new Selection(this.name, declarations, this.options);
-    return {
-      timescale: declarations.timescale,
-      info,
-      warnings: this.warnings,
-      ...selection.finish(this.firstTime ?? 0, this.time),
-    };
+    const kept = (this.selection ?? this.select()).finish(this.firstTime ?? 0, this.time);
+    if (this.unlistedWarnings > 0)
+      this.warnings.push(`${this.name} gave ${this.unlistedWarnings} more warnings, which are not listed.`);
+    return { timescale: declarations.timescale, info, warnings: this.warnings, ...kept };
+  }
+
+  private select(): Selection {
+    return new Selection(this.name, this.declarations, this.options, (problem) =>
+      this.warn(problem, this.name),
+    );
   }
 
   private refuse(problem: string, line = this.line): never {
@@ -114,8 +126,9 @@ export class VcdParser {
     throw new TickwireError(`${this.name}:${line}: ${isVcd ? '' : 'this is not a VCD file: '}${problem}.`);
   }
 
-  private warn(problem: string): void {
-    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(`${this.name}:${this.line}: ${problem}.`);
+  private warn(problem: string, place = `${this.name}:${this.line}`): void {
+    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(`${place}: ${problem}.`);
+    else this.unlistedWarnings++;
   }
 
   /** Parses up to `end`, where the byte before is blank. Returns where the first incomplete record starts. */
@@ -159,14 +172,14 @@ export class VcdParser {
           this.refuse(`the ${section.keyword} section never ends`, section.line);
       }
       if (ends) this.endSection(section);
-    } else if (this.selection && DUMPS.has(word)) this.inDump = word !== '$end';
+    } else if (this.selection && DUMPS.test(word)) this.inDump = word !== '$end';
     else if (
       !this.selection &&
       (word === '$dumpvars' || /^#\d/.test(word)) &&
       this.declarations.variables.length > 0
     ) {
       this.warn('$enddefinitions is missing');
-      this.selection = new Selection(this.name, this.declarations, this.options);
+      this.selection = this.select();
       return start;
     } else if (/^\$[a-z_]*$/i.test(word) && word !== '$end') {
       this.section = { keyword: word, words: [], line: this.line };
@@ -180,8 +193,9 @@ export class VcdParser {
     this.section = undefined;
     if (this.selection) {
       if (keyword === '$var') this.refuse('a $var comes after $enddefinitions', line);
-    } else if (keyword === '$enddefinitions')
-      this.selection = new Selection(this.name, this.declarations, this.options);
+      if (words.length > 0 && !FREE_TEXT.has(keyword) && keyword !== '$vcdclose')
+        this.warn(`passed over a ${keyword} section among the values`, `${this.name}:${line}`);
+    } else if (keyword === '$enddefinitions') this.selection = this.select();
     else {
       const problem = this.declarations.take(keyword, words);
       if (problem) this.refuse(problem, line);
@@ -220,9 +234,10 @@ export class VcdParser {
       let valueStart = at;
       if (start === Start.Bit) valueStart = record;
       else if (start === Start.Vector) {
+        // PyMTL leaves Python's 0b in front.
+        if (bytes[at + 1] === LETTER_B && bytes[at] === ZERO) valueStart = at += 2;
         while (IS_STATE[bytes[at]]) at++;
-        if (bytes[at] > SPACE || at === valueStart)
-          return this.damaged('is not a value in binary', bytes, record);
+        if (bytes[at] > SPACE) return this.damaged('is not a value in binary', bytes, record);
       } else if (start === Start.Other) return this.damaged('is not a time or a value', bytes, record);
       else while (bytes[at] > SPACE) at++;
       const valueEnd = at;
@@ -233,6 +248,13 @@ export class VcdParser {
         )
       ) {
         return this.damaged('is not a real number', bytes, record);
+      }
+
+      let levels: Uint8Array | undefined;
+      if (start === Start.Port) {
+        levels = Uint8Array.from(bytes.subarray(valueStart, valueEnd), (state) => PORT_LEVELS[state]);
+        at = pastStrengths(bytes, at, end);
+        if (levels.includes(0) || at < 0) return this.damaged('is not the state of a port', bytes, record);
       }
 
       let newlines = 0;
@@ -246,8 +268,10 @@ export class VcdParser {
       if (channel === 0) {
         if (record >= this.lastLineStart) return record;
         this.warn(`no variable has the code ${quote(bytes.toString('latin1', codeStart, at))}`);
-      } else if (channel > 1)
-        selection.add(channel, this.time, bytes, valueStart, valueEnd, start <= Start.Vector);
+      } else if (channel > 1) {
+        if (levels) selection.add(channel, this.time, levels, 0, levels.length, 'bits');
+        else selection.add(channel, this.time, bytes, valueStart, valueEnd, spellingOf(start));
+      }
       this.line += newlines;
       this.changes++;
     }
@@ -273,6 +297,18 @@ export class VcdParser {
     if (record >= this.lastLineStart) return record;
     return this.refuse(`${quote(bytes.toString('latin1', record, record + 60).split(/\s/)[0])} ${problem}`);
   }
+}
+
+const spellingOf = (start: Start): Spelling =>
+  start === Start.Real ? 'real' : start === Start.Text ? 'string' : 'bits';
+
+/** Passes over the two strengths after the state of a port. Gives -1 if something else is there. */
+function pastStrengths(bytes: Buffer, at: number, end: number): number {
+  for (let count = 0; count < 2; count++) {
+    while (at < end && bytes[at] <= SPACE) at++;
+    for (; at < end && bytes[at] > SPACE; at++) if (bytes[at] < ZERO || bytes[at] > ZERO + 7) return -1;
+  }
+  return at;
 }
 
 function quote(word: string): string {

@@ -1,9 +1,10 @@
 // Keeps the changes of the signals and the span that were asked for, and drops the rest as they pass.
 import { TickwireError } from '../../hdl/errors.js';
-import { ChangeLog } from './change-log.js';
 import { signalFilter, type SignalPatterns } from './signal-filter.js';
 import { timeBetween, timeInUnits, type Time } from './time.js';
-import type { Declarations } from './vcd-declarations.js';
+import { joinParts, partDeclaration, rowsOf, type Row } from './vcd-buses.js';
+import { Channel, type Spelling } from './vcd-channel.js';
+import type { Declarations, VcdVariable } from './vcd-declarations.js';
 import { LoggedSignal, type Waveform } from './waveform.js';
 
 /** Which part of a VCD `readVcd` and `parseVcd` keep. */
@@ -24,13 +25,11 @@ const [UNKNOWN, IGNORED] = [0, 1];
 const MOST_CLOCKS = 16;
 
 export class Selection {
-  private readonly signals: LoggedSignal[] = [];
-  private readonly clocks: LoggedSignal[] = [];
+  private readonly rows: Row[] = [];
+  private readonly clocks: Row[] = [];
   private readonly table: Int32Array;
   private readonly others = new Map<number | string, number>();
-  /** By channel. Before the span starts, only the latest value of each is held. */
-  private readonly logs: ChangeLog[] = [];
-  private readonly held: { bytes: Uint8Array; length: number; isBits: boolean }[] = [];
+  private readonly channels: Channel[] = [];
   private readonly from?: Time;
   private readonly to?: Time;
   private phase: 'before' | 'inside' | 'after';
@@ -38,8 +37,9 @@ export class Selection {
 
   constructor(
     private readonly name: string,
-    { variables, timescale }: Declarations,
+    { variables, timescale, timeZero }: Declarations,
     private readonly options: VcdReadOptions,
+    private readonly warn: (problem: string) => void,
   ) {
     [this.from, this.to] = [options.from, options.to].map((time) =>
       time === undefined ? undefined : timeInUnits(time, timescale),
@@ -56,36 +56,57 @@ export class Selection {
         0,
       ),
     );
+    for (const key of keys) this.route(key, IGNORED);
+    this.channels.length = IGNORED + 1;
+    if (Number(timeZero) !== 0) warn(`times are shown as written, without its $timezero of ${timeZero}`);
+    this.choose(variables, options.signals === undefined ? undefined : [options.signals].flat());
+  }
 
-    const patterns = options.signals === undefined ? undefined : [options.signals].flat();
-    const wanted = signalFilter(patterns?.flatMap((pattern) => [pattern, `*.${pattern}`]));
-    this.logs.length = IGNORED + 1;
-    variables.forEach(({ code, ...declaration }, i) => {
-      const key = keys[i];
-      let channel = this.lookUp(key);
-      const isSelected = wanted(declaration.path);
+  private choose(variables: readonly VcdVariable[], patterns: readonly string[] | undefined): void {
+    if (patterns?.length === 0) return;
+    const anywhere = patterns?.flatMap((pattern) => [pattern, `*.${pattern}`]);
+    const wanted = signalFilter(anywhere);
+    const wantedByIndex = signalFilter(anywhere?.filter((pattern) => pattern.includes('[')) ?? []);
+    const rows = rowsOf(variables, this.warn);
+    for (const row of rows) {
+      const { declaration, parts } = row;
+      if (wanted(declaration.path)) this.rows.push(this.keep(row));
+      for (const part of parts.length > 1 ? parts : []) {
+        const alone = { declaration: partDeclaration(part), parts: [part] };
+        if (wantedByIndex(alone.declaration.path)) this.rows.push(this.keep(alone));
+      }
       const isNewClock =
         declaration.isClock &&
-        patterns?.length !== 0 &&
         this.clocks.length < MOST_CLOCKS &&
-        !this.clocks.some(({ log }) => log === this.logs[channel]);
-      if (channel <= IGNORED)
-        channel = isSelected || isNewClock ? this.logs.push(new ChangeLog()) - 1 : IGNORED;
-      if (typeof key === 'number' && key < this.table.length) this.table[key] = channel;
-      else this.others.set(typeof key === 'number' ? key : code, channel);
-      const signal = isSelected || isNewClock ? new LoggedSignal(declaration, this.logs[channel]) : undefined;
-      if (signal && isSelected) this.signals.push(signal);
-      if (signal && isNewClock) this.clocks.push(signal);
-    });
-    if (patterns?.length && this.signals.length === 0) {
-      const examples = variables
-        .slice(0, 3)
-        .map(({ path }) => path)
-        .join(', ');
+        !this.clocks.some((clock) => clock.parts[0].code === parts[0].code);
+      if (isNewClock) this.clocks.push(this.keep(row));
+    }
+    if (patterns && this.rows.length === 0) {
+      const examples = rows.slice(0, 3).map(({ declaration }) => declaration.path);
       throw new TickwireError(
-        `no signal in ${name} matches ${patterns.join(', ')}. It has ${variables.length}, such as ${examples}.`,
+        `no signal in ${this.name} matches ${patterns.join(', ')}. It has ${rows.length}, such as ${examples.join(', ')}.`,
       );
     }
+  }
+
+  /** Gives each of a row's variables a channel, which its aliases share. */
+  private keep(row: Row): Row {
+    for (const { code, declaration } of row.parts) {
+      const shared = this.channelFor(code)?.declaration;
+      if (!shared) this.route(keyOf(code), this.channels.push(new Channel(declaration)) - 1);
+      else if (shared.width !== declaration.width)
+        this.warn(`${shared.path} and ${declaration.path} share a code, but differ in width`);
+    }
+    return row;
+  }
+
+  private route(key: number | string, channel: number): void {
+    if (typeof key === 'number' && key < this.table.length) this.table[key] = channel;
+    else this.others.set(key, channel);
+  }
+
+  private channelFor(code: string): Channel | undefined {
+    return this.channels[this.lookUp(keyOf(code))];
   }
 
   private lookUp(key: number | string): number {
@@ -102,21 +123,16 @@ export class Selection {
     );
   }
 
-  add(channel: number, time: Time, bytes: Uint8Array, start: number, end: number, isBits: boolean): void {
+  add(channel: number, time: Time, bytes: Uint8Array, start: number, end: number, spelling: Spelling): void {
     if (this.phase === 'inside') {
-      this.logs[channel].add(time, bytes, start, end, isBits);
+      this.channels[channel].add(time, bytes, start, end, spelling);
       if (--this.room >= 0) return;
       const limit = this.options.maxChanges?.toLocaleString('en-US');
       throw new TickwireError(
         `${this.name} has more than ${limit} changes by time ${time}. Choose fewer signals or a shorter window, with --signals, --from and --to.`,
       );
     }
-    if (this.phase === 'after') return;
-    const held = (this.held[channel] ??= { bytes: new Uint8Array(0), length: 0, isBits });
-    if (held.bytes.length < end - start) held.bytes = new Uint8Array(2 * (end - start));
-    for (let i = start; i < end; i++) held.bytes[i - start] = bytes[i];
-    held.length = end - start;
-    held.isBits = isBits;
+    if (this.phase === 'before') this.channels[channel].hold(bytes, start, end, spelling);
   }
 
   moveTo(time: Time): void {
@@ -127,9 +143,15 @@ export class Selection {
 
   private release(): void {
     this.phase = 'inside';
-    this.held.forEach(({ bytes, length, isBits }, channel) =>
-      this.logs[channel].add(this.from ?? 0, bytes, 0, length, isBits),
-    );
+    this.channels.forEach((channel) => channel.release(this.from ?? 0));
+  }
+
+  private signalsOf({ declaration, parts }: Row): LoggedSignal[] {
+    const channels = parts.map(({ code }) => this.channelFor(code) as Channel);
+    if (parts.length === 1) return [channels[0].signal(declaration)];
+    const pieces = parts.map((part, i) => channels[i].signal(partDeclaration(part)));
+    const areBits = channels.every(({ isBinary }) => isBinary);
+    return areBits ? [new LoggedSignal(declaration, joinParts(pieces))] : pieces;
   }
 
   finish(first: Time, last: Time): Pick<Waveform, 'signals' | 'clocks' | 'from' | 'to'> {
@@ -138,9 +160,14 @@ export class Selection {
       throw new TickwireError(`${this.name} ends at ${last}, before the window starts at ${from}.`);
     if (this.phase === 'before') this.release();
     const start = timeBetween(from, first) < 0 && timeBetween(to, first) >= 0 ? first : from;
+    for (const problem of this.channels.flatMap((channel) => channel.problem() ?? [])) this.warn(problem);
+    // A clock that is also selected is one signal in both lists.
+    const made = new Map(
+      [...new Set([...this.rows, ...this.clocks])].map((row) => [row, this.signalsOf(row)]),
+    );
     return {
-      signals: this.signals,
-      clocks: this.clocks,
+      signals: this.rows.flatMap((row) => made.get(row) ?? []),
+      clocks: this.clocks.flatMap((row) => made.get(row) ?? []).filter(({ isClock }) => isClock),
       from: String(start),
       to: String(timeBetween(to, last) > 0 ? last : timeBetween(to, start) < 0 ? start : to),
     };

@@ -88,8 +88,10 @@ export class LoggedSignal implements WaveSignal {
     if (this.kind === 'string') return unescapeString(written);
     if (this.kind === 'real') return written;
     const bits = written.toLowerCase();
+    // A variable of width 0 may not know its width, so it keeps all that it is given.
+    if (bits.length >= this.width) return bits.slice(-this.width);
     // A short vector is extended with 0, unless it starts with an unknown.
-    return bits.length >= this.width ? bits : bits.padStart(this.width, bits[0] === '1' ? '0' : bits[0]);
+    return bits.padStart(this.width, /^[1h]/.test(bits) ? '0' : bits[0]);
   }
 }
 
