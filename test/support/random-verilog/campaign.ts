@@ -1,0 +1,62 @@
+// Holds one simulator to others on the same programs.
+
+/** A trace or an error for each program. A batch that is refused is halved until those at fault stand alone. */
+export async function runEach(simulator, programs, stimulus) {
+  try {
+    const traces = await simulator(programs, stimulus);
+    return new Map(programs.map((program, n) => [program, traces[n]]));
+  } catch (error) {
+    if (programs.length === 1) return new Map([[programs[0], error]]);
+    const first = await runEach(simulator, programs.slice(0, programs.length / 2), stimulus);
+    const second = await runEach(simulator, programs.slice(programs.length / 2), stimulus);
+    return new Map([...first, ...second]);
+  }
+}
+
+/** Whether two values agree in every bit that both know. */
+const agree = (a, b) => a === b || [...a].every((bit, n) => bit === b[n] || /[xz]/.test(bit + b[n]));
+
+/** Where two traces of a program first differ, if they do. */
+export function firstDifference({ outputs, width }, actual, expected) {
+  const row = actual.findIndex((value, n) => !agree(value, expected[n]));
+  if (row < 0) return undefined;
+  let end = width;
+  for (const output of outputs) {
+    const [got, wanted] = [actual, expected].map((trace) => trace[row].slice(end - output.width, end));
+    if (!agree(got, wanted)) return `${output.name} in cycle ${row + 1} is ${got}, and not ${wanted}`;
+    end -= output.width;
+  }
+}
+
+/**
+ * Runs programs of one dialect under `subject` and under each of `referees`, an object of simulators by name. Gives a
+ * `{ program, verdict, detail, judges }` for each, where `judges` names the referees that ran it. A verdict is:
+ * - `agreed`;
+ * - `disputed`, if the referees differ and the subject sides with one of them;
+ * - `unjudged`, if no referee takes the program;
+ * - `refused` or `wrong`, which are the subject's faults.
+ */
+export async function judge(subject, referees, programs, stimulus) {
+  const opinions = [];
+  for (const [name, referee] of Object.entries(referees))
+    opinions.push({ name, traces: await runEach(referee, programs, stimulus) });
+  const ours = await runEach(subject, programs, stimulus);
+
+  return programs.map((program) => {
+    const given = opinions.filter(({ traces }) => Array.isArray(traces.get(program)));
+    const judges = given.map(({ name }) => name);
+    const result = (verdict, detail = '') => ({ program, verdict, detail, judges });
+    const trace = ours.get(program);
+    if (given.length === 0) return result('unjudged', opinions[0].traces.get(program).message);
+    if (!Array.isArray(trace)) return result('refused', trace.message);
+
+    const objections = given.flatMap(({ name, traces }) => {
+      const difference = firstDifference(program, trace, traces.get(program));
+      return difference ? `${difference} as under ${name}` : [];
+    });
+    if (objections.length === 0) return result('agreed');
+    // A referee that sees X agrees with anything, so its vote cannot outweigh another's.
+    const hasAlly = given.some(({ traces }) => traces.get(program).join() === trace.join());
+    return result(hasAlly ? 'disputed' : 'wrong', objections.join('; '));
+  });
+}
