@@ -110,13 +110,19 @@ export class CoverageTotals {
   /** For a count, a bit for each range that it has been in. For the other words, their own bits. */
   private readonly features: Uint32Array;
   private readonly isCount: Uint8Array;
+  /** The words that serve a verdict, and are no coverage. */
+  private readonly isTally: Uint8Array;
 
   constructor(private readonly program: Program) {
     const { list, start, end } = program.counters;
     this.totals = new Float64Array(list.length);
     this.features = new Uint32Array((end - start) / 4);
     this.isCount = new Uint8Array(this.features.length);
-    list.forEach((counter, i) => (this.isCount[i] = Number(counter?.kind !== 'values')));
+    this.isTally = new Uint8Array(this.features.length);
+    list.forEach((counter, i) => {
+      this.isCount[i] = Number(counter?.kind !== 'values');
+      this.isTally[i] = Number(counter?.kind === 'rule' || counter?.kind === 'transfer');
+    });
   }
 
   private featuresOf(word: number, value: number): number {
@@ -126,13 +132,13 @@ export class CoverageTotals {
   }
 
   add({ words }: Machine): void {
-    const { features, totals, isCount } = this;
+    const { features, totals, isCount, isTally } = this;
     const first = this.program.counters.start / 4;
     this.novelties = [];
     this.reachedFirst = false;
     for (let i = 0; i < features.length; i++) {
       const value = words[first + i];
-      if (value === 0) continue;
+      if (value === 0 || isTally[i]) continue;
       if (isCount[i]) totals[i] += value;
       const fresh = this.featuresOf(i, value) & ~features[i];
       if (fresh === 0) continue;
@@ -220,6 +226,8 @@ function describeCounter(
       return { kind: 'transition', name: `${counter.machine.state.name}: ${from} -> ${to}`, site };
     }
     case 'values':
+    case 'rule':
+    case 'transfer':
       return undefined;
   }
 }

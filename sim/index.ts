@@ -19,6 +19,8 @@ export type { SignalPatterns } from './waves/signal-filter.js';
 export type { RecordOptions } from './waves/vcd-writer.js';
 
 export { formatCoverage, mergeCoverage, type Coverage, type CoveragePoint } from './coverage.js';
+export { benchOf } from './fuzz/automatic.js';
+export type { CheckRecord, VerdictBasis, WaiverRecord } from './fuzz/basis.js';
 export { defineBench, benchParameters, isBench } from './fuzz/bench.js';
 export type {
   Bench,
@@ -28,8 +30,17 @@ export type {
   RandomizeOptions,
   Stalls,
   TransactionOptions,
+  Watch,
 } from './fuzz/bench.js';
-export type { FuzzCase, InputTable, TransactionLane, ParameterValue, ParameterValues } from './fuzz/case.js';
+export type {
+  ExactRun,
+  ExactStep,
+  FuzzCase,
+  InputTable,
+  TransactionLane,
+  ParameterValue,
+  ParameterValues,
+} from './fuzz/case.js';
 export { registerDriver, type DrivenPort, type ProtocolDriver } from './fuzz/drivers.js';
 export { fuzz, replay, type FuzzOptions, type ReplayOptions, type ReplayResult } from './fuzz/fuzz.js';
 export type { FuzzFailure, FuzzReport } from './fuzz/report.js';

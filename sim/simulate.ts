@@ -18,6 +18,7 @@ import { checkKept, findSignal, typeOfSignal } from './engine/lookup.js';
 import { Machine, Observer } from './engine/machine.js';
 import { memoryHandle, type MemoryHandle } from './engine/memories.js';
 import { CheckFailure } from './failure.js';
+import { handshakesOf, type Handshake } from './handshakes.js';
 import { Waiters, type Deferred } from './engine/waiters.js';
 import type { Recording, RunOptions, SimulateOptions, Simulation, Snapshot } from './simulation.js';
 import { fileSink } from './waves/sinks.js';
@@ -52,10 +53,17 @@ function checkCycles(cycles: number, where: string): number {
   throw new TickwireError(`${where} needs a whole number of cycles from 0 up, but got ${String(cycles)}.`);
 }
 
+export interface SimulatorOptions extends SimulateOptions {
+  /** Counts the transfers on the ports, and notes which protocol rules are triggered, for a verdict. */
+  readonly tally?: boolean;
+}
+
 export class Simulator<P extends ModulePorts = ModulePorts> implements Simulation<P> {
   readonly io: Handles<P>;
   readonly engine: Engine;
   readonly waiters: Waiters;
+  /** Those that are counted. */
+  readonly handshakes: readonly Handshake[];
   private readonly machine: Machine;
   private readonly probes = new Map<string, Handle>();
   private readonly vcd?: VcdWriter;
@@ -65,12 +73,14 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
   constructor(
     readonly module: Module<P>,
     readonly design: Design,
-    options: SimulateOptions,
+    options: SimulatorOptions,
   ) {
     const { coverage = false, checks = true, prune = false } = options;
     if (coverage && prune)
       throw new TickwireError('coverage counts all of a design, so it cannot go with prune.');
-    const machine = (this.machine = new Machine(compile(design, { coverage, checks, prune })));
+    const tally = options.tally ? handshakesOf(module.ports) : undefined;
+    this.handshakes = tally ?? [];
+    const machine = (this.machine = new Machine(compile(design, { coverage, checks, prune, tally })));
     const engine = (this.engine = new Engine(machine, options.periods));
     this.waiters = new Waiters(engine);
     this.io = this.portHandles();
@@ -97,14 +107,17 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
       ({ direction, type }, portPath) =>
         handlesOf(type, portPath, (scalar, path) => {
           const node = signals.get(path);
+          const domain = node?.clock?.name;
           if (direction === 'input')
             return new Handle(machine, path, scalar, {
               offset: node && machine.layout.offsetOf(top, node),
               agents,
+              domain,
             });
           return new Handle(machine, path, scalar, {
             offset: node && machine.program.addressOf(top, node),
             settles: true,
+            domain,
           });
         }),
       Object.freeze,

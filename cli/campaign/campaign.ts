@@ -2,31 +2,40 @@
 // worker, so the result does not depend on which thread is faster.
 import { Worker } from 'node:worker_threads';
 import { mergeCoverage, type Coverage } from '../../sim/coverage.js';
+import { mergeBases, type VerdictBasis } from '../../sim/fuzz/basis.js';
 import type { FuzzCase } from '../../sim/fuzz/case.js';
 import { noStatistics, type FuzzStatistics } from '../../sim/fuzz/fuzzer.js';
 import type { Finding, Report, Task } from './messages.js';
 
 export interface CampaignListener {
   onProgress(campaign: Campaign): void;
-  /** Called for the first failure at once, and for each better one. */
-  onFinding(finding: Finding): void;
+  /** Called for each distinct failure at once, and again with its key for each better one. */
+  onFinding(key: string, finding: Finding): void;
 }
 
 interface Member {
   readonly worker: Worker;
+  readonly keepsGoing: boolean;
+  basis?: VerdictBasis;
   statistics: FuzzStatistics;
   seconds: number;
   coverage: Coverage;
   corpus: readonly FuzzCase[];
-  searching: boolean;
+  state: 'searching' | 'idle' | 'shrinking' | 'gone';
+}
+
+interface Winner {
+  readonly member: Member;
+  readonly run: number;
+  readonly finding: Finding;
 }
 
 /** How long workers get to finish their case after Ctrl-C. */
 const GRACE_MS = 3000;
 
 export class Campaign {
-  finding?: Finding;
-  shrinking = false;
+  /** The failure that was last found or made smaller. */
+  latest?: Finding;
   interrupted = false;
   /** A mistake in the design or its bench, and workers that died. */
   error?: string;
@@ -34,7 +43,7 @@ export class Campaign {
   readonly finished: Promise<void>;
   private readonly members: Member[];
   private readonly lastRun = new Float64Array(new SharedArrayBuffer(8)).fill(Infinity);
-  private winner?: { member: Member; run: number };
+  private readonly winners = new Map<string, Winner>();
   private shrinkSeconds = 0;
   private finish!: () => void;
 
@@ -56,7 +65,8 @@ export class Campaign {
         seconds: 0,
         coverage: { points: [] },
         corpus: [],
-        searching: true,
+        keepsGoing: task.options.keepGoing ?? false,
+        state: 'searching',
       };
       worker.stdout.pipe(process.stderr, { end: false });
       let cause: string | undefined;
@@ -95,6 +105,21 @@ export class Campaign {
     return this.members.flatMap(({ corpus }) => corpus);
   }
 
+  get basis(): VerdictBasis {
+    return mergeBases(this.members.flatMap(({ basis }) => basis ?? []));
+  }
+
+  /** The earliest first. */
+  get findings(): { key: string; finding: Finding }[] {
+    return [...this.winners]
+      .sort(([, a], [, b]) => this.compare(a, b))
+      .map(([key, { finding }]) => ({ key, finding }));
+  }
+
+  get shrinking(): boolean {
+    return this.members.some(({ state }) => state === 'shrinking');
+  }
+
   /** Ends early, and keeps what has been found. */
   interrupt(): void {
     if (this.interrupted || this.shrinking) this.finish();
@@ -103,59 +128,60 @@ export class Campaign {
     setTimeout(this.finish, GRACE_MS).unref();
   }
 
+  private compare(a: Winner, b: Winner): number {
+    return a.run - b.run || this.members.indexOf(a.member) - this.members.indexOf(b.member);
+  }
+
   private receive(member: Member, report: Report): void {
     switch (report.kind) {
       case 'progress':
-        [member.statistics, member.seconds] = [report.statistics, report.seconds];
+        member.statistics = report.statistics;
+        member.seconds = report.seconds;
         return this.listener.onProgress(this);
-      case 'found': {
-        const { winner, members } = this;
-        const isEarlier =
-          !winner ||
-          report.run < winner.run ||
-          (report.run === winner.run && members.indexOf(member) < members.indexOf(winner.member));
-        if (!isEarlier) return;
-        this.winner = { member, run: report.run };
-        this.lastRun[0] = Math.min(this.lastRun[0], report.run);
-        return this.improve(report.finding);
+      case 'found':
+      case 'smaller': {
+        const { key, run, finding } = report;
+        const candidate = { member, run, finding };
+        if (this.compare(candidate, this.winners.get(key) ?? candidate) > 0) return;
+        this.winners.set(key, candidate);
+        if (!member.keepsGoing) this.lastRun[0] = Math.min(this.lastRun[0], run);
+        this.latest = finding;
+        this.listener.onFinding(key, finding);
+        return this.listener.onProgress(this);
       }
-      case 'smaller':
-        return this.improve(report.finding);
       case 'results':
-        [member.coverage, member.corpus] = [report.coverage, report.corpus];
-        return report.final ? this.endSearch(member) : undefined;
+        member.basis = report.basis;
+        member.coverage = report.coverage;
+        member.corpus = report.corpus;
+        return report.final ? this.endWork(member) : undefined;
       case 'shrunk':
-        this.shrinkSeconds = report.seconds;
-        this.improve(report.finding);
-        this.shrinking = false;
-        return this.finish();
+        this.shrinkSeconds = Math.max(this.shrinkSeconds, report.seconds);
+        return this.endWork(member);
       case 'error':
         this.error ??= report.message;
         this.lastRun[0] = 0;
-        return this.shrinking ? this.finish() : this.endSearch(member);
+        return this.endWork(member, 'gone');
     }
   }
 
-  private improve(finding: Finding): void {
-    this.finding = finding;
-    this.listener.onFinding(finding);
-    this.listener.onProgress(this);
-  }
-
-  private endSearch(member: Member): void {
-    member.searching = false;
-    if (this.members.some(({ searching }) => searching)) return;
-    // A worker that has exited has the thread id -1.
-    this.shrinking =
-      this.winner !== undefined && this.winner.member.worker.threadId >= 0 && !this.interrupted;
-    if (this.shrinking) this.winner?.member.worker.postMessage('shrink');
-    else this.finish();
+  /** When the last search ends, each failure is shrunk by the worker that found it. */
+  private endWork(member: Member, state: Member['state'] = 'idle'): void {
+    const wasSearching = member.state === 'searching';
+    member.state = state;
+    if (this.members.some((other) => other.state === 'searching')) return;
+    for (const finder of wasSearching && !this.interrupted ? this.members : []) {
+      const keys = [...this.winners].flatMap(([key, winner]) => (winner.member === finder ? key : []));
+      if (keys.length === 0 || finder.state === 'gone') continue;
+      finder.state = 'shrinking';
+      finder.worker.postMessage(keys);
+    }
+    if (!this.shrinking) this.finish();
   }
 
   private noteExit(member: Member, death: string): void {
-    if (!member.searching && !(this.shrinking && member === this.winner?.member)) return;
-    if (!this.interrupted) this.deaths.push(death);
-    if (member.searching) this.endSearch(member);
-    else this.finish();
+    const wasWorking = member.state === 'searching' || member.state === 'shrinking';
+    if (wasWorking && !this.interrupted) this.deaths.push(death);
+    if (wasWorking) this.endWork(member, 'gone');
+    else member.state = 'gone';
   }
 }

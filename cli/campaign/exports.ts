@@ -3,19 +3,28 @@ import type { Coverage } from '../../sim/coverage.js';
 import { formatFailure, type FuzzReport } from '../../sim/fuzz/report.js';
 import { escapeMarkup } from '../../sim/waves/markup.js';
 
-export function toJunit(design: string, { failure, seconds, text }: FuzzReport, error?: string): string {
-  const [name, time] = [escapeMarkup(design), seconds.toFixed(3)];
-  const problem = failure
-    ? `<failure type="${escapeMarkup(failure.name)}" message="${escapeMarkup(failure.message.split('\n')[0])}">${escapeMarkup(formatFailure(failure))}</failure>`
-    : error && `<error message="${escapeMarkup(error)}"/>`;
-  return [
-    '<?xml version="1.0" encoding="UTF-8"?>',
-    '<testsuites>',
-    `  <testsuite name="tickwire fuzz" tests="1" failures="${Number(failure !== undefined)}" errors="${Number(!failure && error !== undefined)}" time="${time}">`,
-    `    <testcase classname="fuzz" name="${name}" time="${time}">`,
+/** A test case for each distinct failure, or one for the whole campaign. */
+export function toJunit(design: string, { failures, seconds, text }: FuzzReport, error?: string): string {
+  const time = seconds.toFixed(3);
+  const testCase = (name: string, problem?: string): string[] => [
+    `    <testcase classname="fuzz" name="${escapeMarkup(name)}" time="${time}">`,
     ...(problem ? [`      ${problem}`] : []),
     `      <system-out>${escapeMarkup(text)}</system-out>`,
     '    </testcase>',
+  ];
+  const failed = failures.flatMap((failure, i) => {
+    const headline = escapeMarkup(failure.message.split('\n')[0]);
+    const problem = `<failure type="${escapeMarkup(failure.name)}" message="${headline}">${escapeMarkup(formatFailure(failure))}</failure>`;
+    return testCase(i === 0 ? design : `${design}: ${failure.name}`, problem);
+  });
+  const errors = Number(failures.length === 0 && error !== undefined);
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    '<testsuites>',
+    `  <testsuite name="tickwire fuzz" tests="${Math.max(1, failures.length)}" failures="${failures.length}" errors="${errors}" time="${time}">`,
+    ...(failures.length > 0
+      ? failed
+      : testCase(design, error && `<error message="${escapeMarkup(error)}"/>`)),
     '  </testsuite>',
     '</testsuites>\n',
   ].join('\n');

@@ -15,6 +15,7 @@ import type { Waveform } from '../../sim/waves/waveform.js';
 import type { LoadedDesign } from '../load-design.js';
 import { shellWord, warn } from '../output.js';
 import type { Finding } from './messages.js';
+import { runsForeignCode, wordsOf } from './trust.js';
 
 const EXTENSIONS = ['json', 'vcd', 'html', 'gtkw'];
 
@@ -34,6 +35,7 @@ function fittingPage(vcd: Buffer): Waveform {
 }
 
 export class FailureFiles {
+  private readonly stem: string;
   private claimed = false;
   /** Where the failure that was in the folder before has gone. */
   private earlier?: string;
@@ -41,22 +43,28 @@ export class FailureFiles {
   constructor(
     private readonly folder: string,
     private readonly design: LoadedDesign,
-  ) {}
+    /** Counts the distinct failures of one campaign, from 1. */
+    nth = 1,
+  ) {
+    this.stem = nth === 1 ? 'failure' : `failure-${nth}`;
+  }
 
-  path(extension: string, stem = 'failure'): string {
+  path(extension: string, stem = this.stem): string {
     return join(this.folder, `${stem}.${extension}`);
   }
 
   get replayCommand(): string {
-    return `npx tickwire replay ${shellWord(this.path('json'))}`;
+    const { source } = this.design;
+    const words = [this.path('json'), ...(runsForeignCode(source) ? wordsOf(source) : [])];
+    return `npx tickwire replay ${words.map(shellWord).join(' ')}`;
   }
 
   /** Saves the case alone, which is quick. An earlier campaign's failure is moved aside, never overwritten. */
   save(finding: Finding): void {
     if (!this.claimed && existsSync(this.path('json'))) {
       let number = 1;
-      while (existsSync(this.path('json', `failure.${number}`))) number++;
-      this.earlier = `failure.${number}`;
+      while (existsSync(this.path('json', `${this.stem}.${number}`))) number++;
+      this.earlier = `${this.stem}.${number}`;
       for (const extension of EXTENSIONS)
         if (existsSync(this.path(extension)))
           renameSync(this.path(extension), this.path(extension, this.earlier));
@@ -95,7 +103,7 @@ export class FailureFiles {
     const listed = [...waveform.clocks, ...described.signals.flatMap((path) => byPath.get(path) ?? [])];
     writeFileAtomically(
       this.path('gtkw'),
-      gtkwaveList('failure.vcd', listed, Math.max(0, time - 20 * period), time),
+      gtkwaveList(`${this.stem}.vcd`, listed, Math.max(0, time - 20 * period), time),
     );
     return described;
   }

@@ -1,5 +1,6 @@
 // What passes between a campaign and its workers.
 import type { Coverage } from '../../sim/coverage.js';
+import type { VerdictBasis } from '../../sim/fuzz/basis.js';
 import type { FuzzCase } from '../../sim/fuzz/case.js';
 import type { FuzzerOptions, FuzzStatistics } from '../../sim/fuzz/fuzzer.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';
@@ -18,13 +19,20 @@ export type Finding = Pick<FuzzFailure, 'name' | 'message' | 'cycles' | 'case'>;
 
 export type Report =
   | { readonly kind: 'progress'; readonly statistics: FuzzStatistics; readonly seconds: number }
-  /** Sent as soon as a case fails, and again as it shrinks, so that the campaign can save it. */
-  | { readonly kind: 'found' | 'smaller'; readonly run: number; readonly finding: Finding }
+  /** Sent as soon as a case fails, and again as it shrinks, so that the campaign can save it. `key` tells failures apart. */
+  | {
+      readonly kind: 'found' | 'smaller';
+      readonly key: string;
+      readonly run: number;
+      readonly finding: Finding;
+    }
   | {
       readonly kind: 'results';
       readonly final: boolean;
+      readonly basis: VerdictBasis;
       readonly coverage: Coverage;
       readonly corpus: readonly FuzzCase[];
     }
-  | { readonly kind: 'shrunk'; readonly finding: Finding; readonly seconds: number }
+  /** Every failure that the worker was asked to shrink is as small as it gets. */
+  | { readonly kind: 'shrunk'; readonly seconds: number }
   | { readonly kind: 'error'; readonly message: string };

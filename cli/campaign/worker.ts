@@ -1,7 +1,8 @@
-// One worker of a campaign: fuzzes until it is told to stop, and shrinks its failure if it is asked to.
+// One worker of a campaign: fuzzes until it is told to stop, and shrinks the failures that it is asked to.
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Fuzzer } from '../../sim/fuzz/fuzzer.js';
+import { failureKey } from '../../sim/fuzz/run-case.js';
 import { shrink, type Failing } from '../../sim/fuzz/shrink.js';
 import { loadDesign } from '../load-design.js';
 import { describeError } from '../output.js';
@@ -31,34 +32,46 @@ try {
   const { statistics } = fuzzer;
   const [progressIsDue, resultsAreDue] = [every(PROGRESS_MS), every(RESULTS_MS)];
   const sendResults = (final: boolean): void =>
-    send({ kind: 'results', final, coverage: fuzzer.coverage(), corpus: fuzzer.corpus() });
+    send({
+      kind: 'results',
+      final,
+      basis: fuzzer.basis(),
+      coverage: fuzzer.coverage(),
+      corpus: fuzzer.corpus(),
+    });
 
-  let failing: Failing | undefined;
+  const found = new Map<string, { failing: Failing; run: number }>();
   while (
-    !failing &&
+    (options.keepGoing || found.size === 0) &&
     statistics.runs < Math.min(options.runs, lastRun[0]) &&
     (statistics.runs === 0 || elapsed() < seconds)
   ) {
-    failing = fuzzer.next();
+    const failing = fuzzer.next();
+    if (failing) {
+      const key = options.keepGoing ? failureKey(failing.failure) : '';
+      found.set(key, { failing, run: statistics.runs });
+      send({ kind: 'found', key, run: statistics.runs, finding: findingOf(failing) });
+    }
     if (progressIsDue()) send({ kind: 'progress', statistics, seconds: elapsed() });
     if (resultsAreDue()) sendResults(false);
   }
-  const run = statistics.runs;
-  if (failing) send({ kind: 'found', run, finding: findingOf(failing) });
   send({ kind: 'progress', statistics, seconds: elapsed() });
   sendResults(true);
 
-  if (failing && parentPort) {
-    await once(parentPort, 'message');
+  if (found.size > 0 && parentPort) {
+    const [wanted] = (await once(parentPort, 'message')) as [string[]];
     const since = performance.now();
-    const onSmaller = (best: Failing): void =>
-      void (progressIsDue() && send({ kind: 'smaller', run, finding: findingOf(best) }));
-    const smallest = shrink(failing, {
-      seconds: shrinkSeconds,
-      pinned: new Set(Object.keys(parameters)),
-      onSmaller,
-    });
-    send({ kind: 'shrunk', finding: findingOf(smallest), seconds: elapsed(since) });
+    for (const [key, { failing, run }] of found) {
+      if (!wanted.includes(key)) continue;
+      const report = (best: Failing): void => send({ kind: 'smaller', key, run, finding: findingOf(best) });
+      const smallest = shrink(failing, {
+        seconds: shrinkSeconds,
+        pinned: new Set(Object.keys(parameters)),
+        onSmaller: (best) => void (progressIsDue() && report(best)),
+      });
+      report(smallest);
+    }
+    send({ kind: 'shrunk', seconds: elapsed(since) });
   }
 } catch (error) {
   send({ kind: 'error', message: describeError(error) });

@@ -2,9 +2,10 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { TickwireError } from '../../hdl/errors.js';
 import { fileError, writeFileAtomically } from '../../hdl/files.js';
+import { refuseIdleWaivers } from '../../sim/fuzz/basis.js';
 import { countTransactions } from '../../sim/fuzz/case.js';
 import { DEFAULT_RUNS } from '../../sim/fuzz/fuzz.js';
-import { makeReport, type FuzzFailure } from '../../sim/fuzz/report.js';
+import { makeReport } from '../../sim/fuzz/report.js';
 import {
   checkSchema,
   nameOfBench,
@@ -16,6 +17,7 @@ import type { Shard } from '../arguments.js';
 import { Campaign } from '../campaign/campaign.js';
 import { toJunit, toLcov } from '../campaign/exports.js';
 import { FailureFiles } from '../campaign/failure-files.js';
+import { basisJson, failureJson } from '../campaign/json.js';
 import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
 import { formatCount, warn, withProgress, type Result } from '../output.js';
 
@@ -33,6 +35,11 @@ interface Flags extends DesignFlags {
   readonly guided: boolean;
   readonly randomInit: boolean;
   readonly resets: boolean;
+  readonly resetCycles?: number;
+  readonly resetAlone?: boolean;
+  readonly lateBits: boolean;
+  readonly waive?: string[];
+  readonly keepGoing?: boolean;
 }
 
 const MOST_JOBS = 256;
@@ -69,8 +76,11 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     shard.index - 1,
     shard.count,
   );
+  const { resets, resetCycles, resetAlone, waive, keepGoing } = flags;
+  // Unless they are turned off, these two are for the bench to decide.
+  const offOrOpen = { randomInit: flags.randomInit && undefined, lateBits: flags.lateBits && undefined };
+  const choices = { ...offOrOpen, guided, resets, resetCycles, resetAlone, waive, keepGoing };
   const tasks = Array.from({ length: jobs }, (_, job) => {
-    const choices = { guided, randomInit: flags.randomInit && undefined, resets: flags.resets };
     const cases = corpus?.cases.filter((_, i) => i % jobs === job);
     const options = {
       ...choices,
@@ -82,21 +92,26 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     return { source, options, seconds, shrinkSeconds: flags.shrinkTime };
   });
 
-  const files = new FailureFiles(out, design);
+  const filesByKey = new Map<string, FailureFiles>();
+  const filesFor = (key: string): FailureFiles => {
+    const files = filesByKey.get(key) ?? new FailureFiles(out, design, filesByKey.size + 1);
+    filesByKey.set(key, files);
+    return files;
+  };
   let saveError: unknown;
   const campaign = await withProgress(async (progress) => {
     const running = new Campaign(tasks, {
-      onFinding(finding) {
+      onFinding(key, finding) {
         try {
-          files.save(finding);
+          filesFor(key).save(finding);
         } catch (error) {
           saveError = error;
         }
       },
-      onProgress: ({ statistics, seconds: elapsed, finding }) =>
+      onProgress: ({ statistics, seconds: elapsed, latest, shrinking }) =>
         progress.show(() =>
-          finding
-            ? `'${finding.name}' failed. Shrinking: ${finding.cycles} cycles, ${countTransactions(finding.case)} transactions`
+          latest && (shrinking || !keepGoing)
+            ? `'${latest.name}' failed. Shrinking: ${latest.cycles} cycles, ${countTransactions(latest.case)} transactions`
             : `${formatCount(statistics.runs)} runs, ${formatCount(statistics.cycles)} cycles, ${formatCount(statistics.cycles / elapsed)} a second, ${elapsed.toFixed(0)} s`,
         ),
     });
@@ -107,14 +122,17 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     return running;
   });
 
-  const { finding, deaths, interrupted, statistics, coverage } = campaign;
-  if (finding && saveError !== undefined) warn(`${finding.message}\nThis failure may not have been saved.`);
-  if (campaign.error && !finding) throw new TickwireError(campaign.error);
-  const failure = finding && files.saveWithPictures(finding);
+  const { findings, deaths, interrupted, statistics, coverage, basis } = campaign;
+  for (const { finding } of saveError === undefined ? [] : findings)
+    warn(`${finding.message}\nThis failure may not have been saved.`);
+  if (campaign.error && findings.length === 0) throw new TickwireError(campaign.error);
+  const files = findings.map(({ key }) => filesFor(key));
   const report = makeReport(statistics, {
     seed,
     seconds: campaign.seconds,
-    failure,
+    failures: findings.map(({ finding }, i) => files[i].saveWithPictures(finding)),
+    keptGoing: keepGoing,
+    basis,
     coverage,
     corpus: campaign.corpus,
   });
@@ -133,18 +151,24 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     const campaigns = [
       { id, runs: report.runs, cycles: report.cycles, seconds: report.seconds, passed: report.passed },
     ];
-    writeStored(join(out, 'coverage.json'), 'coverage', { bench, campaigns, ...portableCoverage(coverage) });
+    writeStored(join(out, 'coverage.json'), 'coverage', {
+      bench,
+      campaigns,
+      basis,
+      ...portableCoverage(coverage),
+    });
     writeStored(join(out, 'corpus.json'), 'corpus', { bench, cases: report.corpus });
   }
   if (flags.junit !== undefined)
     writeFileAtomically(flags.junit, toJunit(design.bench.name, report, deaths.at(0)));
   if (flags.lcov !== undefined) writeFileAtomically(flags.lcov, toLcov(portableCoverage(coverage)));
-  if (deaths.length > 0 && !failure)
+  if (deaths.length > 0 && findings.length === 0)
     throw new TickwireError(
       `${deaths.join('; ')}. No check failed in the ${formatCount(report.runs)} runs that were made.`,
     );
   for (const problem of [...deaths, ...(campaign.error ? [campaign.error] : [])]) warn(problem);
   if (interrupted) process.exitCode = INTERRUPTED;
+  else refuseIdleWaivers(basis);
 
   const { passed, cycles, rejectionRate, variants } = report;
   const unreached = coverage.points.filter(({ hits, kind }) => hits === 0 && kind !== 'toggle');
@@ -158,27 +182,14 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     rejectionRate,
     interrupted,
   };
+  const failures = report.failures.map((failure, i) => failureJson(failure, files.at(i)));
   return {
-    text: [interrupted && 'Interrupted.', report.text, failure && files.footer()]
+    text: [interrupted && 'Interrupted.', report.text, ...files.map((each) => each.footer())]
       .filter(Boolean)
       .join('\n\n'),
-    json: { ...totals, failure: report.failure && failureJson(report.failure, failure && files), unreached },
+    json: { ...totals, failure: failures.at(0), failures, ...basisJson(basis), unreached },
+    notices: report.notices,
     failed: !passed,
-  };
-}
-
-export function failureJson(failure: FuzzFailure, files?: FailureFiles): object {
-  const { name, cycles, message, location, stimulus, waveform } = failure;
-  return {
-    name,
-    cycles,
-    transactions: countTransactions(failure.case),
-    message,
-    location,
-    stimulus,
-    waveform,
-    file: files?.path('json'),
-    replay: files?.replayCommand,
   };
 }
 

@@ -1,21 +1,25 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TickwireError } from '../../hdl/errors.js';
 import { formatCoverage, mergeCoverage } from '../../sim/coverage.js';
 import { writeFileAtomically } from '../../hdl/files.js';
+import { caveatOf, formatBasis, mergeBases, noticesFrom } from '../../sim/fuzz/basis.js';
 import { relativeTo } from '../../sim/fuzz/design-source.js';
 import { designOfCase, readStored, writeStored, type Stored } from '../../sim/fuzz/stored.js';
 import { toLcov } from '../campaign/exports.js';
+import { basisJson } from '../campaign/json.js';
 import { formatCount, shellWord, warn, type Result } from '../output.js';
+
+const BASIS_UNKNOWN =
+  'a campaign of an earlier release does not record its checks and transfers, so they are not counted here.';
 
 export function run(given: string[], { out, lcov }: { out?: string; lcov?: string }): Result {
   const folders = given.filter(
     (folder, i) => given.findIndex((other) => resolve(other) === resolve(folder)) === i,
   );
   const failures = folders
-    .map((folder) => join(folder, 'failure.json'))
-    .filter((path) => existsSync(path))
+    .flatMap(failureFilesIn)
     .map((path) => ({ path, saved: readStored(path, 'failure') }));
   const parts: Stored<'coverage'>[] = [];
   const cases: Stored<'corpus'>['cases'] = [];
@@ -49,8 +53,16 @@ export function run(given: string[], { out, lcov }: { out?: string; lcov?: strin
 
   const coverage = mergeCoverage(parts);
   const campaigns = parts.flatMap((part) => part.campaigns);
+  const bases = parts.flatMap((part) => part.basis ?? []);
+  const known = mergeBases(bases);
+  const basis = {
+    ...known,
+    notices: [...known.notices, ...(bases.length < parts.length ? [BASIS_UNKNOWN] : [])],
+  };
+  const isKnown = bases.length > 0;
   if (out !== undefined && parts.length > 0) {
-    writeStored(join(out, 'coverage.json'), 'coverage', { bench: parts[0].bench, campaigns, ...coverage });
+    const stored = { bench: parts[0].bench, campaigns, basis: isKnown ? basis : undefined, ...coverage };
+    writeStored(join(out, 'coverage.json'), 'coverage', stored);
     writeStored(join(out, 'corpus.json'), 'corpus', { bench: parts[0].bench, cases });
   }
   failures.sort((a, b) => a.saved.failure.cycles - b.saved.failure.cycles);
@@ -62,19 +74,38 @@ export function run(given: string[], { out, lcov }: { out?: string; lcov?: strin
   );
   const passed = failures.length === 0 && campaigns.every((campaign) => campaign.passed);
   const text = [
-    `Merged ${campaigns.length} campaigns: ${formatCount(runs)} runs, ${formatCount(cycles)} cycles, ${cases.length} kept cases. ${passed ? 'No check failed.' : 'A check failed.'}`,
+    `Merged ${campaigns.length} campaigns: ${formatCount(runs)} runs, ${formatCount(cycles)} cycles, ${cases.length} kept cases. ${passed ? `No check failed${isKnown ? caveatOf(basis) : ''}.` : 'A check failed.'}`,
     ...failures.map(
       ({ path, saved }) =>
         `  '${saved.failure.name}' in ${saved.failure.cycles} cycles: npx tickwire replay ${shellWord(path)}`,
     ),
+    ...(isKnown ? formatBasis(basis) : []),
     formatCoverage(coverage),
   ].join('\n');
   const found = failures.map(({ path, saved }) => ({ ...saved.failure, file: path }));
   return {
     text,
-    json: { passed, runs, cycles, cases: cases.length, failures: found, coverage },
+    json: {
+      passed,
+      runs,
+      cycles,
+      cases: cases.length,
+      failures: found,
+      ...(isKnown ? basisJson(basis) : {}),
+      coverage,
+    },
+    notices: isKnown ? noticesFrom(basis, passed) : basis.notices,
     failed: !passed,
   };
+}
+
+/** Those of the folder's latest campaign, without any that were moved aside. */
+function failureFilesIn(folder: string): string[] {
+  const names = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(folder) : [];
+  return names
+    .filter((name) => /^failure(-\d+)?\.json$/.test(name))
+    .sort()
+    .map((name) => join(folder, name));
 }
 
 /** Under the first free name, unless the same failure is there already. */

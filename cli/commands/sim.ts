@@ -1,9 +1,11 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { writeFileAtomically } from '../../hdl/files.js';
 import { elaborate, type Module, type ModulePorts } from '../../hdl/language/module.js';
+import { caveatOf, formatBasis, noticesFrom } from '../../sim/fuzz/basis.js';
 import { benchParameters } from '../../sim/fuzz/bench.js';
 import { portPaths } from '../../sim/fuzz/record.js';
 import { runStimulus } from '../../sim/fuzz/stimulus.js';
+import { Tally } from '../../sim/fuzz/tally.js';
 import { Variant } from '../../sim/fuzz/variant.js';
 import { Simulator } from '../../sim/simulate.js';
 import type { SimulateOptions } from '../../sim/simulation.js';
@@ -11,6 +13,7 @@ import { textOfRecording } from '../../sim/waves/recording.js';
 import { MemorySink } from '../../sim/waves/sinks.js';
 import { VcdWriter } from '../../sim/waves/vcd-writer.js';
 import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
+import { basisJson } from '../campaign/json.js';
 import { formatCount, withProgress, type Result } from '../output.js';
 
 interface Flags extends DesignFlags {
@@ -50,7 +53,9 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     engine.recorders = [...engine.recorders.filter((recorder) => recorder !== shown?.writer), writer];
     shown = { sink, writer, signals: patterns };
   };
+  const tally = new Tally(bench.name);
   const watch = (sim: Simulator): void => {
+    tally.use(sim);
     show(sim, 0, signals);
     running = { sim, since: performance.now() };
   };
@@ -59,10 +64,10 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
 
   try {
     let cycles: number | undefined;
-    const summary = await withProgress(async ({ bar: onProgress }) => {
+    const traffic = await withProgress(async ({ bar: onProgress }) => {
       if (bundled) {
         const simulate = <P extends ModulePorts>(module: Module<P>): Simulator<P> => {
-          const sim = new Simulator(module, elaborate(module), running ? {} : options);
+          const sim = new Simulator(module, elaborate(module), running ? {} : { ...options, tally: true });
           if (!running) watch(sim as object as Simulator);
           return sim;
         };
@@ -82,9 +87,18 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
         onTrace: (line) => console.log(line),
       });
       watch(variant.sim);
-      cycles = runStimulus(variant, flags.cycles, seed, onProgress);
-      return ['No check failed.'];
+      cycles = runStimulus(variant, flags.cycles, seed, tally, onProgress);
+      return undefined;
     });
+    if (traffic) {
+      // A bundled design's traffic comes with its own model.
+      tally.benchMayCheck = true;
+      tally.addCounters();
+    }
+    const basis = tally.basis();
+    const caveat = caveatOf(basis);
+    const verdict = caveat || !traffic ? [`No check failed${caveat}.`] : [];
+    const summary = [...verdict, ...(traffic ?? [])];
     if (!running || !shown) return { text: summary.join('\n'), json: { passed: true, summary } };
 
     const { sim, since } = running;
@@ -117,6 +131,7 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
       [
         speed,
         ...summary,
+        ...formatBasis(basis),
         ...(vcd === undefined ? [] : [`Wrote ${[vcd, html].filter(Boolean).join(' and ')}.`]),
       ].join('\n'),
       waveform,
@@ -133,7 +148,9 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
         cyclesPerSecond: cycles / seconds,
         summary,
         vcd,
+        ...basisJson(basis),
       },
+      notices: noticesFrom(basis, true),
     };
   } finally {
     running?.sim.close();

@@ -40,15 +40,33 @@ withBusChecks(
   .option('--corpus <DIR>', 'start from the cases of an earlier campaign')
   .option('--junit <F>', 'write a JUnit XML report')
   .option('--lcov <F>', 'write coverage for lcov')
-  .option('--shrink-time <SECONDS>', 'the longest to spend on shrinking', positiveNumber, 30)
+  .option('--shrink-time <SECONDS>', 'the longest to spend on shrinking a failure', positiveNumber, 30)
   .option('--no-guided', 'draw every case afresh')
-  .option('--no-random-init', 'keep registers without a reset value at 0')
-  .option('--no-resets', 'never reset in mid-run');
+  .option(
+    '--waive <NAME>',
+    'ignore the checks of this name, or with this part of a name; may be repeated',
+    collect,
+  )
+  .option('--keep-going', 'go on after a failure, and collect one for each check that fails')
+  .option('--no-random-init', 'start no register and no memory at random bits')
+  .option('--no-resets', 'never reset in mid-run')
+  .option(
+    '--reset-cycles <N>',
+    'how long a reset lasts (default: 1, or 16 for Verilog)',
+    wholeNumber(1, 10_000),
+  )
+  .option('--reset-alone', 'reset each clock domain alone too (default: where the design allows it)')
+  .option('--no-reset-alone', 'always reset all clock domains together')
+  .option('--no-late-bits', 'let no bit cross between clock domains a cycle late');
 
-command(
-  'replay <failure.json> [design...]',
-  'repeat a saved failure, on its own design or on another',
-  () => import('../commands/replay.js'),
+withBusChecks(
+  withDesign(
+    command(
+      'replay <failure.json> [design...]',
+      'repeat a saved failure, on its own design or on another',
+      () => import('../commands/replay.js'),
+    ),
+  ),
 )
   .option('--vcd <F>', 'write a waveform')
   .option('--shrink', 'shrink it further')

@@ -4,6 +4,7 @@ import { ElaborationError, TickwireError } from '../../hdl/errors.js';
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Signal } from '../../hdl/netlist/netlist.js';
+import type { Handshake } from '../handshakes.js';
 import { compileBusy } from './busy.js';
 import { Counters } from './counters.js';
 import { Layout } from './layout.js';
@@ -22,6 +23,8 @@ export interface CompileOptions {
   readonly coverage: boolean;
   readonly checks: boolean;
   readonly prune: boolean;
+  /** Counts the transfers on these parts of the top's ports, and notes which protocol rules are triggered. */
+  readonly tally?: readonly Handshake[];
 }
 
 export interface Program extends SleepingCode {
@@ -49,13 +52,13 @@ const programs = new WeakMap<Design, Map<string, Program>>();
 
 export function compile(design: Design, options: CompileOptions): Program {
   const known = programs.get(design) ?? new Map<string, Program>();
-  const key = `${options.coverage} ${options.checks} ${options.prune}`;
+  const key = `${options.coverage} ${options.checks} ${options.prune} ${options.tally !== undefined}`;
   const program = known.get(key) ?? build(design, options);
   programs.set(design, known.set(key, program));
   return program;
 }
 
-function build(design: Design, { coverage, checks, prune }: CompileOptions): Program {
+function build(design: Design, { coverage, checks, prune, tally }: CompileOptions): Program {
   const { flat } = design;
   const opaque = flat.scopes.find(({ module }) => module.external?.opaque);
   if (opaque) {
@@ -67,7 +70,7 @@ function build(design: Design, { coverage, checks, prune }: CompileOptions): Pro
   const running = new Running(flat, checks, prune);
   const units = new Units(flat, running);
   const layout = new Layout(units, running);
-  const counters = new Counters(layout, coverage);
+  const counters = new Counters(layout, coverage, tally);
 
   const logic = new Map(
     units.kinds.map((kind) => [kind, new UnitLogic(kind, layout, counters.planOf(kind))]),

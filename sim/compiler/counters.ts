@@ -1,6 +1,7 @@
 // Coverage, counted by the compiled code.
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Arm, Check, Clock, Signal, StateMachine } from '../../hdl/netlist/netlist.js';
+import type { Handshake } from '../handshakes.js';
 import type { Span } from './block.js';
 import { lastNodeOf, type EdgeEffects } from './effects.js';
 import type { Layout } from './layout.js';
@@ -9,9 +10,13 @@ import type { UnitLogic } from './unit-logic.js';
 import type { Unit, UnitKind } from './units.js';
 import { Op, type Word } from './words.js';
 
-/** Something that is counted, in 32 bits. `values` is instead a bit for each value that a small register has held. */
+/**
+ * Something that is counted, in 32 bits. `values` is instead a bit for each value that a small register has held,
+ * and `rule` is 1 once a rule of a protocol has been triggered.
+ */
 export type Counter = { readonly scope: Scope; readonly clock: Clock } & (
-  | { readonly kind: 'cover' | 'trigger'; readonly check: Check }
+  | { readonly kind: 'cover' | 'trigger' | 'rule'; readonly check: Check }
+  | { readonly kind: 'transfer'; readonly handshake: Handshake }
   | { readonly kind: 'branch'; readonly arm: Arm }
   | { readonly kind: 'state'; readonly machine: StateMachine; readonly state: string }
   | {
@@ -42,12 +47,16 @@ export class Counters implements Span {
   constructor(
     private readonly layout: Layout,
     readonly full: boolean,
+    tally?: readonly Handshake[],
   ) {
     for (const kind of layout.units.kinds) {
       const pointerTo = (part: 'counts' | 'toggles'): number =>
         layout.blockOf(kind).constant((unit) => this.addresses[unit.index][part] - layout.baseOf(unit));
       this.plans.set(kind, {
-        list: listCounters(kind.units[0], layout, full),
+        list: [
+          ...listCounters(kind.units[0], layout, full),
+          ...(tally ? listTallies(kind.units[0], layout, tally) : []),
+        ],
         pointer: pointerTo('counts'),
         togglePointer: full ? pointerTo('toggles') : undefined,
       });
@@ -112,6 +121,22 @@ function listCounters({ scopes }: Unit, layout: Layout, full: boolean): Counter[
   return list;
 }
 
+/** What a verdict rests on. It does not guide the fuzzer. */
+function listTallies({ scopes }: Unit, layout: Layout, handshakes: readonly Handshake[]): Counter[] {
+  const rules = scopes.flatMap((scope) =>
+    scope.module.checks
+      .filter((check) => check.kind !== 'cover' && check.triggered && check.protocol)
+      .filter((check) => layout.running.includes(scope, check))
+      .map((check): Counter => ({ kind: 'rule', scope, clock: check.clock, check })),
+  );
+  const [scope] = scopes;
+  const transfers = (scope.parent ? [] : handshakes).map((handshake): Counter => {
+    const clock = layout.clocks.find(({ name }) => name === handshake.clock) ?? layout.clocks[0];
+    return { kind: 'transfer', scope, clock, handshake };
+  });
+  return [...rules, ...transfers];
+}
+
 export function counterEffects({ lowering, counters }: UnitLogic, clock: Clock, edge: EdgeEffects): void {
   const { graph } = lowering;
   const area = graph.load(counters.pointer, 32);
@@ -121,10 +146,17 @@ export function counterEffects({ lowering, counters }: UnitLogic, clock: Clock, 
     if (amount === graph.zero) return;
     const source = lastNodeOf(counter.scope);
     edge.add({
-      word: graph.make(counter.kind === 'values' ? Op.Mark : Op.Count, 0, amount, area, 0, 4 * i),
+      word: graph.make(
+        counter.kind === 'values' || counter.kind === 'rule' ? Op.Mark : Op.Count,
+        0,
+        amount,
+        area,
+        0,
+        4 * i,
+      ),
       source,
     });
-    if (counter.kind === 'cover' || counter.kind === 'trigger')
+    if (counter.kind === 'cover' || counter.kind === 'trigger' || counter.kind === 'transfer')
       counted.set(source, graph.or(counted.get(source) ?? graph.zero, amount));
   });
   for (const [source, anything] of counted) edge.stayAwake(anything, source);
@@ -141,7 +173,18 @@ function amountOf(lowering: Lowering, counter: Counter): Word {
     case 'cover':
       return lowering.bit(scope, counter.check.fires);
     case 'trigger':
+    case 'rule':
       return lowering.bit(scope, counter.check.triggered ?? counter.check.fires);
+    case 'transfer': {
+      const { ports, resets } = scope.module;
+      const reset = resets.get(counter.clock.name);
+      const level = reset && lowering.bit(scope, reset);
+      const running =
+        level === undefined ? graph.one : counter.clock.activeLowReset ? level : graph.not(level);
+      return ports
+        .filter(({ name }) => counter.handshake.signals.includes(name))
+        .reduce((all, port) => graph.and(all, lowering.bit(scope, port)), running);
+    }
     case 'branch':
       return lowering.bit(scope, counter.arm.active);
     case 'state':

@@ -115,7 +115,8 @@ export class Layout extends Allocator {
   }
 }
 
-function clocksOf(flat: FlatDesign): Clock[] {
+/** The default one first. */
+export function clocksOf(flat: FlatDesign): Clock[] {
   const { clocks, home } = flat.top.module;
   const first = clocks.get(home.name) ?? [...clocks.values()].at(0) ?? home;
   return [first, ...[...clocks.values()].filter((clock) => clock !== first)];

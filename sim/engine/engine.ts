@@ -3,8 +3,9 @@ import { TickwireError } from '../../hdl/errors.js';
 import type { Clock } from '../../hdl/netlist/netlist.js';
 import { Agents } from './agents.js';
 import { History } from './history.js';
+import type { LateBits } from './late-bits.js';
 import type { Machine, MachineState } from './machine.js';
-import { Monitors } from './monitors.js';
+import { Monitors, type PlacedCheck } from './monitors.js';
 import { Timeline } from './timeline.js';
 
 /** A long call would never leave V8's baseline compiler, so free runs go in slices. */
@@ -31,6 +32,9 @@ export class Engine {
   /** Absent while the fuzzer runs, which records a failure by running its case again. */
   history: History | undefined;
   onTrace: (line: string) => void = () => undefined;
+  /** Is asked about each check that fails, and may let the simulation go on. */
+  ignores: ((placed: PlacedCheck) => boolean) | undefined = undefined;
+  lateBits: LateBits | undefined = undefined;
   private monitors?: Monitors;
 
   constructor(
@@ -112,6 +116,7 @@ export class Engine {
     for (let i = 0; i < recorders.length; i++) recorders[i].record();
     this.history?.note(1);
     machine.prepareEdge();
+    this.lateBits?.beforeEdge();
     for (let i = 0; i < timeline.firing.length; i++) if (timeline.firing[i]) machine.evaluate[i]();
     this.finishEdge(hasAgents);
   }
@@ -137,6 +142,7 @@ export class Engine {
       machine.commit[i]();
       timeline.advance(i, 1);
     }
+    this.lateBits?.afterEdge();
     machine.endEdge();
   }
 
@@ -145,9 +151,9 @@ export class Engine {
     const monitors = (this.monitors ??= new Monitors(this.machine));
     const fires = (clock: Clock): boolean => timeline.firing[timeline.indexOf(clock)];
     const cycleOf = (clock: Clock): number => timeline.cycles[timeline.indexOf(clock)];
-    for (const { path, clock, text } of monitors.traceLines(fires))
+    for (const { path, clock, text } of monitors.traceLines(fires, cycleOf))
       this.onTrace(`[${cycleOf(clock)}] ${path ? `${path}: ` : ''}${text}`);
-    const broken = monitors.firstBroken(fires);
+    const broken = monitors.firstBroken(fires, this.ignores);
     if (broken) throw monitors.describe(broken, cycleOf(broken.check.clock));
   }
 
@@ -171,6 +177,19 @@ export class Engine {
     this.place(present);
     machine.bytes.set(counts, counters.start);
     recorder.record();
+  }
+
+  /** Runs an experiment that only `recorder` sees and no check can stop, and leaves everything as it was. */
+  tryOut(recorder: Recorder, experiment: () => void): void {
+    const { machine, recorders, ignores, onTrace, lateBits } = this;
+    const { counters } = machine.program;
+    const counts = new Uint8Array(machine.bytes.subarray(counters.start, counters.end));
+    const present = this.save();
+    Object.assign(this, { recorders: [recorder], ignores: () => true, onTrace() {}, lateBits: undefined });
+    experiment();
+    Object.assign(this, { recorders, ignores, onTrace, lateBits });
+    this.restore(present);
+    machine.bytes.set(counts, counters.start);
   }
 
   /** Holds the reset of one clock, or of all, until each has had `cycles` edges. */

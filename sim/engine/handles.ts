@@ -28,6 +28,8 @@ export interface Probe<V = number> {
   /** Its dotted name below the top. */
   readonly path: string;
   readonly width: number;
+  /** For a port of the top that is `clockedBy` a domain, the name of that domain. */
+  readonly domain?: string;
   /** A number, negative if signed, or an enumeration's member. It is an error on a signal over 53 bits. */
   readonly value: V;
   /** The value as a bigint, at any width. */
@@ -38,6 +40,8 @@ export interface Probe<V = number> {
 export interface InputHandle<V = number, Given = number | bigint | boolean> {
   readonly path: string;
   readonly width: number;
+  /** If the port is `clockedBy` a domain, the name of that domain. */
+  readonly domain?: string;
   /** A number, negative if signed, or an enumeration's member. Reading it is an error on a signal over 53 bits. */
   get value(): V;
   set value(value: Given);
@@ -86,6 +90,7 @@ export interface Source {
   readonly settles?: boolean;
   /** Only for an input. They hear of each write, and may refuse it. */
   readonly agents?: Agents;
+  readonly domain?: string;
 }
 
 /** An enumeration's codes as numbers, both ways. */
@@ -102,6 +107,7 @@ function membersOf({ codes }: EnumType): Members {
 export class Handle {
   readonly [TYPE]: ScalarType;
   readonly width: number;
+  readonly domain: string | undefined;
   /** The agent that drives this input. */
   owner: object | undefined = undefined;
   private readonly offset: number;
@@ -126,6 +132,7 @@ export class Handle {
   ) {
     this[TYPE] = type;
     this.width = type.width;
+    this.domain = source.domain;
     this.offset = source.offset ?? NOWHERE;
     this.settles = source.settles ?? false;
     this.observer = source.observer;

@@ -186,10 +186,22 @@ export class Machine {
       this.write(start + i * stride, item.width, bits);
       if (distance > 0) this.write(start + i * stride + distance, item.width, bits);
     });
-    const flagOf = (byte: number): number =>
-      layout.dirtyPages + Math.floor((byte - layout.paged.start) / PAGE_BYTES);
-    if (start >= layout.paged.start)
-      this.bytes.fill(1, flagOf(start), flagOf(start + values.length * stride - 1) + 1);
+    this.markDirty(start, values.length * stride);
+  }
+
+  /** Sets the first words of a memory, from bytes that are laid out as it is. Call `wakeAll` afterwards. */
+  writeBytes(scope: Scope, memory: MemoryNetlist, content: Uint8Array): void {
+    const start = this.layout.offsetOf(scope, memory) ?? 0;
+    const distance = this.layout.copyDistance(scope, memory);
+    this.bytes.set(content, start);
+    if (distance > 0) this.bytes.set(content, start + distance);
+    this.markDirty(start, content.length);
+  }
+
+  private markDirty(start: number, length: number): void {
+    const { dirtyPages, paged } = this.layout;
+    const flagOf = (byte: number): number => dirtyPages + Math.floor((byte - paged.start) / PAGE_BYTES);
+    if (start >= paged.start) this.bytes.fill(1, flagOf(start), flagOf(start + length - 1) + 1);
   }
 
   /** Whether `evaluate` asked for attention. Asking clears the request. */

@@ -1,5 +1,6 @@
 // Finds out why compiled code asked for attention: a failed property, or a trace statement.
 import { pathOf, type Scope } from '../../hdl/netlist/flatten.js';
+import { formatPart } from '../../hdl/netlist/format.js';
 import type { Check, Clock, Print, Shown } from '../../hdl/netlist/netlist.js';
 import { memberName } from '../../hdl/netlist/semantics.js';
 import { CheckFailure } from '../failure.js';
@@ -32,12 +33,7 @@ export class Monitors {
       ...checks.filter((placed) => !bindsEnvironment(placed)),
     ];
     this.prints = scopes.flatMap((scope) =>
-      scope.module.prints.map((print) => {
-        const points = print.parts.flatMap((part) =>
-          typeof part === 'string' ? [] : [{ scope, node: part.node }],
-        );
-        return { scope, print, values: new Observer(machine, points) };
-      }),
+      scope.module.prints.map((print) => ({ scope, print, values: observerOf(machine, scope, print.parts) })),
     );
     this.firing = new Observer(machine, [
       ...this.checks.map(({ scope, check }) => ({ scope, node: check.fires })),
@@ -46,19 +42,27 @@ export class Monitors {
   }
 
   /** The lines that trace statements print at this edge. */
-  traceLines(fires: (clock: Clock) => boolean): { path: string; clock: Clock; text: string }[] {
+  traceLines(
+    fires: (clock: Clock) => boolean,
+    cycleOf: (clock: Clock) => number,
+  ): { path: string; clock: Clock; text: string }[] {
     return this.prints.flatMap(({ scope, print, values }, i) => {
       if (!fires(print.clock) || this.firing.read(this.checks.length + i) === 0n) return [];
-      let next = 0;
-      const text = print.parts
-        .map((part) => (typeof part === 'string' ? part : formatValue(part, values.read(next++), part.radix)))
-        .join('');
-      return { path: scope.path, clock: print.clock, text };
+      return {
+        path: scope.path,
+        clock: print.clock,
+        text: textOf(print.parts, values, cycleOf(print.clock)),
+      };
     });
   }
 
-  firstBroken(fires: (clock: Clock) => boolean): PlacedCheck | undefined {
-    return this.checks.find(({ check }, i) => fires(check.clock) && this.firing.read(i) === 1n);
+  firstBroken(
+    fires: (clock: Clock) => boolean,
+    ignores?: (placed: PlacedCheck) => boolean,
+  ): PlacedCheck | undefined {
+    return this.checks.find(
+      (placed, i) => fires(placed.check.clock) && this.firing.read(i) === 1n && !ignores?.(placed),
+    );
   }
 
   describe(placed: PlacedCheck, cycle: number): CheckFailure {
@@ -76,14 +80,12 @@ export class Monitors {
     const site = check.protocol
       ? ((check.kind === 'assumption' && scope.instance) || scope.module.ports.at(-1) || check).site
       : check.site;
+    const { message = [] } = check;
+    const said = textOf(message, observerOf(this.machine, scope, message), cycle).trim();
+    const blamed = check.kind === 'assumption' ? culprit : check.protocol && scope.module.name;
     return new CheckFailure(check.name, {
       kind: bindsEnvironment(placed) ? 'assumption' : 'assertion',
-      detail:
-        check.kind === 'assumption'
-          ? `${culprit} is at fault`
-          : check.protocol
-            ? `${scope.module.name} is at fault`
-            : undefined,
+      detail: [said, blamed && `${blamed} is at fault`].filter(Boolean).join('; ') || undefined,
       cycle,
       instance: scope.path,
       location: site.location,
@@ -92,11 +94,22 @@ export class Monitors {
   }
 }
 
-function formatValue({ node, encoding }: Shown, bits: bigint, radix?: number): string {
-  if (radix !== undefined && radix !== 10) return bits.toString(radix);
+function observerOf(machine: Machine, scope: Scope, parts: Print['parts']): Observer {
+  const points = parts.flatMap((part) => (typeof part === 'string' ? [] : [{ scope, node: part.node }]));
+  return new Observer(machine, points);
+}
+
+function textOf(parts: Print['parts'], values: Observer, cycle: number): string {
+  let next = 0;
+  return parts
+    .map((part) => (typeof part === 'string' ? part : formatPart(part, values.read(next++), cycle)))
+    .join('');
+}
+
+function formatValue({ node, encoding }: Shown, bits: bigint): string {
   const decimal = encoding.signed ? BigInt.asIntN(node.width, bits) : bits;
   return (
     memberName(encoding, bits) ??
-    (radix || encoding.signed || bits < 256n ? String(decimal) : `0x${bits.toString(16)}`)
+    (encoding.signed || bits < 256n ? String(decimal) : `0x${bits.toString(16)}`)
   );
 }

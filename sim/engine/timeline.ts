@@ -2,6 +2,9 @@
 import { TickwireError } from '../../hdl/errors.js';
 import type { Clock } from '../../hdl/netlist/netlist.js';
 
+/** Nanoseconds between the edges of a script. */
+const SCRIPT_PERIOD = 10;
+
 export class Timeline {
   /** Nanoseconds since the start. */
   time = 0;
@@ -10,6 +13,9 @@ export class Timeline {
   /** Whether each clock takes part in the next edge. */
   readonly firing: boolean[];
   periods: readonly number[] = [];
+  /** For each edge, whether each clock takes part. It overrules the periods. */
+  private script: readonly (readonly boolean[])[] | undefined = undefined;
+  private scriptedEdge = 0;
 
   constructor(
     readonly clocks: readonly Clock[],
@@ -31,6 +37,35 @@ export class Timeline {
     this.periods = this.clocks.map(({ name, period }) =>
       Object.hasOwn(periods, name) ? periods[name] : period,
     );
+    this.script = undefined;
+  }
+
+  /** From time 0 until the periods are set again, lets these clocks rise in turn. */
+  follow(edges: readonly (readonly string[])[]): void {
+    const script = edges.map((names) => {
+      const rising = names.map((name) => this.indexOf(name));
+      return this.clocks.map((_, i) => rising.includes(i));
+    });
+    if (this.clocks.length === 1) return;
+    this.script = script;
+    this.periods = this.clocks.map(() => SCRIPT_PERIOD);
+  }
+
+  /** The time of the next edge of any clock. */
+  get nextEdge(): number {
+    const { cycles, periods } = this;
+    if (this.script) return this.time + SCRIPT_PERIOD;
+    let soonest = Infinity;
+    for (let i = 0; i < cycles.length; i++) soonest = Math.min(soonest, (cycles[i] + 1) * periods[i]);
+    return soonest;
+  }
+
+  /** When a clock falls, or fell, in its present cycle. */
+  fallOf(clock: number): number {
+    const { script, time } = this;
+    if (!script) return (this.cycles[clock] + 0.5) * this.periods[clock];
+    const hasJustRisen = time === 0 || script[time / SCRIPT_PERIOD - 1][clock];
+    return hasJustRisen ? time + SCRIPT_PERIOD / 2 : time;
   }
 
   indexOf(domain: Clock | string | undefined): number {
@@ -44,14 +79,15 @@ export class Timeline {
 
   /** Marks the clocks of the next edge in `firing`. */
   findNextEdge(): void {
-    const { cycles, periods, firing } = this;
-    let soonest = Infinity;
-    for (let i = 0; i < cycles.length; i++) soonest = Math.min(soonest, (cycles[i] + 1) * periods[i]);
-    for (let i = 0; i < cycles.length; i++) firing[i] = (cycles[i] + 1) * periods[i] === soonest;
+    const { cycles, periods, firing, script, nextEdge } = this;
+    if (script) {
+      this.scriptedEdge = nextEdge;
+      script[this.time / SCRIPT_PERIOD].forEach((rises, i) => (firing[i] = rises));
+    } else for (let i = 0; i < cycles.length; i++) firing[i] = (cycles[i] + 1) * periods[i] === nextEdge;
   }
 
   advance(clock: number, cycles: number): void {
     this.cycles[clock] += cycles;
-    this.time = this.cycles[clock] * this.periods[clock];
+    this.time = this.script ? this.scriptedEdge : this.cycles[clock] * this.periods[clock];
   }
 }

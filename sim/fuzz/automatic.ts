@@ -35,6 +35,7 @@ registerDriver<Handshake>(
   },
 );
 
+/** A bench as it is, or for a bare module the bench that drives each port by its protocol. */
 export function benchOf(subject: Module | Bench): Bench {
   if (isBench(subject)) return subject;
   const definition = { name: subject.name, module: () => subject, resets: true, tail: 0, automatic: true };

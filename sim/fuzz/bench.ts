@@ -24,6 +24,14 @@ export interface RandomizeOptions {
   readonly domain?: ClockDomain | string;
 }
 
+/** One direction of a port, which a bench's `watch` guards against a hang. */
+export interface Watch {
+  /** Any count that rises when this direction gets something done. */
+  progress(): number;
+  /** What it is waiting for, or nothing if it is idle. */
+  waitingFor(): string | undefined;
+}
+
 /**
  * What a bench sets up one case with. Everything random must come from here: it is recorded in the case under
  * its name, so that it can be mutated, shrunk and replayed.
@@ -48,6 +56,16 @@ export interface BenchContext<P extends ModulePorts = ModulePorts, Parameters = 
   readonly atEnd: (check: () => void) => void;
   /** A cover point of the bench. Call the result each time that it happens. A first hit guides the fuzzer. */
   readonly cover: (name: string) => () => void;
+  /** Lists a check of the bench in the verdict. Call the result each time that the check judges something. */
+  readonly check: (name: string) => () => void;
+  /** Whether to go on, and not to throw, now that the check of this name has failed. */
+  readonly waived: (name: string) => boolean;
+  /** Lists a port in the verdict. Call the result for each transfer. Streams, flows, AXI and APB are counted without it. */
+  readonly transfers: (port: string) => () => void;
+  /** Once no agent waits, keeps the case running until `watch` moves or is idle. The watchdog fires if it does neither. */
+  readonly watch: (name: string, watch: Watch) => void;
+  /** Says in the verdict what the bench skipped, guessed or could not judge. */
+  readonly notice: (text: string) => void;
   /** Adds lines to the report of a failure, such as the transactions as a program. */
   readonly explain: (lines: () => readonly string[]) => void;
 }
@@ -80,6 +98,14 @@ export interface BenchDefinition<P extends ModulePorts, Parameters> {
   readonly resets?: boolean;
   /** Whether registers without a reset value may start at random bits. Defaults to true. */
   readonly randomInit?: boolean;
+  /** Whether memories without first contents may do so too. Defaults to false. */
+  readonly randomMemories?: boolean;
+  /** How many cycles a reset lasts. Defaults to 1, or to 16 if the design holds imported Verilog. */
+  readonly resetCycles?: number;
+  /** Also resets one clock domain alone when a case has come to rest, and then calls `setup` again. Defaults to false. */
+  readonly resetAlone?: boolean;
+  /** Whether bits that cross between clock domains may arrive a cycle late. Defaults to true. */
+  readonly lateBits?: boolean;
 }
 
 const IS_BENCH = Symbol.for('tickwire.bench');

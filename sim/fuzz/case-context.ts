@@ -3,7 +3,7 @@ import { TickwireError } from '../../hdl/errors.js';
 import type { Drivable } from '../engine/handles.js';
 import type { Random } from '../random.js';
 import type { Simulation } from '../simulation.js';
-import type { BenchContext, RandomizeOptions, Stalls, TransactionOptions } from './bench.js';
+import type { BenchContext, RandomizeOptions, Stalls, TransactionOptions, Watch } from './bench.js';
 import type { FuzzCase, InputTable, TransactionLane, ParameterValues } from './case.js';
 import { drawCells } from './columns.js';
 import { drivePorts } from './drivers.js';
@@ -11,6 +11,7 @@ import { InputPlayer, type InputGroup } from './input-player.js';
 import { generateStalls, playStalls } from './stalls.js';
 import { generate, generateLane, type Arbitrary, type Items } from './transactions.js';
 import type { Variant } from './variant.js';
+import { Waivers } from './waivers.js';
 
 export interface Drawing {
   readonly random: Random;
@@ -29,8 +30,17 @@ export class CaseContext implements BenchContext {
   readonly parameters: ParameterValues;
   readonly tally = { stalled: 0 };
   readonly covers = new Map<string, number>();
+  /** How often each of the bench's checks has judged something. */
+  readonly checks = new Map<string, number>();
+  readonly transfersByPort = new Map<string, number>();
+  readonly notices = new Set<string>();
+  readonly waivers: Waivers;
+  /** Whether the bench has code of its own that looks at the design, and so may check it. */
+  mayCheck = false;
   players: InputPlayer[] = [];
-  endChecks: (() => void)[] = [];
+  watches: { readonly name: string; readonly watch: Watch }[] = [];
+  private endChecks: (() => void)[] = [];
+  private driverAgents = 0;
   explanations: (() => readonly string[])[] = [];
   private readonly lanes: Record<string, TransactionLane> = {};
   private readonly stallRuns: Record<string, readonly number[]> = {};
@@ -46,6 +56,7 @@ export class CaseContext implements BenchContext {
   ) {
     this.sim = variant.sim;
     this.parameters = variant.parameters;
+    this.waivers = new Waivers(given);
   }
 
   /** The case as it was played, without whatever the bench did not ask for. */
@@ -58,10 +69,14 @@ export class CaseContext implements BenchContext {
   }
 
   /** Runs the bench's setup, at the start and again after a reset. */
-  setUp(): void {
+  setUp(fromRow?: number): void {
     const { bench, sim } = this.variant;
     const earlier = this.players;
-    [this.endChecks, this.explanations, this.groups] = [[], [], new Map<string, InputGroup[]>()];
+    this.endChecks = [];
+    this.explanations = [];
+    this.watches = [];
+    this.groups = new Map<string, InputGroup[]>();
+    this.driverAgents = 0;
     this.asked.clear();
     if (bench.automatic) this.groups.set(sim.engine.timeline.clocks[0].name, []);
     const result: unknown = bench.setup(this);
@@ -69,14 +84,27 @@ export class CaseContext implements BenchContext {
       throw new TickwireError(
         `the setup of the bench '${bench.name}' cannot be async. Feed agents with lists of transactions.`,
       );
+    const hasOwnAgents = sim.engine.agents.list.length > this.driverAgents;
+    this.mayCheck = !bench.automatic && (hasOwnAgents || this.endChecks.length > 0);
 
     this.players = [...this.groups].map(([clock, groups]) => {
       const before = earlier.find(({ domain }) => domain === clock);
       const table = before?.table ?? this.tableFor(clock, groups);
       return sim.attach(
-        new InputPlayer(this.variant, clock, groups, table, before?.row ?? 0, this.drawing?.random),
+        new InputPlayer(
+          this.variant,
+          clock,
+          groups,
+          table,
+          fromRow ?? before?.row ?? 0,
+          this.drawing?.random,
+        ),
       );
     });
+  }
+
+  checkEnd(): void {
+    for (const check of this.endChecks) check();
   }
 
   private tableFor(clock: string, groups: readonly InputGroup[]): InputTable {
@@ -158,7 +186,10 @@ export class CaseContext implements BenchContext {
   readonly drive = (port: object): void => {
     const found = this.variant.ports.get(port);
     if (!found) throw new TickwireError('drive() needs sim.io, or one of its ports or interfaces.');
+    const { agents } = this.variant.sim.engine;
+    const before = agents.list.length;
     drivePorts(found.ports, port, found.path, this);
+    this.driverAgents += agents.list.length - before;
   };
 
   readonly waitFor = (what: string, condition: () => boolean): void => {
@@ -167,13 +198,24 @@ export class CaseContext implements BenchContext {
 
   readonly atEnd = (check: () => void): void => void this.endChecks.push(check);
 
-  readonly cover = (name: string): (() => void) => {
-    const { covers } = this;
-    covers.set(name, covers.get(name) ?? 0);
-    return () => void covers.set(name, (covers.get(name) ?? 0) + 1);
-  };
+  readonly cover = (name: string): (() => void) => counterIn(this.covers, name);
+
+  readonly check = (name: string): (() => void) => counterIn(this.checks, name);
+
+  readonly waived = (name: string): boolean => this.waivers.excuses(name);
+
+  readonly transfers = (port: string): (() => void) => counterIn(this.transfersByPort, port);
+
+  readonly watch = (name: string, watch: Watch): void => void this.watches.push({ name, watch });
+
+  readonly notice = (text: string): void => void this.notices.add(text);
 
   readonly explain = (lines: () => readonly string[]): void => void this.explanations.push(lines);
+}
+
+function counterIn(counts: Map<string, number>, name: string): () => void {
+  counts.set(name, counts.get(name) ?? 0);
+  return () => void counts.set(name, (counts.get(name) ?? 0) + 1);
 }
 
 /** Keeps the items that the arbitrary could have made, and draws the others again from their seeds. */

@@ -17,6 +17,23 @@ export interface InputTable {
   readonly columns: Readonly<Record<string, readonly number[]>>;
 }
 
+/** One clock edge of an exact run. */
+export interface ExactStep {
+  /** The clocks that rise together. Defaults to all of them. */
+  readonly clocks?: readonly string[];
+  /** The bits of the top's inputs before the edge, resets too, by path. An input that is not named keeps its value. */
+  readonly inputs: Readonly<Record<string, bigint>>;
+}
+
+/** A run that leaves nothing to the bench, such as a solver's counterexample. */
+export interface ExactRun {
+  /** First values of registers, by path, and of the words of memories, as `path[address]`. */
+  readonly start: Readonly<Record<string, bigint>>;
+  readonly steps: readonly ExactStep[];
+  /** How many of the first steps are the power-up reset, in which no check is judged. Defaults to 0. */
+  readonly unchecked?: number;
+}
+
 /** One run of a bench. Whatever is missing from it is as quiet as can be: no transactions, no stalls, inputs at 0. */
 export interface FuzzCase {
   readonly parameters: ParameterValues;
@@ -24,14 +41,35 @@ export interface FuzzCase {
   readonly periods?: Readonly<Record<string, number>>;
   /** The seed for registers without a reset value. Without it they start at 0. */
   readonly randomInit?: number;
+  /** The seed for registers whose own reset the design's reset does not raise. Without it they start at their reset values. */
+  readonly randomUnreached?: number;
+  /** The seed for memories without first contents. Without it they start at 0. */
+  readonly randomMemories?: number;
   /** The cycle in which reset is pulsed and the bench starts again. */
   readonly resetAt?: number;
+  /** A clock that is reset alone once the case has come to rest. The bench then plays the case again. */
+  readonly loneReset?: string;
+  /** How many cycles each reset lasts. Without it, one, and checks are judged in the power-up reset too. */
+  readonly resetCycles?: number;
+  /** What inputs without a protocol hold during a reset, by column. */
+  readonly resetInputs?: Readonly<Record<string, number>>;
+  /** The seed that decides which bits cross between clock domains a cycle late. Without it, none does. */
+  readonly lateBits?: number;
+  /** The waivers that it runs under. */
+  readonly waived?: readonly string[];
+  /** Checks that it runs on past, to show another failure. One inside an instance is written `instance: name`. */
+  readonly passedOver?: readonly string[];
+  /** Takes the place of all other stimulus, and of the bench's setup. */
+  readonly exact?: ExactRun;
   readonly transactions: Readonly<Record<string, TransactionLane>>;
   /** For each channel, how many cycles it goes, then stalls, then goes, and so on. After the list it never stalls. */
   readonly stalls: Readonly<Record<string, readonly number[]>>;
   /** By clock. */
   readonly inputs: Readonly<Record<string, InputTable>>;
 }
+
+export const startsAtRandom = ({ randomInit, randomUnreached, randomMemories }: FuzzCase): boolean =>
+  (randomInit ?? randomUnreached ?? randomMemories) !== undefined;
 
 export const emptyCase = (parameters: ParameterValues): FuzzCase => ({
   parameters,

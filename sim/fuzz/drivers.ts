@@ -20,6 +20,8 @@ export interface DrivenPort<P> {
   /** Its dotted name. Use it in the names of transactions and stalls. */
   readonly path: string;
   readonly domain?: ClockDomain;
+  /** The protocol that it is tagged with. */
+  readonly protocol: Protocol;
 }
 
 /** Plays the other side of a protocol's ports. `P` is the interface as it was defined, before any `flip`. */
@@ -52,7 +54,8 @@ export function drivePorts(ports: Interface, handles: unknown, path: string, con
   const tag = protocolTagOf(ports);
   const driver = tag && driverOf(tag.protocol);
   if (tag && driver) {
-    const port = { handles: handles as never, path, domain: portList(ports).at(0)?.port.domain };
+    const domain = portList(ports).at(0)?.port.domain;
+    const port = { handles: handles as never, path, domain, protocol: tag.protocol };
     return tag.flipped ? driver.initiator(port, context) : driver.target(port, context);
   }
   for (const member of membersOf(ports, path))

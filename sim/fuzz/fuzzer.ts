@@ -2,17 +2,22 @@
 // Every decision depends on the seed and on counts, never on the clock, so a run count gives one result.
 import type { Design } from '../../hdl/netlist/design.js';
 import { CoverageTotals, mergeCoverage, type Coverage } from '../coverage.js';
+import type { CheckFailure } from '../failure.js';
 import { Random } from '../random.js';
+import { refuseIdleWaivers, type VerdictBasis } from './basis.js';
 import { benchParameters, type Bench } from './bench.js';
 import { emptyCase, withoutRows, type FuzzCase, type ParameterValues } from './case.js';
 import type { Drawing } from './case-context.js';
+import { Conditions, type ConditionOptions } from './conditions.js';
 import { mutateCase } from './mutate-case.js';
-import { runCase, type Outcome } from './run-case.js';
+import { failureKey, runCase, type Outcome } from './run-case.js';
 import type { Failing } from './shrink.js';
+import { Tally } from './tally.js';
 import { generate } from './transactions.js';
 import { Variant } from './variant.js';
+import { checkId } from './waivers.js';
 
-export interface FuzzerOptions {
+export interface FuzzerOptions extends ConditionOptions {
   readonly seed: number;
   /** Tells apart the workers and shards that share a seed. */
   readonly stream?: number;
@@ -20,8 +25,9 @@ export interface FuzzerOptions {
   readonly runs?: number;
   readonly parameters?: ParameterValues;
   readonly guided?: boolean;
-  readonly randomInit?: boolean;
-  readonly resets?: boolean;
+  readonly waive?: readonly string[];
+  /** Gives each distinct failure once, and runs on past its check from then on. */
+  readonly keepGoing?: boolean;
   /** Cases to run first. */
   readonly corpus?: readonly FuzzCase[];
   /** Runs this in place of the bench's design, under the default parameters only. */
@@ -60,6 +66,10 @@ export class Fuzzer {
   private readonly defaults: ParameterValues;
   private readonly seeds: FuzzCase[];
   private readonly benchCovers = new Map<string, number>();
+  private readonly tally: Tally;
+  private readonly failed = new Set<string>();
+  private passedOver?: readonly string[];
+  private conditions!: Conditions;
   private earlierCoverage: Coverage = { points: [] };
   private earlierCases: FuzzCase[] = [];
   private variant!: Variant;
@@ -73,6 +83,7 @@ export class Fuzzer {
     private readonly options: FuzzerOptions,
   ) {
     this.random = new Random(options.seed, options.stream);
+    this.tally = new Tally(bench.name, options.waive);
     this.defaults = benchParameters(bench, options.parameters);
     const fits = ({ parameters }: FuzzCase): boolean =>
       Object.entries(options.parameters ?? {}).every(([name, value]) => parameters[name] === value);
@@ -93,12 +104,19 @@ export class Fuzzer {
     const replayed = seed && sameParameters(seed.parameters, variant.parameters) ? seed : undefined;
     const drawing = this.drawing();
     const given = replayed ?? (parent ? this.mutated(parent, drawing) : this.fresh(drawing));
-    const outcome = runCase(variant, given, { drawing });
+    const rules = {
+      resetCycles: this.conditions.resetCycles,
+      waived: this.options.waive,
+      passedOver: this.passedOver,
+    };
+    const outcome = runCase(variant, { ...given, ...rules }, { drawing });
     const { failure, cycles, context } = outcome;
     this.count(outcome);
-    if (failure) return { variant, case: context.played, failure, cycles };
-    this.learn(outcome);
-    return undefined;
+    // The checks of a bare module are all known by now. A bench may have one that shows only when it fails.
+    if (statistics.runs === 1 && this.bench.automatic) refuseIdleWaivers(this.basis());
+    if (!failure && !given.exact) this.learn(outcome);
+    if (!failure || (this.options.keepGoing && !this.passOver(failure))) return undefined;
+    return { variant, case: context.played, failure, cycles };
   }
 
   /** Nothing for a new case. The newest finds are the likeliest to lead further, above all those that were first to reach something. */
@@ -116,28 +134,30 @@ export class Fuzzer {
   }
 
   private fresh({ rows }: Drawing): FuzzCase {
-    const { random, bench, options, variant } = this;
-    const { clocks } = variant.sim.engine.timeline;
-    const periods =
-      clocks.length > 1 && random.chance(0.75)
-        ? Object.fromEntries(clocks.map(({ name }) => [name, 2 * (1 + random.scale(20))]))
-        : undefined;
-    const randomInit =
-      (options.randomInit ?? bench.randomInit ?? true) && random.chance(0.5) ? random.uint32() : undefined;
-    const canReset = (options.resets ?? true) && bench.resets && variant.sim.design.source.resets.size > 0;
-    const resetAt = canReset && random.chance(0.15) ? 1 + random.below(rows - 1) : undefined;
-    return { ...emptyCase(variant.parameters), periods, randomInit, resetAt };
+    return { ...emptyCase(this.variant.parameters), ...this.conditions.draw(this.random, rows) };
   }
 
-  private mutated(parent: FuzzCase, drawing: Drawing): FuzzCase {
+  private mutated(parent: FuzzCase, { rows }: Drawing): FuzzCase {
     const { random } = this;
     const child = mutateCase(this.variant, parent, random.pick(this.kept), random);
-    if (!random.chance(0.1)) return child;
-    const { periods, randomInit, resetAt } = this.fresh(drawing);
-    return { ...child, periods, randomInit, resetAt };
+    if (random.chance(0.1)) return { ...child, ...this.conditions.draw(random, rows) };
+    return child.lateBits !== undefined && random.chance(0.25)
+      ? { ...child, lateBits: random.uint32() }
+      : child;
   }
 
-  private count({ cycles, context, rejectedBy }: Outcome): void {
+  /** Lets later cases run on past a check that has failed. Returns whether no failure like it came before. */
+  private passOver(failure: CheckFailure): boolean {
+    const id = checkId(failure.details.instance, failure.check);
+    const isNew = !this.failed.has(failureKey(failure));
+    this.failed.add(failureKey(failure));
+    if (!this.passedOver?.includes(id)) this.passedOver = [...(this.passedOver ?? []), id];
+    if (!isNew) this.tally.endEarly(`the failed check '${failure.check}'`);
+    return isNew;
+  }
+
+  private count(outcome: Outcome): void {
+    const { cycles, context, rejectedBy } = outcome;
     const { statistics } = this;
     statistics.runs++;
     statistics.cycles += cycles;
@@ -148,6 +168,7 @@ export class Fuzzer {
     if (rejectedBy !== undefined)
       statistics.rejectedBy[rejectedBy] = (statistics.rejectedBy[rejectedBy] ?? 0) + 1;
     this.totals.add(this.variant.sim.engine.machine);
+    this.tally.addCase(outcome);
   }
 
   private learn({ context }: Outcome): void {
@@ -170,6 +191,7 @@ export class Fuzzer {
     const [clock, ...others] = Object.keys(found.inputs);
     const novelty = totals.novelties.at(0);
     if (!this.bench.automatic || others.length > 0 || !novelty || variant.lanes.size > 0) return found;
+    if (found.loneReset !== undefined) return found;
     let [low, high] = [0, found.inputs[clock].rows];
     while (high - low > 1) {
       const middle = (low + high) >> 1;
@@ -217,6 +239,9 @@ export class Fuzzer {
         [],
       ];
       this.firsts = [];
+      this.conditions = new Conditions(variant, this.options);
+      this.tally.use(variant.sim);
+      for (const notice of this.conditions.notices) this.tally.notices.add(notice);
     }
     // Early variants are brief, to find shallow bugs under any parameters. Later ones go deeper and compile less.
     const cycles = CYCLES_PER_COMPILE * Math.min(25, 1 + statistics.cycles / CYCLES_PER_COMPILE / 12);
@@ -228,6 +253,10 @@ export class Fuzzer {
 
   private designCoverage(): Coverage {
     return mergeCoverage([this.earlierCoverage, this.totals.report()]);
+  }
+
+  basis(): VerdictBasis {
+    return this.tally.basis();
   }
 
   coverage(): Coverage {

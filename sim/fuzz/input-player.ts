@@ -24,6 +24,8 @@ export class InputPlayer implements Agent {
   redraws = 0;
   /** Draws a new table whenever it reaches the end of one. */
   endless = false;
+  /** Past the end of its table, it takes whatever is offered and offers nothing. */
+  draining = false;
   private readonly cells: (readonly number[])[][];
   private readonly held: boolean[];
   private ownsCells = false;
@@ -78,6 +80,10 @@ export class InputPlayer implements Agent {
 
   /** Other drivers may still be at work. A bare module gets a fixed pattern, as an input stuck at 0 could look like a hang. */
   private cellPastEnd(group: number, column: number): number {
+    if (this.draining) {
+      const { name } = this.groups[group].columns[column];
+      return Number(this.variant.sim.handshakes.some(({ signals }) => signals.indexOf(name) > 0));
+    }
     if (!this.variant.bench.automatic || this.variant.lanes.size === 0) return 0;
     const mixed = Math.imul(this.row + 977 * group + 131 * column, 0x9e3779b1);
     return Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d) >>> 12;

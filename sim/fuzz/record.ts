@@ -5,8 +5,10 @@ import { leavesOf } from '../../hdl/language/types.js';
 import { MemorySink } from '../waves/sinks.js';
 import { textOfRecording } from '../waves/recording.js';
 import { VcdWriter, type RecordOptions } from '../waves/vcd-writer.js';
-import type { FuzzCase } from './case.js';
-import { describeCase, type FuzzFailure } from './report.js';
+import { startsAtRandom, type FuzzCase } from './case.js';
+import { describeCase, describeLateArrival } from './describe-case.js';
+import type { FuzzFailure } from './report.js';
+import { LONG_RESET } from './resets.js';
 import { runCase, type Outcome } from './run-case.js';
 import type { Failing } from './shrink.js';
 import type { Variant } from './variant.js';
@@ -42,15 +44,26 @@ export function recordCase(
   }
 }
 
-export function describeFailing({ variant, case: played, failure, cycles }: Failing): FuzzFailure {
-  const involved = [...Object.keys(failure.details.values ?? {}), ...(failure.details.signals ?? [])];
+/** A core that registers its reset, or flushes a pipeline with it, fails under a short one through no fault of its own. */
+function hintOfLongerReset({ variant, case: played }: Failing): string[] {
+  const { resetAt, resetCycles = 1 } = played;
+  const isReset = resetAt !== undefined || startsAtRandom(played);
+  if (!isReset || resetCycles >= LONG_RESET || variant.sim.design.source.resets.size === 0) return [];
+  const { failure } = runCase(variant, { ...played, resetCycles: LONG_RESET });
+  return failure
+    ? []
+    : [`the case passes with a longer reset: if the design needs one, give --reset-cycles ${LONG_RESET}`];
+}
+
+export function describeFailing(failing: Failing): FuzzFailure {
+  const { variant, case: played, failure, cycles } = failing;
+  const { values = {}, signals: named = [], stuckSince, location } = failure.details;
+  const involved = [...Object.keys(values), ...named];
   const ports = portPaths(variant.module);
-  const resets =
-    played.resetAt === undefined
-      ? []
-      : [...variant.sim.design.source.resets.values()].map(({ name }) => name);
+  const showsReset = (played.resetAt ?? played.loneReset ?? played.exact) !== undefined;
+  const resets = showsReset ? [...variant.sim.design.source.resets.values()].map(({ name }) => name) : [];
   // A hang is long, and what led to it is at its start.
-  const last = failure.details.stuckSince === undefined ? cycles - 1 : failure.details.stuckSince + 4;
+  const last = stuckSince === undefined ? cycles - 1 : stuckSince + 4;
   const window = { from: Math.max(0, last + 1 - CYCLES_SHOWN), to: last };
   const { vcd, outcome } = recordCase(variant, played, window, new Set([...resets, ...ports, ...involved]));
 
@@ -58,16 +71,22 @@ export function describeFailing({ variant, case: played, failure, cycles }: Fail
     always: ports.length <= 12 ? [...resets, ...ports, ...involved] : [...resets, ...involved],
     ifActive: ports,
     most: MOST_SIGNALS_SHOWN,
-    markLast: failure.details.stuckSince === undefined,
+    markLast: stuckSince === undefined,
   });
-  const stimulus = describeCase(
-    played,
-    outcome.context.explanations.flatMap((lines) => lines()),
-  );
+  const { explanations, waivers } = outcome.context;
+  const stimulus = [
+    ...describeCase(
+      played,
+      explanations.flatMap((lines) => lines()),
+    ),
+    ...variant.lateBits.arrivals.map(describeLateArrival),
+    ...[...waivers.passed].map((id) => `the case also breaks '${id}', and runs on past it`),
+    ...hintOfLongerReset(failing),
+  ];
   return {
     name: failure.check,
     message: failure.message,
-    location: failure.details.location,
+    location,
     cycles,
     case: played,
     stimulus,

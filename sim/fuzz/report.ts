@@ -1,8 +1,16 @@
 // What a campaign found, as data and as text.
-import { inspect } from 'node:util';
 import type { SourceLocation } from '../../hdl/source/location.js';
 import { formatCoverage, type Coverage } from '../coverage.js';
-import { countTransactions, type FuzzCase } from './case.js';
+import {
+  caveatOf,
+  counted,
+  formatBasis,
+  formatCount,
+  formatWaivers,
+  noticesFrom,
+  type VerdictBasis,
+} from './basis.js';
+import { countTransactions, emptyCase, type FuzzCase } from './case.js';
 import type { FuzzStatistics } from './fuzzer.js';
 
 /** A failing case. */
@@ -23,7 +31,7 @@ export interface FuzzFailure {
 }
 
 /** What a campaign found. */
-export interface FuzzReport {
+export interface FuzzReport extends VerdictBasis {
   readonly passed: boolean;
   readonly seed: number;
   readonly runs: number;
@@ -35,6 +43,8 @@ export interface FuzzReport {
   readonly rejectionRate: number;
   /** The smallest failing case found. If assumptions rejected most of the campaign, this says so and has no cycles. */
   readonly failure?: FuzzFailure;
+  /** That failure, and with `keepGoing` one for each other check that failed, in the order in which they were found. */
+  readonly failures: readonly FuzzFailure[];
   readonly coverage: Coverage;
   /** The cases that reached something new. They can start a later campaign. */
   readonly corpus: readonly FuzzCase[];
@@ -44,41 +54,72 @@ export interface FuzzReport {
 
 export const MOSTLY_REJECTED = 'mostly rejected';
 
-export function makeReport(
-  { runs, cycles, variants, redrawnCycles, lostCycles, rejectedBy }: FuzzStatistics,
-  rest: Pick<FuzzReport, 'seed' | 'seconds' | 'failure' | 'coverage' | 'corpus'>,
-): FuzzReport {
-  let { failure } = rest;
-  if (!failure && lostCycles > cycles) {
-    const [[name]] = Object.entries(rejectedBy).sort((a, b) => b[1] - a[1]);
-    const message =
-      `the campaign was mostly rejected: ${percent(lostCycles / (lostCycles + cycles))} of its cycles were lost because no random ` +
-      `inputs met the assumption '${name}'. Loosen it, or write a bench that drives those inputs.`;
-    const noCase = { parameters: {}, transactions: {}, stalls: {}, inputs: {} };
-    failure = {
+export interface Findings extends Pick<FuzzReport, 'seed' | 'seconds' | 'failures' | 'coverage' | 'corpus'> {
+  readonly basis: VerdictBasis;
+  /** The campaign went on after its first failure. */
+  readonly keptGoing?: boolean;
+}
+
+function mostlyRejected({ cycles, lostCycles, rejectedBy }: FuzzStatistics): FuzzFailure[] {
+  if (lostCycles <= cycles) return [];
+  const [[name]] = Object.entries(rejectedBy).sort((a, b) => b[1] - a[1]);
+  const message =
+    `the campaign was mostly rejected: ${percent(lostCycles / (lostCycles + cycles))} of its cycles were lost because no random ` +
+    `inputs met the assumption '${name}'. Loosen it, or write a bench that drives those inputs.`;
+  return [
+    {
       name: MOSTLY_REJECTED,
       message,
       cycles: 0,
-      case: noCase,
+      case: emptyCase({}),
       stimulus: [],
       signals: [],
       waveform: '',
-    };
-  }
-  const rejectionRate = Math.min(1, (redrawnCycles + lostCycles) / Math.max(1, cycles + lostCycles));
-  const report = { ...rest, passed: !failure, runs, cycles, variants, rejectionRate, failure };
+    },
+  ];
+}
 
-  const number = (value: number): string => Math.round(value).toLocaleString('en-US');
-  const totals = [
-    `${failure ? 'Failed after' : 'Passed'} ${number(runs)} ${runs === 1 ? 'run' : 'runs'}: ${number(cycles)} cycles in ${report.seconds.toFixed(2)} s, seed ${report.seed}`,
+export function makeReport(
+  statistics: FuzzStatistics,
+  { basis, keptGoing, ...findings }: Findings,
+): FuzzReport {
+  const { runs, cycles, variants, redrawnCycles, lostCycles } = statistics;
+  const { seconds, seed, coverage } = findings;
+  const failures = findings.failures.length > 0 ? findings.failures : mostlyRejected(statistics);
+  const passed = failures.length === 0;
+  const rejectionRate = Math.min(1, (redrawnCycles + lostCycles) / Math.max(1, cycles + lostCycles));
+
+  const failed =
+    failures.length > 1
+      ? `Failed ${failures.length} checks in`
+      : keptGoing
+        ? 'Failed 1 check in'
+        : 'Failed after';
+  const headline = [
+    passed ? `Passed ${counted(runs, 'run')}${caveatOf(basis)}` : `${failed} ${counted(runs, 'run')}`,
+    `: ${formatCount(cycles)} cycles in ${seconds.toFixed(2)} s, seed ${seed}`,
     variants > 1 ? `, ${variants} sets of parameters` : '',
     rejectionRate > 0
       ? `. Assumptions rejected ${percent(rejectionRate)} of the cycles as first drawn.`
       : '.',
   ];
+  const lines = [
+    headline.join(''),
+    ...(passed || keptGoing ? formatBasis(basis) : formatWaivers(basis)),
+    ...(passed ? [formatCoverage(coverage)] : failures.map((failure) => `\n${formatFailure(failure)}`)),
+  ];
   return {
-    ...report,
-    text: `${totals.join('')}\n${failure ? `\n${formatFailure(failure)}` : formatCoverage(report.coverage)}`,
+    ...findings,
+    ...basis,
+    passed,
+    runs,
+    cycles,
+    variants,
+    rejectionRate,
+    failure: failures.at(0),
+    failures,
+    notices: noticesFrom(basis, passed),
+    text: lines.join('\n'),
   };
 }
 
@@ -92,43 +133,4 @@ export function formatFailure(failure: FuzzFailure): string {
   return [message, [size, ...stimulus.map((line) => `  ${line}`)].join('\n'), waveform]
     .filter(Boolean)
     .join('\n\n');
-}
-
-/** `explained` is the bench's own account, which stands in for the raw transactions. */
-export function describeCase(
-  { parameters, periods, randomInit, resetAt, transactions, stalls }: FuzzCase,
-  explained: readonly string[],
-): string[] {
-  const pairs = (values: object): string =>
-    Object.entries(values)
-      .filter(([, value]) => value !== undefined)
-      .map(([name, value]) => `${name}=${value}`)
-      .join(' ');
-  const show = (item: unknown): string =>
-    inspect(structuredClone(item), { depth: 6, breakLength: Infinity, compact: true });
-  const stalled = (runs: readonly number[]): string => {
-    let at = 0;
-    return runs
-      .flatMap(
-        (run, i) => (
-          (at += run),
-          i % 2 === 0 || run === 0 ? [] : run === 1 ? `${at - 1}` : `${at - run}-${at - 1}`
-        ),
-      )
-      .join(', ');
-  };
-  return [
-    pairs(parameters) && `parameters: ${pairs(parameters)}`,
-    periods ? `clock periods: ${pairs(periods)}` : '',
-    randomInit === undefined ? '' : 'registers without a reset value start at random bits',
-    resetAt === undefined ? '' : `reset is pulsed in cycle ${resetAt}`,
-    ...(explained.length > 0
-      ? explained
-      : Object.entries(transactions).flatMap(([name, { items }]) =>
-          items.map((item) => `${name}: ${show(item)}`),
-        )),
-    ...Object.entries(stalls).map(
-      ([name, runs]) => stalled(runs) && `${name} stalls in cycles ${stalled(runs)}`,
-    ),
-  ].filter(Boolean);
 }

@@ -9,14 +9,17 @@ import {
   withLane,
   withoutRows,
   withStalls,
+  type ExactRun,
   type FuzzCase,
   type ParameterValue,
   type ParameterValues,
 } from './case.js';
+import { spelledOut } from './exact.js';
 import { mutateCase } from './mutate-case.js';
-import { runCase, sameFailure, WATCHDOG } from './run-case.js';
+import { failureKey, runCase } from './run-case.js';
 import { generate, shrinkable } from './transactions.js';
 import { Variant } from './variant.js';
+import { WATCHDOG } from './watchdog.js';
 
 export interface Failing {
   readonly variant: Variant;
@@ -34,6 +37,19 @@ export interface ShrinkOptions {
 
 /** Random changes can find a shorter way to the failure that no deletion leads to. */
 const SEARCH_CYCLES = 60_000;
+const OTHER_SEEDS = 64;
+
+const SETTINGS = [
+  'passedOver',
+  'loneReset',
+  'resetAt',
+  'lateBits',
+  'resetInputs',
+  'randomMemories',
+  'randomUnreached',
+  'randomInit',
+  'periods',
+] as const;
 
 export function shrink(start: Failing, options: ShrinkOptions): Failing {
   return new Shrinker(start, options).run();
@@ -64,6 +80,10 @@ class Shrinker {
     for (let before = -1; before !== this.accepted && !this.expired;) {
       before = this.accepted;
       this.dropSettings();
+      if (this.case.exact) {
+        this.shrinkExact();
+        continue;
+      }
       this.dropStalls();
       this.dropTransactions();
       for (const clock of Object.keys(this.case.inputs)) this.dropRows(clock);
@@ -71,6 +91,7 @@ class Shrinker {
       this.shrinkTransactions();
       for (const clock of Object.keys(this.case.inputs)) this.shrinkCells(clock);
       this.shrinkStalls();
+      if (before === this.accepted) this.searchEarlierTear();
       if (before === this.accepted) this.searchShorter();
     }
     return this.best;
@@ -87,9 +108,12 @@ class Shrinker {
       throw error;
     }
     const { failure, cycles, context } = outcome;
-    if (!failure || !sameFailure(failure, this.best.failure) || cycles > (stopAt ?? Infinity)) return false;
+    if (!failure || failureKey(failure) !== failureKey(this.best.failure)) return false;
+    if (cycles > (stopAt ?? Infinity)) return false;
     let played = context.played;
-    for (const { domain, row } of context.players) played = withoutRows(played, domain, row + 1, Infinity);
+    // After a lone reset the table is played again, and the first pass may need all of it.
+    for (const { domain, row } of played.loneReset === undefined ? context.players : [])
+      played = withoutRows(played, domain, row + 1, Infinity);
     this.best = { variant, case: played, failure, cycles };
     this.accepted++;
     this.options.onSmaller?.(this.best);
@@ -118,6 +142,16 @@ class Shrinker {
     }
   }
 
+  private removeEntries<V>(
+    current: () => Readonly<Record<string, V>>,
+    using: (entries: Record<string, V>) => FuzzCase,
+  ): void {
+    this.removeRuns(
+      () => Object.keys(current()).length,
+      (start, count) => [using(Object.fromEntries(spliced(Object.entries(current()), start, count)))],
+    );
+  }
+
   /** Finds a small value that still fails, by trying 0 and 1 and then halving the distance. */
   private lower(current: () => number | undefined, using: (value: number) => FuzzCase): void {
     for (const value of [0, 1]) if ((current() ?? 0) <= value || this.attempt(using(value))) return;
@@ -128,9 +162,13 @@ class Shrinker {
   }
 
   private dropSettings(): void {
-    for (const key of ['resetAt', 'randomInit', 'periods'] as const) {
+    for (const key of SETTINGS) {
       if (this.case[key] !== undefined) this.attempt({ ...this.case, [key]: undefined });
     }
+    this.removeEntries(
+      () => this.case.resetInputs ?? {},
+      (resetInputs) => ({ ...this.case, resetInputs }),
+    );
     // Often it is only what follows the reset that matters.
     const { resetAt, inputs } = this.case;
     if (resetAt !== undefined) {
@@ -145,6 +183,38 @@ class Shrinker {
       () => this.case.resetAt,
       (value) => ({ ...this.case, resetAt: value }),
     );
+  }
+
+  /** The power-up reset stays as it is, since without it any state would do. */
+  private shrinkExact(): void {
+    const run = (): ExactRun => spelledOut(this.case.exact as ExactRun);
+    const using = (changes: Partial<ExactRun>): FuzzCase => ({
+      ...this.case,
+      exact: { ...run(), ...changes },
+    });
+    const { unchecked = 0, steps } = run();
+    this.removeRuns(
+      () => run().steps.length - unchecked,
+      (start, count) => [using({ steps: spliced(run().steps, unchecked + start, count) })],
+    );
+    this.removeEntries(
+      () => run().start,
+      (start) => using({ start }),
+    );
+    const resets = [...this.best.variant.sim.design.source.resets.values()].map(({ name }) => name);
+    for (const name of Object.keys(steps.at(-1)?.inputs ?? {}).filter((input) => !resets.includes(input))) {
+      const zeroAt = (only?: number): boolean => {
+        const before = run().steps;
+        const isChanged = (step: number): boolean =>
+          (only ?? step) === step && Boolean(before[step].inputs[name]);
+        const after = before.map((step, i) =>
+          isChanged(i) ? { ...step, inputs: { ...step.inputs, [name]: 0n } } : step,
+        );
+        return !before.some((_, i) => isChanged(i)) || this.attempt(using({ steps: after }));
+      };
+      if (zeroAt()) continue;
+      for (let step = run().steps.length - 1; step >= 0 && !this.expired; step--) zeroAt(step);
+    }
   }
 
   private dropStalls(): void {
@@ -285,6 +355,12 @@ class Shrinker {
       if (error instanceof TickwireError) return false;
       throw error;
     }
+  }
+
+  /** Other late bits may lead to the same failure sooner. */
+  private searchEarlierTear(): void {
+    for (let seed = 0; seed < OTHER_SEEDS && this.case.lateBits !== undefined; seed++)
+      this.attempt({ ...this.case, lateBits: seed }, this.best.variant, this.best.cycles - 1);
   }
 
   private searchShorter(): void {

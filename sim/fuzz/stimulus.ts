@@ -7,6 +7,7 @@ import { CaseContext } from './case-context.js';
 import { Rejected } from './input-player.js';
 import { describeFailing } from './record.js';
 import { runCase } from './run-case.js';
+import type { Tally } from './tally.js';
 import { Variant } from './variant.js';
 
 const ROWS = 64;
@@ -16,6 +17,7 @@ export function runStimulus(
   variant: Variant,
   cycles: number,
   seed: number,
+  tally: Tally,
   onProgress: (share: number) => void,
 ): number {
   const { sim, bench, parameters } = variant;
@@ -37,13 +39,16 @@ export function runStimulus(
             )
           : error;
       }
+      tally.addCase({ context });
       return sim.cycle;
     }
   }
 
   let total = 0;
   while (total < cycles) {
-    const { failure, context, cycles: taken } = runCase(variant, emptyCase(parameters), { drawing });
+    const outcome = runCase(variant, emptyCase(parameters), { drawing });
+    const { failure, context, cycles: taken } = outcome;
+    tally.addCase(outcome);
     if (failure) {
       const { waveform } = describeFailing({
         variant: new Variant(bench, parameters, { coverage: false }),

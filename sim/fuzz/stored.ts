@@ -9,20 +9,42 @@ import { typeName } from '../../hdl/language/types.js';
 import { COVERAGE_KINDS, type Coverage } from '../coverage.js';
 import { readTextFile, writeFileAtomically } from '../../hdl/files.js';
 import { benchOf } from './automatic.js';
+import { CHECK_KINDS } from './basis.js';
 import { benchParameters, type Bench } from './bench.js';
 import type { FuzzCase } from './case.js';
 import { designSource, parameterValues, relativeTo, withPaths, type DesignSource } from './design-source.js';
 import type { FuzzFailure } from './report.js';
+import { MOST_RESET_CYCLES } from './resets.js';
 
-const VERSION = 1;
+/** Each version adds optional parts to the one before, so one schema reads them all. */
+const VERSION = 2;
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const upTo = (most: number): v.GenericSchema<number> => v.pipe(count, v.maxValue(most));
+
+const names = v.array(v.string());
+const counts = v.record(v.string(), count);
+const bitsByName = v.record(v.string(), v.bigint());
+
+const exactRun = v.object({
+  start: bitsByName,
+  steps: v.array(v.object({ clocks: v.optional(v.pipe(names, v.minLength(1))), inputs: bitsByName })),
+  unchecked: v.optional(count),
+});
 
 const fuzzCase = v.object({
   parameters: parameterValues,
   periods: v.optional(v.record(v.string(), v.pipe(count, v.minValue(1), v.maxValue(1e9)))),
   randomInit: v.optional(count),
+  randomUnreached: v.optional(count),
+  randomMemories: v.optional(count),
   resetAt: v.optional(count),
+  loneReset: v.optional(v.string()),
+  resetCycles: v.optional(v.pipe(upTo(MOST_RESET_CYCLES), v.minValue(1))),
+  resetInputs: v.optional(v.record(v.string(), upTo(2 ** 32 - 1))),
+  lateBits: v.optional(count),
+  waived: v.optional(names),
+  passedOver: v.optional(names),
+  exact: v.optional(exactRun),
   transactions: v.record(
     v.string(),
     v.pipe(
@@ -45,6 +67,18 @@ const fuzzCase = v.object({
 
 const benchName = v.object({ name: v.string(), schema: count });
 
+const verdictBasis = v.object({
+  checks: v.array(
+    v.object({ name: v.string(), module: v.string(), kind: v.picklist(CHECK_KINDS), triggered: v.boolean() }),
+  ),
+  benchMayCheck: v.boolean(),
+  transfers: counts,
+  channels: counts,
+  endedEarly: counts,
+  waivers: v.array(v.object({ name: v.string(), checks: names, brokenIn: count })),
+  notices: names,
+});
+
 const SCHEMAS = {
   failure: v.object({
     design: v.optional(designSource),
@@ -60,6 +94,7 @@ const SCHEMAS = {
     campaigns: v.array(
       v.object({ id: v.string(), runs: count, cycles: count, seconds: v.number(), passed: v.boolean() }),
     ),
+    basis: v.optional(verdictBasis),
     points: v.array(
       v.object({
         kind: v.picklist(COVERAGE_KINDS),
@@ -142,9 +177,9 @@ export function readStored<K extends StoredKind>(path: string, kind: K): Stored<
   }
   if (typeof content.version !== 'number')
     throw new TickwireError(`${path} is damaged at version: expected a number.`);
-  if (content.version !== VERSION) {
+  if (!Number.isInteger(content.version) || content.version < 1 || content.version > VERSION) {
     throw new TickwireError(
-      `${path} has format version ${content.version}, and this Tickwire reads version ${VERSION}. A newer release may read it.`,
+      `${path} has format version ${content.version}, and this Tickwire reads versions 1 to ${VERSION}. A newer release may read it.`,
     );
   }
   const { issues, output } = v.safeParse(SCHEMAS[kind], content, { abortEarly: true });

@@ -1,20 +1,25 @@
 // A bench's design under one set of parameters: compiled once, and restored for each case.
 import { ElaborationError, TickwireError } from '../../hdl/errors.js';
 import { elaborate, type Module } from '../../hdl/language/module.js';
-import { isPort, membersOf, type Interface } from '../../hdl/language/ports.js';
+import { isPort, membersOf, protocolTagOf, type Interface } from '../../hdl/language/ports.js';
 import type { Design } from '../../hdl/netlist/design.js';
 import type { Check } from '../../hdl/netlist/netlist.js';
+import { findCrossings, type Crossing } from '../engine/crossings.js';
 import type { EngineState } from '../engine/engine.js';
 import { scalarHandles, type Drivable, type Handle } from '../engine/handles.js';
+import { LateBits } from '../engine/late-bits.js';
 import { Observer } from '../engine/machine.js';
 import { Simulator } from '../simulate.js';
 import type { SimulateOptions } from '../simulation.js';
 import { streamsIfNothingElse, type StreamPort } from './automatic.js';
 import type { Bench } from './bench.js';
-import type { FuzzCase, ParameterValues } from './case.js';
+import { startsAtRandom, type FuzzCase, type ParameterValues } from './case.js';
 import { columnsOf, comparedConstants, type Column } from './columns.js';
 import { hasDriver } from './drivers.js';
+import { powerUp } from './resets.js';
+import { RandomStart } from './start-state.js';
 import type { Items } from './transactions.js';
+import type { Waivers } from './waivers.js';
 
 export interface Assumption {
   readonly name: string;
@@ -40,6 +45,10 @@ export class Variant {
   /** The top's own assumptions. A protocol with a driver keeps its rules without redrawing. */
   readonly assumptions: readonly Assumption[];
   readonly streams: readonly StreamPort[];
+  readonly plainColumns: readonly Column[];
+  readonly crossings: readonly Crossing[];
+  readonly lateBits: LateBits;
+  readonly randomStart: RandomStart;
   /** The interface and path behind each object of `sim.io`. */
   readonly ports = new Map<unknown, { ports: Interface; path: string }>();
   /** What the bench has asked for so far, by name. The mutator and the shrinker work from these. */
@@ -58,6 +67,7 @@ export class Variant {
     this.module = bench.module(parameters);
     const sim = (this.sim = new Simulator(this.module, design ?? elaborate(this.module), {
       onTrace: () => undefined,
+      tally: true,
       ...options,
     }));
     sim.engine.history = undefined;
@@ -82,6 +92,10 @@ export class Variant {
       sim.engine.machine,
       this.assumptions.map(({ check }) => ({ scope: top, node: check.fires })),
     );
+    this.plainColumns = bench.automatic ? this.findPlainColumns(this.module.ports, sim.io) : [];
+    this.crossings = findCrossings(sim.design);
+    this.lateBits = new LateBits(sim.engine.machine, sim.engine.timeline, this.crossings);
+    this.randomStart = new RandomStart(sim.engine);
   }
 
   /** Nothing if the design refuses these parameters. A mistake in its hardware is still an error. */
@@ -128,36 +142,46 @@ export class Variant {
 
   brokenAssumption(clock: string): Assumption | undefined {
     const { offsets } = this.assumptionValues.refresh();
-    const { bytes } = this.sim.engine.machine;
-    return this.assumptions.find(({ check }, i) => bytes[offsets[i]] === 1 && check.clock.name === clock);
+    const { machine, ignores } = this.sim.engine;
+    const scope = this.sim.design.flat.top;
+    return this.assumptions.find(
+      ({ check }, i) =>
+        machine.bytes[offsets[i]] === 1 && check.clock.name === clock && !ignores?.({ scope, check }),
+    );
+  }
+
+  /** The inputs that neither a protocol nor an assumption has a say in, and that may so do anything during a reset. */
+  private findPlainColumns(ports: Interface, handles: unknown): Column[] {
+    if (protocolTagOf(ports)) return [];
+    if (!isPort(ports)) {
+      const parts = handles as Record<string | number, unknown>;
+      return membersOf(ports).flatMap((member) => this.findPlainColumns(member.ports, parts[member.key]));
+    }
+    const columns = ports.direction === 'input' ? this.columnsOf(handles as Drivable) : [];
+    return columns.filter(({ handle }) => !this.assumptions.some(({ inputs }) => inputs.has(handle.path)));
   }
 
   /** Returns to cycle 0, with no agents and no coverage. */
-  begin({ periods, randomInit }: FuzzCase): void {
+  begin(given: FuzzCase, waivers: Waivers): void {
+    const { periods, randomInit, randomUnreached, randomMemories, lateBits } = given;
     const { engine, waiters } = this.sim;
     const { machine, timeline } = engine;
     engine.agents.remove();
     waiters.clear();
     engine.restore(this.start);
+    engine.lateBits = undefined;
+    this.lateBits.begin(lateBits ?? 0);
+    engine.ignores = ({ scope, check }) => waivers.excuses(check.name, scope.path);
     if (timeline.clocks.length > 1) timeline.setPeriods(periods);
-    if (randomInit !== undefined) {
-      // As at power-up, a cycle of reset follows, which flushes the registers that merely follow others.
-      machine.randomize(randomInit);
-      engine.reset(1);
-      timeline.cycles.fill(0);
-      timeline.time = 0;
-    }
+
+    if (randomInit !== undefined) machine.randomize(randomInit);
+    if (randomUnreached !== undefined) this.randomStart.fillRegisters(randomUnreached);
+    if (randomMemories !== undefined) this.randomStart.fillMemories(randomMemories);
+    machine.wakeAll();
+    if (startsAtRandom(given)) powerUp(this, given);
     machine.bytes.fill(0, machine.program.counters.start, machine.program.counters.end);
     machine.wakeAll();
-  }
 
-  /** Drops the agents, and pulses reset with every input at 0. */
-  restart(): void {
-    const { engine } = this.sim;
-    const { inputs } = engine.machine.layout;
-    engine.agents.remove();
-    engine.machine.bytes.fill(0, inputs.start, inputs.end);
-    engine.machine.wakeAll();
-    engine.reset(1);
+    if (lateBits !== undefined && !given.exact) engine.lateBits = this.lateBits;
   }
 }

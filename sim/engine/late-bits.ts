@@ -1,0 +1,191 @@
+// Lets bits that cross between clock domains arrive a cycle late, as they do when they change close to an edge.
+//
+// Only the latest edge of the sending clock can be that close. So a register may see the old value of each bit that
+// changed at that edge, unless its own clock has risen since. A Gray code is then seen as its last value or as the
+// one before, however fast it counts, and a binary count is seen torn. Each register decides for itself.
+import { pathOf } from '../../hdl/netlist/flatten.js';
+import { bytesFor } from '../compiler/block.js';
+import { compileObserver, type ObserverProgram } from '../compiler/observe.js';
+import { Random } from '../random.js';
+import type { Clocked, Crossing } from './crossings.js';
+import { Observer, type Exported, type Machine } from './machine.js';
+import type { Timeline } from './timeline.js';
+
+/** A register that took another value than it would have, had every bit been on time. */
+export interface LateArrival {
+  readonly path: string;
+  readonly clock: string;
+  /** The cycle of that clock which the edge ended. */
+  readonly cycle: number;
+  readonly onTime: bigint;
+  readonly taken: bigint;
+}
+
+interface Source {
+  readonly offset: number;
+  readonly clock: number;
+  readonly value: Uint8Array;
+  /** The bits that the latest edge of its clock changed. */
+  readonly changes: Uint8Array;
+  hasChanged: boolean;
+}
+
+interface Receiver {
+  readonly crossing: Crossing;
+  readonly path: string;
+  readonly clock: number;
+  readonly sources: readonly Source[];
+  readonly inReset?: Observer;
+  /** Works out its next value from stand-ins for its sources. */
+  next?: ObserverProgram & { readonly observe: Exported };
+  random?: Random;
+}
+
+const MOST_REMEMBERED = 8;
+
+export class LateBits {
+  /** The last few, since `begin`. */
+  arrivals: LateArrival[] = [];
+  private seed = 0;
+  private readonly sources = new Map<number, Source>();
+  private readonly receivers: readonly Receiver[];
+  /** The cycle of each clock in which its sources were last read, or -1. */
+  private readonly readAt: number[];
+  private disturbed: Receiver[] = [];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly timeline: Timeline,
+    crossings: readonly Crossing[],
+  ) {
+    this.readAt = timeline.clocks.map(() => -1);
+    this.receivers = crossings
+      .filter(({ sources }) => sources.length > 0)
+      .map((crossing) => {
+        const { scope, node, clock } = crossing.receiver;
+        return {
+          crossing,
+          path: pathOf(scope, node.name),
+          clock: timeline.indexOf(clock),
+          sources: crossing.sources.map((source) => this.sourceOf(source)),
+          inReset: node.reset && new Observer(machine, [{ scope, node: node.reset.condition }]),
+        };
+      });
+  }
+
+  get hasCrossings(): boolean {
+    return this.receivers.length > 0;
+  }
+
+  private sourceOf({ scope, node, clock }: Clocked): Source {
+    const source = this.sources.get(scope.base + node.id) ?? {
+      offset: this.machine.layout.offsetOf(scope, node) ?? 0,
+      clock: this.timeline.indexOf(clock),
+      value: new Uint8Array(bytesFor(node.width)),
+      changes: new Uint8Array(bytesFor(node.width)),
+      hasChanged: false,
+    };
+    this.sources.set(scope.base + node.id, source);
+    return source;
+  }
+
+  begin(seed: number): void {
+    this.seed = seed;
+    this.arrivals = [];
+    this.readAt.fill(-1);
+    for (const receiver of this.receivers) receiver.random = undefined;
+  }
+
+  /** Call it when logic has settled for an edge. */
+  beforeEdge(): void {
+    this.readSources();
+    if (this.disturbed.length > 0) this.disturbed = [];
+    for (const receiver of this.receivers)
+      if (this.timeline.firing[receiver.clock] && this.disturb(receiver)) this.disturbed.push(receiver);
+  }
+
+  /** Call it when the edge is committed. */
+  afterEdge(): void {
+    const { machine, timeline } = this;
+    for (const { crossing, path, clock, next, random } of this.disturbed) {
+      const { scope, node } = crossing.receiver;
+      const onTime = machine.read(machine.layout.offsetOf(scope, node) ?? 0, node.width);
+      let late = onTime ^ machine.read(next?.offsets[0] ?? 0, node.width);
+      // One source may feed several bits of a register, and each of those is a flip-flop of its own.
+      if ((late & (late - 1n)) !== 0n && random?.chance(0.5)) late &= random.bits(node.width);
+      if (late === 0n) continue;
+      const taken = onTime ^ late;
+      machine.writeState(scope, node, 0, [taken]);
+      machine.wakeAll();
+      if (this.arrivals.length === MOST_REMEMBERED) this.arrivals.shift();
+      this.arrivals.push({
+        path,
+        clock: crossing.receiver.clock,
+        cycle: timeline.cycles[clock] - 1,
+        onTime,
+        taken,
+      });
+    }
+  }
+
+  private readSources(): void {
+    const { bytes } = this.machine;
+    const { cycles } = this.timeline;
+    const { readAt } = this;
+    for (const source of this.sources.values()) {
+      const { offset, clock, value, changes } = source;
+      if (readAt[clock] === cycles[clock]) continue;
+      let any = 0;
+      for (let i = 0; i < value.length; i++) {
+        any |= changes[i] = value[i] ^ bytes[offset + i];
+        value[i] = bytes[offset + i];
+      }
+      source.hasChanged = any !== 0 && readAt[clock] >= 0;
+    }
+    for (let i = 0; i < cycles.length; i++) readAt[i] = cycles[i];
+  }
+
+  private mayBeLate({ hasChanged, clock }: Source, receiver: Receiver): boolean {
+    const { cycles, periods } = this.timeline;
+    return hasChanged && cycles[clock] * periods[clock] >= cycles[receiver.clock] * periods[receiver.clock];
+  }
+
+  /** Works out what a register would take if some bits were late, and says whether any are. */
+  private disturb(receiver: Receiver): boolean {
+    const { sources } = receiver;
+    if (!sources.some((source) => this.mayBeLate(source, receiver))) return false;
+    // A register draws only when a bit could be late, so its choices outlast the removal of idle cycles.
+    const random = (receiver.random ??= new Random(this.seed, hashOf(receiver.path)));
+    const { standIns, observe } = (receiver.next ??= this.compile(receiver));
+    const { bytes } = this.machine;
+    let anyLate = 0;
+    sources.forEach((source, nth) => {
+      const mayBeLate = this.mayBeLate(source, receiver);
+      for (let i = 0; i < source.value.length; i++) {
+        const late = mayBeLate && source.changes[i] !== 0 ? source.changes[i] & random.uint32() : 0;
+        bytes[standIns[nth] + i] = bytes[source.offset + i] ^ late;
+        anyLate |= late;
+      }
+    });
+    if (anyLate === 0 || receiver.inReset?.read(0) === 1n) return false;
+    observe();
+    return true;
+  }
+
+  private compile({ crossing: { receiver, sources } }: Receiver): NonNullable<Receiver['next']> {
+    const { scope, node } = receiver;
+    const program = compileObserver(
+      this.machine.program,
+      [{ scope, node: scope.drivers.get(node) ?? node }],
+      sources,
+    );
+    return { ...program, observe: this.machine.instantiate(program.code).observe };
+  }
+}
+
+/** FNV-1a. */
+function hashOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return hash;
+}

@@ -1,0 +1,67 @@
+// The resets of a case: at power-up, in mid-run, and of one domain alone.
+import type { Design } from '../../hdl/netlist/design.js';
+import type { Clock } from '../../hdl/netlist/netlist.js';
+import type { FuzzCase } from './case.js';
+import { applyCell } from './columns.js';
+import type { Variant } from './variant.js';
+
+/** What vendors' AXI cores ask for. It lets a core register its reset, or flush a pipeline with it. */
+export const LONG_RESET = 16;
+export const MOST_RESET_CYCLES = 10_000;
+
+/** Our own registers reset in one cycle. Other people's Verilog often counts on more. */
+export function defaultResetCycles({ flat }: Design): number {
+  return flat.scopes.some(({ module }) => module.signals.some(({ imported }) => imported)) ? LONG_RESET : 1;
+}
+
+/** Flushes the registers that merely follow others. No check is judged on the random state before that. */
+export function powerUp(variant: Variant, given: FuzzCase): void {
+  const { engine, design } = variant.sim;
+  // A case of format version 1 has no length of reset. It gets one cycle, with every check, as it always did.
+  if (given.resetCycles === undefined) engine.reset(1);
+  else if (design.source.resets.size > 0) holdReset(variant, given, () => true);
+  engine.timeline.cycles.fill(0);
+  engine.timeline.time = 0;
+}
+
+/** Drops the agents, and pulses the reset of every clock or of one. While it is taking effect, no check is judged. */
+export function pulseReset(variant: Variant, given: FuzzCase, only?: number): void {
+  const { timeline, agents } = variant.sim.engine;
+  const { resetCycles = 1 } = given;
+  const before = [...timeline.cycles];
+  const edgesOf = (clock: number): number => timeline.cycles[clock] - before[clock];
+  const isEnding = (): boolean => before.every((_, i) => (only ?? i) !== i || edgesOf(i) >= resetCycles - 1);
+  agents.remove();
+  clearInputs(variant);
+  holdReset(variant, given, (clock) => edgesOf(timeline.indexOf(clock)) > 0 && !isEnding(), only);
+}
+
+function holdReset(
+  variant: Variant,
+  { resetCycles = 1, resetInputs = {} }: FuzzCase,
+  isUnchecked: (clock: Clock) => boolean,
+  only?: number,
+): void {
+  const { engine } = variant.sim;
+  const { ignores } = engine;
+  const driven = variant.plainColumns.filter(
+    ({ name, handle }) =>
+      Object.hasOwn(resetInputs, name) &&
+      (only === undefined || engine.timeline.indexOf(variant.clockOf(handle)) === only),
+  );
+  for (const column of driven) applyCell(column, resetInputs[column.name] % column.bound);
+  engine.ignores = (placed) => isUnchecked(placed.check.clock) || (ignores?.(placed) ?? false);
+  try {
+    engine.reset(resetCycles, only);
+  } finally {
+    engine.ignores = ignores;
+  }
+  if (driven.length > 0) clearInputs(variant);
+}
+
+function clearInputs({ sim: { engine } }: Variant): void {
+  const { machine } = engine;
+  machine.bytes.fill(0, machine.layout.inputs.start, machine.layout.inputs.end);
+  engine.setResets(undefined, false);
+  machine.wakeAll();
+}
