@@ -42,10 +42,13 @@ export function benchOf(subject: Module | Bench): Bench {
   return defineBench({ ...definition, setup: (context) => context.drive(context.sim.io) });
 }
 
+const STREAM_PROTOCOLS = ['stream', 'axi4-stream'];
+
 export interface StreamPort {
   readonly path: string;
   readonly valid: InputHandle;
-  readonly ready: InputHandle;
+  /** An AXI stream may do without. */
+  readonly ready?: InputHandle;
   /** The module receives on it. */
   readonly inward: boolean;
 }
@@ -59,12 +62,13 @@ export function streamsIfNothingElse(ports: Interface, io: unknown): StreamPort[
   const onlyStreams = (part: Interface, handles: unknown, path: string): boolean => {
     if (isPort(part)) return part.direction === 'output' || part.type.width === 0;
     const tag = protocolTagOf(part);
-    if (tag?.protocol.name !== 'stream') {
+    if (!tag || !STREAM_PROTOCOLS.includes(tag.protocol.name)) {
       return membersOf(part, path).every((member) =>
         onlyStreams(member.ports, (handles as Record<string | number, unknown>)[member.key], member.path),
       );
     }
-    found.push({ ...(handles as StreamPort), path, inward: tag.flipped });
+    const { valid, ready } = handles as StreamPort;
+    found.push({ valid, ready: ready?.width === 1 ? ready : undefined, path, inward: tag.flipped });
     return true;
   };
   return onlyStreams(ports, io, '') && new Set(found.map(({ inward }) => inward)).size === 2 ? found : [];

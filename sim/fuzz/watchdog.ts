@@ -88,8 +88,9 @@ function awaitWatches({ sim, bench }: Variant, { watches, tally }: CaseContext, 
 export function checkStreamsMove({ sim, streams, bench }: Variant): void {
   const since = sim.cycle;
   sim.engine.agents.remove();
-  for (const { inward, valid, ready } of streams) (inward ? valid : ready).value = 1;
-  while (!streams.some(({ valid, ready }) => valid.value && ready.value)) {
+  for (const ours of streams.flatMap(({ inward, valid, ready }) => (inward ? valid : (ready ?? []))))
+    ours.value = 1;
+  while (!streams.some(({ valid, ready }) => valid.value === 1 && ready?.value !== 0)) {
     if (sim.cycle - since >= (bench.watchdog ?? DEFAULT_PATIENCE)) {
       const detail = `no stream has moved since cycle ${since}, although every input is offered and every output is ready`;
       throw new CheckFailure(WATCHDOG, { cycle: sim.cycle, stuckSince: since, detail });

@@ -78,8 +78,8 @@ describe('campaigns', () => {
     const saved = read('fuzz-out/failure.json');
     for (const [text, wording] of [
       [saved.slice(0, 200), /it is cut off or damaged/],
-      [saved.replace('"version": 1', '"version": 99'), /has format version 99/],
-      [saved.replace('"version": 1', '"version": "1"'), /is damaged at version/],
+      [saved.replace('"version": 2', '"version": 99'), /has format version 99/],
+      [saved.replace('"version": 2', '"version": "2"'), /is damaged at version/],
       [
         saved.replace('"rows": 6', '"rows": 7'),
         /is damaged at case\.inputs\.clk: each column needs one cell for each row/,
