@@ -134,9 +134,7 @@ export class VcdWriter implements Recorder {
   }
 
   private writeUpToNextEdge(time: number): void {
-    const { cycles, periods } = this.timeline;
-    let nextEdge = Infinity;
-    for (let i = 0; i < cycles.length; i++) nextEdge = Math.min(nextEdge, (cycles[i] + 1) * periods[i]);
+    const { cycles, nextEdge } = this.timeline;
     this.stamp(time);
     if (!this.started) this.text('$dumpvars\n');
     this.writeClocks(time);
@@ -147,7 +145,7 @@ export class VcdWriter implements Recorder {
     for (let at = time; at < nextEdge;) {
       let fall = nextEdge;
       for (let i = 0; i < cycles.length; i++) {
-        if (this.clockLevels[i]) fall = Math.min(fall, (cycles[i] + 0.5) * periods[i]);
+        if (this.clockLevels[i]) fall = Math.min(fall, this.timeline.fallOf(i));
       }
       this.stamp((at = fall));
       if (at < nextEdge) this.writeClocks(at);
@@ -171,9 +169,9 @@ export class VcdWriter implements Recorder {
   }
 
   private writeClocks(time: number): void {
-    const { cycles, periods } = this.timeline;
+    const { cycles } = this.timeline;
     for (let i = 0; i < cycles.length; i++) {
-      const level = Number(time < (cycles[i] + 0.5) * periods[i]);
+      const level = Number(time < this.timeline.fallOf(i));
       if (level !== this.clockLevels[i]) this.writeClock(i, level);
     }
   }

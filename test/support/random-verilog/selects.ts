@@ -31,11 +31,13 @@ export function indexWithin(scope, low, count) {
     return low === 0 ? unsigned : `${unsigned} + ${low}`;
   };
   const signedFits = bits > 0 && low <= -(2 ** (bits - 1)) && low + count >= 2 ** (bits - 1);
+  // Verilator misreads a narrow signed index, so that needs Icarus as a second referee.
+  const maySign = signedFits && !scope.isFull;
   return scope.choose(
     [1, () => String(low + scope.random.below(count))],
     [6 * (bits > 0), () => shifted(someBits(scope, bits))],
     [2 * (count < 128), () => shifted(`${someBits(scope, bits + 1)} % 7'd${count}`)],
-    [4 * signedFits, () => `$signed(${someBits(scope, bits)})`],
+    [4 * maySign, () => `$signed(${someBits(scope, bits)})`],
     [8 * (counters.length > 0), () => `${scope.pick(...counters).text}${low === 0 ? '' : ` + ${low}`}`],
     [3 * (counters.length > 0), () => `${low + count - 1} - ${scope.pick(...counters).text}`],
   );
