@@ -4,7 +4,7 @@ import { grouped, type Names } from './expressions.js';
 import type { Use } from './nets.js';
 import { displayText, indent } from './syntax.js';
 
-const FORMATS = { 2: '%0b', 10: '%0d', 16: '%0h' } as const;
+const FORMATS = { 2: '%0b', 8: '%0o', 10: '%0d', 16: '%0h', text: '%0s', cycle: '%0d' } as const;
 
 export function monitorUses({ checks, prints }: ModuleNetlist): Use[] {
   return [
