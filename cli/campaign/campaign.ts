@@ -1,6 +1,7 @@
 // Runs workers side by side. The failure that counts is the one with the lowest run number, then the lowest
 // worker, so the result does not depend on which thread is faster.
 import { Worker } from 'node:worker_threads';
+import { WORKER_CODE_MB } from '../../hdl/address-space.js';
 import { mergeCoverage, type Coverage } from '../../sim/coverage.js';
 import { mergeBases, type VerdictBasis } from '../../sim/fuzz/basis.js';
 import type { FuzzCase } from '../../sim/fuzz/case.js';
@@ -32,6 +33,7 @@ interface Winner {
 
 /** How long workers get to finish their case after Ctrl-C. */
 const GRACE_MS = 3000;
+const ECHO_MS = 100;
 
 export class Campaign {
   /** The failure that was last found or made smaller. */
@@ -45,6 +47,7 @@ export class Campaign {
   private readonly lastRun = new Float64Array(new SharedArrayBuffer(8)).fill(Infinity);
   private readonly winners = new Map<string, Winner>();
   private shrinkSeconds = 0;
+  private interruptedAt = -Infinity;
   private finish!: () => void;
 
   constructor(
@@ -58,6 +61,7 @@ export class Campaign {
       const worker = new Worker(new URL('./worker.js', import.meta.url), {
         workerData: { ...task, lastRun: this.lastRun },
         stdout: true,
+        resourceLimits: { codeRangeSizeMb: WORKER_CODE_MB },
       });
       const member: Member = {
         worker,
@@ -122,6 +126,9 @@ export class Campaign {
 
   /** Ends early, and keeps what has been found. */
   interrupt(): void {
+    // One Ctrl-C comes twice if a process in between passes it on.
+    if (performance.now() - this.interruptedAt < ECHO_MS) return;
+    this.interruptedAt = performance.now();
     if (this.interrupted || this.shrinking) this.finish();
     this.interrupted = true;
     this.lastRun[0] = 0;

@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { addressSpaceAdvice } from '../../hdl/address-space.js';
 import { TickwireError } from '../../hdl/errors.js';
 import { fileError, writeFileAtomically } from '../../hdl/files.js';
 import { refuseIdleWaivers } from '../../sim/fuzz/basis.js';
@@ -164,7 +165,7 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
   if (flags.lcov !== undefined) writeFileAtomically(flags.lcov, toLcov(portableCoverage(coverage)));
   if (deaths.length > 0 && findings.length === 0)
     throw new TickwireError(
-      `${deaths.join('; ')}. No check failed in the ${formatCount(report.runs)} runs that were made.`,
+      `${deaths.join('; ')}. No check failed in the ${formatCount(report.runs)} runs that were made.${addressSpaceAdvice()}`,
     );
   for (const problem of [...deaths, ...(campaign.error ? [campaign.error] : [])]) warn(problem);
   if (interrupted) process.exitCode = INTERRUPTED;

@@ -1,5 +1,4 @@
 // One running copy of a compiled design: its memory, and the functions that act on it.
-import { TickwireError } from '../../hdl/errors.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { MemoryNetlist, Signal } from '../../hdl/netlist/netlist.js';
 import { bytesFor, PAGE_BYTES } from '../compiler/block.js';
@@ -8,8 +7,8 @@ import { ATTENTION, type Layout } from '../compiler/layout.js';
 import { compileObserver, type ObserverProgram, type Point } from '../compiler/observe.js';
 import { Random } from '../random.js';
 import { FreeRun } from './free-run.js';
+import { growMemory, newMemory } from './wasm-memory.js';
 
-const WASM_PAGE = 65536;
 export type Exported = (argument?: number) => number;
 
 /** The whole state at one moment. Pages that did not change are shared between states. */
@@ -36,12 +35,14 @@ export class Machine {
   private readonly settleLogic: Exported;
   private settledVersion = -1;
   private unreset?: { offset: number; distance: number; width: number }[];
-  private readonly memory = new WebAssembly.Memory({ initial: 0 });
+  private readonly memory: WebAssembly.Memory;
   /** The large memories as they were when their pages were last clean. A missing page is all zeros. */
   private cleanPages: ReadonlyMap<number, Uint8Array> = new Map();
 
   constructor(readonly program: Program) {
     this.layout = program.layout;
+    // Each probe and each waveform takes more, in line with the design.
+    this.memory = newMemory(0, this.layout.size + 2 * this.layout.smallEnd + 256 * program.design.flat.size);
     const exports = this.instantiate(program.code);
     this.evaluate = this.layout.clocks.map((_, i) => exports[`evaluate${i}`]);
     this.commit = this.layout.clocks.map((_, i) => exports[`commit${i}`]);
@@ -95,16 +96,8 @@ export class Machine {
   }
 
   instantiate(code: WebAssembly.Module): Record<string, Exported> {
-    const missing = Math.ceil((this.layout.size - this.memory.buffer.byteLength) / WASM_PAGE);
-    if (missing > 0) {
-      try {
-        this.memory.grow(missing);
-      } catch (cause) {
-        throw new TickwireError(
-          `the design needs ${Math.ceil(this.layout.size / 2 ** 20)} MiB of memory, which is not available.`,
-          { cause },
-        );
-      }
+    if (this.layout.size > this.memory.buffer.byteLength) {
+      growMemory(this.memory, this.layout.size);
       this.bytes = Buffer.from(this.memory.buffer);
       this.words = new Uint32Array(this.memory.buffer);
       this.view = new DataView(this.memory.buffer);

@@ -1,15 +1,7 @@
 // What a campaign found, as data and as text.
 import type { SourceLocation } from '../../hdl/source/location.js';
 import { formatCoverage, type Coverage } from '../coverage.js';
-import {
-  caveatOf,
-  counted,
-  formatBasis,
-  formatCount,
-  formatWaivers,
-  noticesFrom,
-  type VerdictBasis,
-} from './basis.js';
+import { caveatOf, counted, formatBasis, formatWaivers, noticesFrom, type VerdictBasis } from './basis.js';
 import { countTransactions, emptyCase, type FuzzCase } from './case.js';
 import type { FuzzStatistics } from './fuzzer.js';
 
@@ -97,7 +89,7 @@ export function makeReport(
         : 'Failed after';
   const headline = [
     passed ? `Passed ${counted(runs, 'run')}${caveatOf(basis)}` : `${failed} ${counted(runs, 'run')}`,
-    `: ${formatCount(cycles)} cycles in ${seconds.toFixed(2)} s, seed ${seed}`,
+    `: ${counted(cycles, 'cycle')} in ${seconds.toFixed(2)} s, seed ${seed}`,
     variants > 1 ? `, ${variants} sets of parameters` : '',
     rejectionRate > 0
       ? `. Assumptions rejected ${percent(rejectionRate)} of the cycles as first drawn.`
