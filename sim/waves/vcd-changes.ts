@@ -3,6 +3,7 @@
 // Its memory: the digits of each byte | values | previous values | owners | variables | output
 import { Code, I32, I64, ModuleBuilder } from '../compiler/assembler.js';
 import { Allocator } from '../compiler/block.js';
+import { newMemory } from '../engine/wasm-memory.js';
 
 /** One place among the values, under one identifier code. */
 export interface Variable {
@@ -45,7 +46,7 @@ export class ChangeWriter {
     );
     const outputStart = layout.allocate(outputBytes);
 
-    const memory = new WebAssembly.Memory({ initial: Math.ceil(layout.size / 2 ** 16) });
+    const memory = newMemory(layout.size);
     const text = Buffer.from(memory.buffer);
     const words = (this.words = new Int32Array(memory.buffer));
     this.bytes = new Uint8Array(memory.buffer);

@@ -43,6 +43,12 @@ export function indexWithin(scope, low, count) {
   );
 }
 
+/** An index that may lie beyond the bounds, where a write has no effect. Only Icarus can judge that. */
+export function strayIndex(scope, low, count) {
+  if (scope.isFull || scope.constant || scope.chance(0.85)) return indexWithin(scope, low, count);
+  return someBits(scope, Math.ceil(Math.log2(Math.max(2, low + count))) + scope.random.below(2));
+}
+
 export function movingSelect(scope, vector) {
   const low = lowOf(vector);
   const width = scope.between(1, Math.min(8, vector.width));

@@ -83,6 +83,7 @@ function loop(scope, body, depth) {
   return scope.choose(
     [4, () => declared(after(`for (${i} = 0; ${i} < ${count}; ${i} = ${i} + 1)`, plain()))],
     [2, () => declared(after(`for (${i} = ${count - 1}; ${i} >= 0; ${i} = ${i} - 1)`, plain()))],
+    [1, () => declared([`${i} = 0;`, ...after(`while (${i} < ${count})`, [...plain(), `${i} = ${i} + 1;`])])],
     [1, () => after(`repeat (${count})`, statements(scope, body, depth))],
     [4 * scope.isSystemVerilog, () => after(`for (int ${i} = 0; ${i} < ${count}; ${i}++)`, plain())],
     [6 * scope.isFull, () => after(`for (int ${i} = 0; ${i} < ${count}; ${i} += 1)`, withJump())],

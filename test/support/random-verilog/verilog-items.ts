@@ -2,7 +2,7 @@
 // drives. It may give `before` too, for what stands outside the module, and may add readers to the scope.
 import { condition, expression, sizedLiteral } from './expressions.js';
 import { block, INTEGER, rangeOf, shapeOf, times } from './scope.js';
-import { indexWithin, selectFrom, someBits } from './selects.js';
+import { indexWithin, selectFrom, someBits, strayIndex } from './selects.js';
 import { clocked, clockedFreely, combinational, computation, process, statements } from './statements.js';
 
 const some = (scope, stem) => times(scope.between(1, 2), () => scope.variable(stem));
@@ -32,6 +32,31 @@ function splitNets(scope) {
   const results = [...some(scope, 'w'), scope.variable('w')];
   const assign = `assign {${namesOf(results)}} = ${expression(scope, 3).text};`;
   return { lines: [...declarations(scope, results, 'wire'), assign], results };
+}
+
+function gates(scope) {
+  const result = scope.variable('w', shapeOf(scope.between(1, 4)));
+  const inputs = times(scope.between(2, 3), () => someBits(scope, result.width));
+  const kind = scope.pick('and', 'nand', 'or', 'nor', 'xor', 'xnor');
+  const array = `${kind} ${scope.name('u')} [${result.width - 1}:0] (${result.text}, ${inputs.join(', ')});`;
+  return { lines: [`${scope.declare(result, 'wire')};`, array], results: [result] };
+}
+
+/** One register, with a block for each half and a write that may miss it. */
+function sharedRegister(scope) {
+  const half = scope.between(2, 6);
+  const shared = scope.variable('r', shapeOf(2 * half));
+  const flags = scope.variable('r', scope.shape(scope.between(3, 9)));
+  const index = strayIndex(scope, Math.min(flags.left, flags.right), flags.width);
+  const lines = [
+    ...[shared, flags].map((register) => `${scope.declare(register)} = ${scope.random.below(8)};`),
+    ...clockedFreely(scope, () => [`${shared.text}[0 +: ${half}] <= ${expression(scope).text};`]),
+    ...clockedFreely(scope, () => [
+      `if (${condition(scope)}) ${shared.text}[${half} +: ${half}] <= ${shared.text} + 1;`,
+      `${flags.text}[${index}] <= ${condition(scope)};`,
+    ]),
+  ];
+  return { lines, results: [shared, flags] };
 }
 
 function localParameter(scope) {
@@ -153,8 +178,8 @@ function filledArray(scope) {
       body,
     );
   });
-  const word = (at) => {
-    const indices = dimensions.map(({ low, count }) => `[${indexWithin(at, low, count)}]`);
+  const word = (at, index = indexWithin) => {
+    const indices = dimensions.map(({ low, count }) => `[${index(at, low, count)}]`);
     return selectFrom(at, { ...array, text: array.text + indices.join('') });
   };
   return { lines: [`${scope.declare(array)} ${ranges.join('')};`, ...fill], word };
@@ -168,7 +193,8 @@ function table(scope) {
 function memory(scope) {
   const { lines, word } = filledArray(scope);
   const inner = scope.inner({ readers: [...scope.readers, word] });
-  const store = () => `if (${condition(scope)}) ${word(scope).text} <= ${expression(inner).text};`;
+  const store = () =>
+    `if (${condition(scope)}) ${word(scope, strayIndex).text} <= ${expression(inner).text};`;
   const read = scope.variable('r');
   const body = clockedFreely(scope, () => [
     ...times(scope.between(1, 2), store),
@@ -240,6 +266,8 @@ function instance(scope) {
 export const VERILOG_ITEMS = [
   [5, net],
   [2, splitNets],
+  [1, gates],
+  [2, sharedRegister],
   [2, localParameter],
   [5, logic],
   [6, registers],
