@@ -92,8 +92,13 @@ export class LateBits {
   begin(seed: number): void {
     this.seed = seed;
     this.arrivals = [];
-    this.readAt.fill(-1);
+    this.forgetChanges();
     for (const receiver of this.receivers) receiver.random = undefined;
+  }
+
+  /** Whatever has changed so far is on time. */
+  forgetChanges(): void {
+    this.readAt.fill(-1);
   }
 
   /** Call it when logic has settled for an edge. */

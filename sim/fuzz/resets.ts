@@ -26,14 +26,19 @@ export function powerUp(variant: Variant, given: FuzzCase): void {
 
 /** Drops the agents, and pulses the reset of every clock or of one. While it is taking effect, no check is judged. */
 export function pulseReset(variant: Variant, given: FuzzCase, only?: number): void {
-  const { timeline, agents } = variant.sim.engine;
+  const { engine } = variant.sim;
+  const { timeline, agents, lateBits } = engine;
   const { resetCycles = 1 } = given;
   const before = [...timeline.cycles];
   const edgesOf = (clock: number): number => timeline.cycles[clock] - before[clock];
   const isEnding = (): boolean => before.every((_, i) => (only ?? i) !== i || edgesOf(i) >= resetCycles - 1);
   agents.remove();
   clearInputs(variant);
+  // Real resets overlap for long enough that what they clear has settled when they end. Ours may be a single edge.
+  if (only === undefined) engine.lateBits = undefined;
   holdReset(variant, given, (clock) => edgesOf(timeline.indexOf(clock)) > 0 && !isEnding(), only);
+  if (only === undefined) lateBits?.forgetChanges();
+  engine.lateBits = lateBits;
 }
 
 function holdReset(

@@ -57,6 +57,8 @@ export function shrink(start: Failing, options: ShrinkOptions): Failing {
 
 class Shrinker {
   private accepted = 0;
+  /** A simpler case may be longer. A search must beat the shortest so far, or the two would undo each other for ever. */
+  private fewestCycles = Infinity;
   private readonly deadline: number;
   private readonly triedParameters = new Set<string>();
 
@@ -116,6 +118,7 @@ class Shrinker {
       played = withoutRows(played, domain, row + 1, Infinity);
     this.best = { variant, case: played, failure, cycles };
     this.accepted++;
+    this.fewestCycles = Math.min(this.fewestCycles, cycles);
     this.options.onSmaller?.(this.best);
     return true;
   }
@@ -360,7 +363,7 @@ class Shrinker {
   /** Other late bits may lead to the same failure sooner. */
   private searchEarlierTear(): void {
     for (let seed = 0; seed < OTHER_SEEDS && this.case.lateBits !== undefined; seed++)
-      this.attempt({ ...this.case, lateBits: seed }, this.best.variant, this.best.cycles - 1);
+      this.attempt({ ...this.case, lateBits: seed }, this.best.variant, this.fewestCycles - 1);
   }
 
   private searchShorter(): void {
@@ -371,8 +374,8 @@ class Shrinker {
       spent < SEARCH_CYCLES && this.best.cycles > 1 && !this.expired;
       spent += this.best.cycles + 10
     ) {
-      const { variant, cycles } = this.best;
-      this.attempt(mutateCase(variant, this.case, this.case, random), variant, cycles - 1);
+      const { variant } = this.best;
+      this.attempt(mutateCase(variant, this.case, this.case, random), variant, this.fewestCycles - 1);
     }
   }
 }
