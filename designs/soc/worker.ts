@@ -64,6 +64,7 @@ export function worker(workers: number, cache: L2ClientPorts, barrier: Axi4): Mo
     probe: coreTrace(),
   };
 
+  // tickwire-ignore unread-input: it never halts, and asserts below that the probe loses nothing.
   return defineModule('Worker', ports, (io) => {
     const state = fsm([
       'idle',

@@ -1,5 +1,6 @@
 // Modules, their elaboration, and instances.
 import { LIMITS } from '../limits.js';
+import { startNotes } from '../lint/notes.js';
 import { checkDesign, driversOf, type Design } from '../netlist/design.js';
 import {
   emptyModule,
@@ -9,7 +10,7 @@ import {
   type Signal,
 } from '../netlist/netlist.js';
 import { addSignal, not } from '../netlist/nodes.js';
-import { callSite, siteOfError, type CallSite } from '../source/call-site.js';
+import { callSite, callSiteWithCaller, siteOfError, type CallSite } from '../source/call-site.js';
 import {
   checkDomain,
   clockingOf,
@@ -72,7 +73,7 @@ export function defineModule<P extends ModulePorts>(
   if (typeof body !== 'function')
     fail(`defineModule() needs a function as its third argument, but got ${describe(body)}.`);
   const domain = options.domain && checkDomain(options.domain);
-  const definition: Definition = { body, site: callSite(), domain, netlists: new Map() };
+  const definition: Definition = { body, site: callSiteWithCaller(), domain, netlists: new Map() };
   return Object.freeze(Object.defineProperty({ name, ports }, DEFINITION, { value: definition }));
 }
 
@@ -99,7 +100,7 @@ export function elaborate(module: Module): Design {
   return (definition.design ??= checkDesign(netlistOf(module, defaultDomain)));
 }
 
-function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
+export function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
   const { body, site, netlists, domain: clock = inherited } = definitionOf(module);
   const key = `${clockKey(clock)} ${checkerLimits()?.open}`;
   const known = netlists.get(key);
@@ -112,6 +113,7 @@ function netlistOf(module: Module, inherited: Clock): ModuleNetlist {
     );
   }
   const netlist = emptyModule(module.name, clock);
+  startNotes(netlist, site, module.ports);
   const from: Builder = {
     module: netlist,
     depth,

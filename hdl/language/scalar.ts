@@ -2,6 +2,7 @@
 import { inspect } from 'node:util';
 import type { Node, Operator } from '../netlist/netlist.js';
 import * as nodes from '../netlist/nodes.js';
+import { noteComparison, type Comparison } from './comparisons.js';
 import { fail, watchMemory } from './context.js';
 import { nodeOf, operandNode, quotedName, unsignedNode, type Place, type ScalarParts } from './operands.js';
 import { assign, indexedPlace, offsetPlace } from './places.js';
@@ -52,13 +53,13 @@ export class ScalarValue implements ScalarParts {
   }
 
   eq(other: unknown): ScalarValue {
-    return new ScalarValue(bool, nodes.operation('eq', 1, [nodeOf(this), this.operand('eq', other)]));
+    return new ScalarValue(bool, nodes.operation('eq', 1, [nodeOf(this), this.compared('eq', other)]));
   }
 
   ne(other: unknown): ScalarValue {
     return new ScalarValue(
       bool,
-      nodes.not(nodes.operation('eq', 1, [nodeOf(this), this.operand('ne', other)])),
+      nodes.not(nodes.operation('eq', 1, [nodeOf(this), this.compared('ne', other)])),
     );
   }
 
@@ -105,16 +106,16 @@ export class ScalarValue implements ScalarParts {
     return this.shift(this.signed ? 'sra' : 'shr', amount);
   }
   lt(other: unknown): ScalarValue {
-    return this.less(this.integer('lt'), this.operand('lt', other));
+    return this.less(this.integer('lt'), this.compared('lt', other));
   }
   gt(other: unknown): ScalarValue {
-    return this.less(this.operand('gt', other), this.integer('gt'));
+    return this.less(this.compared('gt', other), this.integer('gt'));
   }
   le(other: unknown): ScalarValue {
-    return this.less(this.operand('le', other), this.integer('le')).not();
+    return this.less(this.compared('le', other), this.integer('le')).not();
   }
   ge(other: unknown): ScalarValue {
-    return this.less(this.integer('ge'), this.operand('ge', other)).not();
+    return this.less(this.integer('ge'), this.compared('ge', other)).not();
   }
   orR(): ScalarValue {
     return this.reduce('orR');
@@ -218,6 +219,12 @@ export class ScalarValue implements ScalarParts {
 
   private operand(method: string, other: unknown): Node {
     return operandNode(this[TYPE], other, () => this.purpose(method));
+  }
+
+  private compared(method: Comparison, other: unknown): Node {
+    const node = this.operand(method, other);
+    noteComparison(method, this, node);
+    return node;
   }
 
   private integer(method: string): Node {

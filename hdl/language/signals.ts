@@ -1,7 +1,7 @@
 // Wires and registers.
 import type { Node, Signal as SignalNode } from '../netlist/netlist.js';
 import { addSignal, constant } from '../netlist/nodes.js';
-import { callSite, type CallSite } from '../source/call-site.js';
+import { callSite, callSiteWithCaller, type CallSite } from '../source/call-site.js';
 import { assemble } from './aggregate.js';
 import { clockingOf, resetCondition, useClock, type DomainOptions } from './clocks.js';
 import { builder, fail, scoped, type Builder } from './context.js';
@@ -107,7 +107,9 @@ export function reg<T extends Type>(
     });
   }
   const { crossing } = options;
-  const { value, signals } = addSignals(from, type, name, site, (i) => ({
+  const maySynchronize = crossing === true || options.asyncReset === true;
+  const place = maySynchronize ? callSiteWithCaller() : site;
+  const { value, signals } = addSignals(from, type, name, place, (i) => ({
     kind: 'register',
     clock,
     reset: resets[i],

@@ -7,9 +7,10 @@ import { declaredName } from './declared-name.js';
 import { runningSourceMap } from './running-source-map.js';
 import { UNKNOWN_LOCATION, type SourceLocation } from './location.js';
 
-const OUR_FOLDERS = ['hdl', 'sim'].map(
-  (name) => resolve(fileURLToPath(import.meta.url), '../../..', name) + sep,
-);
+const folderOf = (name: string): string => resolve(fileURLToPath(import.meta.url), '../../..', name) + sep;
+const OUR_FOLDERS = ['hdl', 'sim'].map(folderOf);
+/** The library is written in the language like any design, but its callers cannot mend it. */
+const LIBRARY_FOLDERS = ['lib', 'cli'].map(folderOf);
 // Each frame costs time, and most calls are only a few frames deep.
 const STACK_DEPTHS = [5, 40];
 
@@ -18,7 +19,11 @@ export class CallSite {
   #name?: string | null;
 
   /** `reported` is where the runtime places the call: in compiled output, unless a loader maps it back. */
-  constructor(private readonly reported: SourceLocation) {}
+  constructor(
+    readonly reported: SourceLocation,
+    /** For a place in the library: the user's line that called into it. Only `callSiteWithCaller` gives it. */
+    readonly caller?: CallSite,
+  ) {}
 
   get location(): SourceLocation {
     return (this.#location ??= throughSourceMap(this.reported));
@@ -35,7 +40,23 @@ export const UNKNOWN_SITE = new CallSite(UNKNOWN_LOCATION);
 const sites = new Map<string, CallSite>();
 const userFiles = new Map<string, boolean>();
 
-export function callSite(): CallSite {
+export const callSite = (): CallSite => firstSite(isUserFile, callSite);
+
+/** The user's line, even if the call came through the library. */
+export const siteOutsideLibrary = (): CallSite =>
+  firstSite((file) => isUserFile(file) && !isLibraryFile(file ?? ''), siteOutsideLibrary);
+
+export function callSiteWithCaller(): CallSite {
+  const site = callSite();
+  const caller = siteOutsideLibrary();
+  return caller === site ? site : new CallSite(site.reported, caller);
+}
+
+const isLibraryFile = (file: string): boolean =>
+  LIBRARY_FOLDERS.some((folder) => toPath(file).startsWith(folder));
+
+/** The innermost frame below the call of `entry` whose file is wanted. */
+function firstSite(isWanted: (file: string | null | undefined) => boolean, entry: () => CallSite): CallSite {
   const { stackTraceLimit } = Error;
   // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back, never called
   const formatter = Error.prepareStackTrace;
@@ -44,10 +65,10 @@ export function callSite(): CallSite {
       const raw: { stack?: NodeJS.CallSite[] } = {};
       Error.stackTraceLimit = depth;
       Error.prepareStackTrace = (_, frames) => frames;
-      Error.captureStackTrace(raw, callSite);
+      Error.captureStackTrace(raw, entry);
       const frames = raw.stack ?? [];
       Error.prepareStackTrace = formatter;
-      const index = frames.findIndex((frame) => isUserFile(frame.getFileName()));
+      const index = frames.findIndex((frame) => isWanted(frame.getFileName()));
       if (index < 0) continue;
 
       const frame = frames[index];
@@ -56,7 +77,7 @@ export function callSite(): CallSite {
       if (!site) {
         // Loaders apply their source maps only to formatted stacks, so format one, once for each site.
         const formatted: { stack?: unknown } = {};
-        Error.captureStackTrace(formatted, callSite);
+        Error.captureStackTrace(formatted, entry);
         site = new CallSite(placeOf(frame, parseFrame(String(formatted.stack), index)));
         sites.set(key, site);
       }

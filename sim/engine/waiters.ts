@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TickwireError } from '../../hdl/errors.js';
 import { CheckFailure } from '../failure.js';
 import type { Engine } from './engine.js';
+import { warnOfUnfinished, watchOutsideRun } from './slips.js';
 
 /** A promise that an agent settles, and that keeps an async test's simulation running until it does. */
 export interface Deferred<T> {
@@ -17,6 +18,8 @@ interface Waiter {
   /** Checked after each edge. */
   readonly isDue?: () => boolean;
   readonly release: () => void;
+  /** For one that was made outside `run`: says that it is not stuck. */
+  readonly unwatch?: () => void;
 }
 
 /** How long a test may wait for something outside the simulation, such as a file. */
@@ -24,7 +27,8 @@ const OUTSIDE_WAIT_MS = 10_000;
 
 export class Waiters {
   private readonly waiting = new Set<Waiter>();
-  private woken = false;
+  /** How many waiters the last edges have released. */
+  private woken = 0;
   private running = false;
   private wakeRunner: () => void = () => undefined;
 
@@ -37,7 +41,8 @@ export class Waiters {
       <A>(action: (argument: A) => void) =>
       (argument: A): void => {
         this.waiting.delete(waiter);
-        this.woken = true;
+        waiter.unwatch?.();
+        this.woken++;
         action(argument);
       };
     const deferred = { promise, resolve: finish(settle.resolve), reject: finish(settle.reject) };
@@ -46,6 +51,7 @@ export class Waiters {
       since: this.engine.timeline.cycles[0],
       isDue,
       release: () => deferred.resolve(undefined as T),
+      unwatch: this.running ? undefined : watchOutsideRun(what, this.engine.timeline.cycles),
     };
     this.waiting.add(waiter);
     this.wakeRunner();
@@ -69,6 +75,7 @@ export class Waiters {
     const limit = cycles[0] + maxCycles;
     let finished = false;
     this.running = true;
+    this.woken = 0;
     try {
       const result = Promise.resolve(test());
       const finish = (): void => {
@@ -79,18 +86,31 @@ export class Waiters {
       for (await nextTurn(); !finished; await nextTurn()) {
         if (this.waiting.size === 0) await this.awaitOutside();
         else {
-          for (this.woken = false; !this.woken;) {
+          for (this.woken = 0; this.woken === 0;) {
             if (cycles[0] >= limit) throw this.timeout(maxCycles);
             this.engine.step();
             for (const waiter of this.waiting) if (waiter.isDue?.()) waiter.release();
           }
         }
       }
-      return await result;
+      const value = await result;
+      warnOfUnfinished(this.abandoned());
+      return value;
     } finally {
       this.running = false;
       for (const waiter of this.waiting) if (waiter.isDue) this.waiting.delete(waiter);
     }
+  }
+
+  /** What a test that has ended seems to have forgotten to await. A task may be left running on purpose. */
+  private abandoned(): string[] {
+    const { agents, timeline } = this.engine;
+    const left = [...this.waiting].filter(({ unwatch }) => !unwatch);
+    // A monitor that listens for more has no work left.
+    const work = agents.idle ? [] : left.filter(({ isDue }) => !isDue);
+    // Each other task that woke with the test may have begun to wait again.
+    const waits = left.filter(({ isDue, since }) => isDue && since === timeline.cycles[0]);
+    return [...work, ...(waits.length >= Math.max(this.woken, 1) ? waits : [])].map(({ what }) => what);
   }
 
   /** Simulated time stands still meanwhile, so that a test gives the same result on a slow machine. */
@@ -116,6 +136,7 @@ export class Waiters {
   }
 
   clear(): void {
+    for (const { unwatch } of this.waiting) unwatch?.();
     this.waiting.clear();
   }
 }

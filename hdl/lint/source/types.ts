@@ -1,0 +1,17 @@
+// What the rules need to know of an expression's type.
+import type { CallExpression, Node, ParsedFile } from './parsed-file.js';
+
+/**
+ * `settable` is a wire, register or output. `condition` is either a signal or a boolean. `handle` is a port or probe
+ * of a running simulation.
+ */
+export type Hardware = 'signal' | 'settable' | 'condition' | 'handle';
+
+export interface Types {
+  /** Nothing for a value that may be `undefined`, since testing for that is no mistake. */
+  hardwareOf(file: ParsedFile, node: Node): Hardware | undefined;
+  /** `simulated` if the call is to Tickwire, so that only a running simulation settles its promise. */
+  promiseOf(file: ParsedFile, call: CallExpression): 'simulated' | 'other' | undefined;
+}
+
+export const isSignal = (kind: Hardware | undefined): boolean => kind === 'signal' || kind === 'settable';
