@@ -77,6 +77,7 @@ export class CaseContext implements BenchContext {
     this.watches = [];
     this.groups = new Map<string, InputGroup[]>();
     this.driverAgents = 0;
+    this.mayCheck = !bench.automatic;
     this.asked.clear();
     if (bench.automatic) this.groups.set(sim.engine.timeline.clocks[0].name, []);
     const result: unknown = bench.setup(this);
@@ -85,7 +86,7 @@ export class CaseContext implements BenchContext {
         `the setup of the bench '${bench.name}' cannot be async. Feed agents with lists of transactions.`,
       );
     const hasOwnAgents = sim.engine.agents.list.length > this.driverAgents;
-    this.mayCheck = !bench.automatic && (hasOwnAgents || this.endChecks.length > 0);
+    this.mayCheck &&= hasOwnAgents || this.endChecks.length > 0;
 
     this.players = [...this.groups].map(([clock, groups]) => {
       const before = earlier.find(({ domain }) => domain === clock);

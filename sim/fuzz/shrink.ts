@@ -188,7 +188,7 @@ class Shrinker {
     );
   }
 
-  /** The power-up reset stays as it is, since without it any state would do. */
+  /** The steps of the power-up reset all stay, since without it any state would do. */
   private shrinkExact(): void {
     const run = (): ExactRun => spelledOut(this.case.exact as ExactRun);
     const using = (changes: Partial<ExactRun>): FuzzCase => ({
