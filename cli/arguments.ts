@@ -22,7 +22,7 @@ export function positiveNumber(text: string): number {
 export const collect = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 
 export function parameter(text: string, earlier: ParameterValues = {}): ParameterValues {
-  const [, name, written] = /^([A-Za-z_$][\w$]*)=(.*)$/s.exec(text) ?? [];
+  const [, name, written] = /^([A-Za-z_$][\w$.]*)=(.*)$/s.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('Write it as name=value.');
   let value: ParameterValue = Number.isNaN(numberOf(written)) ? written : numberOf(written);
   if (/^(true|false)$/i.test(written)) value = written.toLowerCase() === 'true';

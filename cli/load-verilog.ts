@@ -3,7 +3,9 @@ import type { ImportOptions } from '../hdl/import/import-verilog.js';
 import type { Module } from '../hdl/language/module.js';
 import { noticesOf } from '../hdl/language/notices.js';
 import type { DesignSource } from '../sim/fuzz/design-source.js';
-import { notice } from './output.js';
+import { notice, withProgress } from './output.js';
+
+const PROGRESS_MS = 500;
 
 export const isVerilog = (file: string): boolean => /\.(s?vh?|vlog)$/i.test(file);
 
@@ -21,10 +23,11 @@ function macroOf(text: string): [name: string, value: string | true] {
 
 export async function loadVerilog(source: DesignSource, bindings: Partial<ImportOptions>): Promise<Module> {
   const { files = [], parameters, options = {} } = source;
-  const { top, include, define = [], clock, reset, resetLow } = options;
+  const { top, fileList, include, define = [], clock, reset, resetLow } = options;
   const { importVerilog } = await import('../hdl/import/import-verilog.js');
-  const module = await importVerilog({
+  const wanted: ImportOptions = {
     files,
+    fileLists: fileList,
     top,
     parameters,
     includeDirs: include,
@@ -32,6 +35,18 @@ export async function loadVerilog(source: DesignSource, bindings: Partial<Import
     clocks: clock,
     resets: (reset ?? resetLow) && { ...each(reset, 'high' as const), ...each(resetLow, 'low' as const) },
     ...bindings,
+  };
+  const module = await withProgress(async (line) => {
+    const begun = performance.now();
+    let step = '';
+    const show = (): void =>
+      line.show(() => `Importing: ${step}, ${((performance.now() - begun) / 1000).toFixed(0)} s`);
+    const timer = setInterval(show, PROGRESS_MS);
+    try {
+      return await importVerilog({ ...wanted, onProgress: (text) => (step = text) });
+    } finally {
+      clearInterval(timer);
+    }
   });
   noticesOf(module).forEach(notice);
   return module;

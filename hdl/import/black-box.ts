@@ -7,7 +7,7 @@ import { portList, type Ports } from '../language/ports.js';
 import { leavesOf } from '../language/types.js';
 import type { ExternalPort } from '../netlist/netlist.js';
 import { constant } from '../netlist/nodes.js';
-import { checkIdentifier, parameterList, type SourceOptions } from './sources.js';
+import { checkIdentifier, instanceParameters, parameterTexts, type SourceOptions } from './sources.js';
 
 /** The options of `blackBox`. */
 export interface BlackBoxOptions<P> extends Pick<SourceOptions, 'parameters'> {
@@ -27,7 +27,7 @@ export function blackBox<P extends ModulePorts>(
 ): Module<P> {
   checkOptions('blackBox()', options, ['clock', 'reset', 'model', 'parameters']);
   const { clock, reset, model } = options;
-  const parameters = parameterList(options.parameters);
+  const parameters = instanceParameters(parameterTexts(options.parameters));
   return defineModule(checkIdentifier(name, 'module'), ports, (io) => {
     const from = builder('a black box');
     const { module, clocking } = from;

@@ -1,8 +1,10 @@
 // Recognises the clock and reset ports of an imported top.
 import { TickwireError } from '../errors.js';
 import type { ClockDomain } from '../language/clocks.js';
-import { clockBit } from './support.js';
-import { parameterOf, type Bit, type ParsedVerilog, type YosysCell } from './yosys-json.js';
+import type { BindingOptions } from './binding.js';
+import type { Circuit, TopPort } from './circuit/circuit.js';
+import { clockingInputs } from './circuit/clocks.js';
+import { ResetReader } from './circuit/reset-polarity.js';
 
 export interface ClockingOptions {
   /**
@@ -10,93 +12,99 @@ export interface ClockingOptions {
    * placed in, unless it is given one. Defaults to the inputs that clock something.
    */
   readonly clocks?: readonly string[] | Readonly<Record<string, ClockDomain>>;
-  /** The reset ports, and the level at which each resets. Defaults to those named like one. `{}` makes them plain inputs. */
+  /** The reset ports, and the level at which each resets. Defaults to those named like one, at the level that the logic shows. `{}` makes them plain inputs. */
   readonly resets?: Readonly<Record<string, 'high' | 'low'>>;
 }
 
-export interface Clocking {
-  readonly clocks: readonly string[];
-  readonly resets: readonly { readonly port: string; readonly activeLow: boolean; readonly clock?: string }[];
+export interface Reset {
+  readonly port: TopPort;
+  readonly activeLow: boolean;
+  /** Absent for the main clock. */
+  readonly clock?: TopPort;
 }
 
-const CLOCK = /^(.*?)_?(?:[ahp]?clk|clock)(?:_?i|_in)?$/i;
-const RESET = /^(.*?)_?(n_?)?(?:[ahps]?(?:rst|reset))(_?[nbl])?(?:_?i|_in)?$/i;
+export interface Clocking {
+  /** The main one first. */
+  readonly clocks: readonly TopPort[];
+  readonly resets: readonly Reset[];
+}
+
+const CLOCK = /^(.*?)[_.]?(?:[ahp]?clk|clock)(?:_?i|_in)?$/i;
+const RESET = /^(.*?)[_.]?((?<![a-z])n_?)?(?:[ahps]?(?:rst|reset))(_?[nbl])?(?:_?i|_in)?$/i;
 const NEUTRAL_PREFIX = /^(|i|in|io|sys|system|core|cpu|ap|wb)$/i;
 
-/** The input nets of a module that reach, through plain connections, a pin that `pinOf` picks on some cell. */
-function netsReaching<T>(
-  design: ParsedVerilog,
-  pinOf: (cell: YosysCell) => [Bit | undefined, T],
-): Map<Bit, T> {
-  const byModule = new Map<string, Map<Bit, T>>();
-  const visit = (key: string): Map<Bit, T> => {
-    const found = byModule.get(key) ?? new Map<Bit, T>();
-    if (byModule.has(key)) return found;
-    byModule.set(key, found);
-    for (const cell of Object.values(design.modules[key].cells)) {
-      const [bit, note] = pinOf(cell);
-      if (bit !== undefined) found.set(bit, note);
-      if (!Object.hasOwn(design.modules, cell.type)) continue;
-      const inner = visit(cell.type);
-      for (const [port, bits] of Object.entries(cell.connections)) {
-        design.modules[cell.type].ports[port].bits.forEach(
-          (net, i) => inner.has(net) && found.set(bits[i], inner.get(net) as T),
-        );
-      }
-    }
-    return found;
-  };
-  return visit(design.top);
+const singleInputs = ({ ports }: Circuit): TopPort[] =>
+  ports.filter(({ direction, nets }) => direction === 'input' && nets.length === 1 && nets[0].width === 1);
+
+function portNamed(circuit: Circuit, name: string): TopPort {
+  const singles = singleInputs(circuit);
+  const found =
+    singles.find((port) => port.name === name) ??
+    singles.find((port) => port.name.toLowerCase() === name.toLowerCase());
+  if (found) return found;
+  const names = singles.map((port) => port.name).join(', ');
+  throw new TickwireError(
+    `'${name}' cannot be a clock or a reset of ${circuit.top.moduleName}. Its inputs of one bit are ${names}.`,
+  );
 }
 
-export function findClocking(design: ParsedVerilog, name: string, options: ClockingOptions): Clocking {
-  const { ports } = design.modules[design.top];
-  const singles = Object.keys(ports).filter(
-    (port) => ports[port].direction === 'input' && ports[port].bits.length === 1,
-  );
-  const checked = (port: string): string => {
-    const found =
-      singles.find((other) => other === port) ??
-      singles.find((other) => other.toLowerCase() === port.toLowerCase());
-    if (found) return found;
-    throw new TickwireError(
-      `'${port}' cannot be a clock or a reset of ${name}. Its inputs of one bit are ${singles.join(', ')}.`,
+export function findClocks(circuit: Circuit, { clocks }: ClockingOptions): TopPort[] {
+  if (clocks)
+    return (Array.isArray(clocks) ? (clocks as string[]) : Object.keys(clocks)).map((name) =>
+      portNamed(circuit, name),
+    );
+  const clocking = clockingInputs(circuit);
+  const used = singleInputs(circuit).filter(({ nets }) => clocking.has(nets[0]));
+  const isBare = ({ name }: TopPort): boolean => CLOCK.exec(name)?.[1] === '';
+  if (used.length === 0) return singleInputs(circuit).filter(isBare).slice(0, 1);
+  return [...used.filter(isBare), ...used.filter((port) => !isBare(port))];
+}
+
+export function findResets(
+  circuit: Circuit,
+  clocks: readonly TopPort[],
+  options: ClockingOptions & BindingOptions,
+): Reset[] {
+  const clockFor = (prefix = ''): TopPort | undefined =>
+    clocks.find(({ name }) => (CLOCK.exec(name)?.[1] ?? name).toLowerCase() === prefix.toLowerCase());
+  if (options.resets) {
+    return Object.entries(options.resets).map(([name, level]) => ({
+      port: portNamed(circuit, name),
+      activeLow: level === 'low',
+      clock: clockFor(RESET.exec(name)?.[1]),
+    }));
+  }
+
+  const isBound = (prefix: string): boolean => {
+    const startsLike = (name: string): boolean =>
+      `${name}_`.toLowerCase().startsWith(`${prefix}_`.toLowerCase());
+    const isBus = circuit.ports.some(
+      ({ name }) => startsLike(name.replace('.', '_')) && /(valid|sel)(_[io])?$/i.test(name),
+    );
+    return (
+      Object.keys(options.interfaces ?? {}).some(startsLike) ||
+      (isBus && 'bind' in options && Boolean(options.bind))
     );
   };
-
-  const clocking = netsReaching(design, (cell) => [clockBit(cell), true]);
-  const used = singles.filter((port) => clocking.has(ports[port].bits[0]));
-  const isBare = (port: string): number => Number(CLOCK.exec(port)?.[1] === '');
-  const named =
-    options.clocks &&
-    (Array.isArray(options.clocks) ? (options.clocks as string[]) : Object.keys(options.clocks)).map(checked);
-  const clocks =
-    named ??
-    (used.length > 0 ? used.sort((a, b) => isBare(b) - isBare(a)) : singles.filter(isBare).slice(0, 1));
-
-  const activeLow = netsReaching(design, (cell) => [
-    cell.type.startsWith('$adff') ? cell.connections.ARST[0] : undefined,
-    parameterOf(cell, 'ARST_POLARITY') === 0,
-  ]);
-  const clockFor = (prefix = ''): string | undefined =>
-    clocks.find((clock) => (CLOCK.exec(clock)?.[1] ?? clock).toLowerCase() === prefix.toLowerCase());
-  if (options.resets) {
-    const resets = Object.entries(options.resets).map(([port, level]) => ({
-      port: checked(port),
-      activeLow: level === 'low',
-      clock: clockFor(RESET.exec(port)?.[1]),
-    }));
-    return { clocks, resets };
-  }
-  const resets = singles.flatMap((port) => {
-    const [, prefix, before, after] = (!clocks.includes(port) && RESET.exec(port)) || [];
+  let reader: ResetReader | undefined;
+  return singleInputs(circuit).flatMap((port) => {
+    const [, prefix, before, after] = (!clocks.includes(port) && RESET.exec(port.name)) || [];
+    if (prefix === undefined) return [];
+    const level = (reader ??= new ResetReader(circuit)).activeLevel(port.nets[0]);
+    const activeLow = level ? level === 'low' : Boolean(before ?? after);
     // `soft_reset` is an ordinary input, but `rd_rst` beside `rd_clk` is not.
-    if (prefix === undefined || !(clockFor(prefix) || NEUTRAL_PREFIX.test(prefix))) return [];
-    return {
-      port,
-      activeLow: activeLow.get(ports[port].bits[0]) ?? Boolean(before ?? after),
-      clock: clockFor(prefix),
-    };
+    if (!clockFor(prefix) && !NEUTRAL_PREFIX.test(prefix) && !isBound(prefix)) {
+      const flag = `--reset${activeLow ? '-low' : ''} ${port.name}`;
+      if (level)
+        circuit.notices.add(
+          `'${port.name}' is taken for an ordinary input. If it is a reset, say so with ${flag}.`,
+        );
+      return [];
+    }
+    if (!level && reader.feedsState(port.nets[0]))
+      circuit.notices.add(
+        `the logic does not show at which level '${port.name}' resets. By its name it is taken to be ${activeLow ? 'low' : 'high'}.`,
+      );
+    return { port, activeLow, clock: clockFor(prefix) };
   });
-  return { clocks, resets };
 }

@@ -20,11 +20,11 @@ export type Syntax = { readonly at: Position } & (
   | { readonly kind: 'delay'; readonly before?: Syntax; readonly range: Range; readonly after: Syntax }
   | { readonly kind: '[*' | '[->' | '[='; readonly body: Syntax; readonly range: Range }
   | {
-      readonly kind: 'throughout' | 'and' | 'or' | 'until' | '|->' | '|=>' | 'disable';
+      readonly kind: 'throughout' | 'intersect' | 'and' | 'or' | 'until' | '|->' | '|=>' | 'disable';
       readonly left: Syntax;
       readonly right: Syntax;
     }
-  | { readonly kind: 'not'; readonly body: Syntax }
+  | { readonly kind: 'not' | 'first_match'; readonly body: Syntax }
 );
 
 /** The template's text with a caret under one place, to follow "at ...". */

@@ -1,16 +1,17 @@
 // The `sva` and `expr` templates.
 import { lit } from '../language/aggregate.js';
 import { fail } from '../language/context.js';
+import { conditionNode } from '../language/operands.js';
+import { boolValue } from '../language/scalar.js';
+import { reg } from '../language/signals.js';
 import { bool, isTyped } from '../language/types.js';
 import type { Typed } from '../language/typing.js';
 import type { UInt } from '../language/values.js';
-import { or } from '../netlist/nodes.js';
-import { MONITOR, type Monitor, type MonitorRequest, type Property } from './checks.js';
-import { evaluateExpression } from './expressions.js';
-import { failureOf } from './monitor.js';
+import { MONITOR, type MonitorRequest, type Property } from './checks.js';
+import { evaluateCondition, evaluateExpression } from './expressions.js';
+import { buildMonitor } from './monitor.js';
 import { parse, SYNTAX } from './parser.js';
-import type { Syntax } from './syntax.js';
-import { Translation } from './translate.js';
+import type { Hardware } from './translate.js';
 
 /** What can stand in a template's `${...}`: a signal, a number, or the name of an enumeration's member. */
 export type TemplateValue = Typed | number | bigint | boolean | string;
@@ -20,25 +21,17 @@ export function sva(strings: TemplateStringsArray, ...values: (TemplateValue | P
   const syntax = parse(strings, values);
   return Object.freeze({
     [SYNTAX]: syntax,
-    [MONITOR]: (request: MonitorRequest) => buildMonitor(syntax, request),
+    [MONITOR]: (request: MonitorRequest) => buildMonitor(syntax, request, IN_MODULE_BODY),
   });
 }
 
-function buildMonitor(syntax: Syntax, { start, disable: inReset, cover }: MonitorRequest): Monitor {
-  const translation = new Translation();
-  const { terms, conditions } = translation;
-  const body = syntax.kind === 'disable' ? syntax.right : syntax;
-  const property = translation.property(body, cover);
-  const disable =
-    syntax.kind === 'disable' ? or(inReset, conditions[translation.condition(syntax.left)]) : inReset;
-
-  const fires = failureOf(translation, cover ? terms.not(property) : property, start, disable);
-  const isImplication = !cover && (body.kind === '|->' || body.kind === '|=>');
-  const triggered = isImplication
-    ? failureOf(translation, terms.implies(translation.sequence(body.left), terms.failed), start, disable)
-    : undefined;
-  return { fires, triggered, reads: conditions };
-}
+const IN_MODULE_BODY: Hardware = {
+  condition: (syntax) => conditionNode(evaluateCondition(syntax), 'a property'),
+  state() {
+    const register = reg(bool, undefined, { name: 'state' });
+    return { value: conditionNode(register, 'a property'), set: (next) => register.set(boolValue(next)) };
+  },
+};
 
 /**
  * An expression with operators, such as expr`${a} + ${b} == 3 && !${c}`. It has the same width rules as the

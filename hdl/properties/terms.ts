@@ -9,11 +9,15 @@ interface Interned {
   readonly id: number;
 }
 
+type Pairing = 'then' | 'fuse' | 'both' | 'intersect';
+
 export type Sequence = Interned & { readonly matchesEmpty: boolean } & (
     | { readonly kind: 'never' | 'empty' | 'any' }
     | { readonly kind: 'test'; readonly condition: number; readonly expected: boolean }
-    /** `fuse` overlaps by a cycle. `both` ends when the later of the two does. */
-    | { readonly kind: 'then' | 'fuse' | 'both'; readonly first: Sequence; readonly second: Sequence }
+    /** `fuse` overlaps by a cycle. `both` ends when the later of the two does, and `intersect` when both do. */
+    | { readonly kind: Pairing; readonly first: Sequence; readonly second: Sequence }
+    /** Only the earliest match. */
+    | { readonly kind: 'first'; readonly body: Sequence }
     | { readonly kind: 'either'; readonly options: readonly Sequence[] }
     | { readonly kind: 'repeat'; readonly body: Sequence; readonly min: number; readonly max: number }
     | { readonly kind: 'during'; readonly condition: number; readonly body: Sequence }
@@ -72,7 +76,7 @@ export class Terms {
     });
   }
 
-  private pair(kind: 'then' | 'fuse' | 'both', first: Sequence, second: Sequence): Sequence {
+  private pair(kind: Pairing, first: Sequence, second: Sequence): Sequence {
     if (first === this.never || second === this.never) return this.never;
     if (first === this.empty || second === this.empty)
       return kind === 'fuse' ? this.never : first === this.empty ? second : first;
@@ -92,6 +96,17 @@ export class Terms {
 
   both(first: Sequence, second: Sequence): Sequence {
     return this.pair('both', first, second);
+  }
+
+  intersect(first: Sequence, second: Sequence): Sequence {
+    if (first !== this.empty && second !== this.empty) return this.pair('intersect', first, second);
+    return first.matchesEmpty && second.matchesEmpty ? this.empty : this.never;
+  }
+
+  first(body: Sequence): Sequence {
+    if (body === this.never) return body;
+    if (body.matchesEmpty) return this.empty;
+    return this.intern<Sequence>(`${body.id}`, { kind: 'first', body, matchesEmpty: false });
   }
 
   either(choices: readonly Sequence[]): Sequence {
@@ -167,6 +182,10 @@ export class Terms {
           second.matchesEmpty ? a : this.never,
         ]);
       }
+      case 'intersect':
+        return this.intersect(next(sequence.first), next(sequence.second));
+      case 'first':
+        return this.first(next(sequence.body));
       case 'either':
         return this.either(sequence.options.map(next));
       case 'repeat':

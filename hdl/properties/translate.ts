@@ -1,8 +1,6 @@
 // Gives the syntax of a property its meaning as a term, by the definitions of IEEE 1800, annex F.
 import { fail } from '../language/context.js';
-import { conditionNode } from '../language/operands.js';
 import type { Node } from '../netlist/netlist.js';
-import { evaluateCondition } from './expressions.js';
 import { pointAt, type Syntax } from './syntax.js';
 import { Terms, type Sequence, type Term } from './terms.js';
 
@@ -12,16 +10,30 @@ function isSequence(syntax: Syntax): boolean {
   return !['not', 'until', '|->', '|=>', 'disable'].includes(syntax.kind);
 }
 
+/** One flip-flop of a monitor. It starts low. */
+export interface State {
+  readonly value: Node;
+  set(next: Node): void;
+}
+
+/** Where a monitor's conditions and flip-flops come from: a module's body, or imported Verilog. */
+export interface Hardware {
+  condition(syntax: Syntax): Node;
+  state(): State;
+}
+
 export class Translation {
   readonly terms = new Terms();
   /** The hardware behind each condition that the terms test. */
   readonly conditions: Node[] = [];
   private readonly built = new Map<Syntax, number>();
 
+  constructor(readonly hardware: Hardware) {}
+
   condition(syntax: Syntax): number {
     let index = this.built.get(syntax);
     if (index === undefined) {
-      const node = conditionNode(evaluateCondition(syntax), 'a property');
+      const node = this.hardware.condition(syntax);
       if (!this.conditions.includes(node)) this.conditions.push(node);
       this.built.set(syntax, (index = this.conditions.indexOf(node)));
     }
@@ -100,6 +112,10 @@ export class Translation {
         return terms.during(this.condition(syntax.left), this.sequence(syntax.right));
       case 'and':
         return terms.both(this.sequence(syntax.left), this.sequence(syntax.right));
+      case 'intersect':
+        return terms.intersect(this.sequence(syntax.left), this.sequence(syntax.right));
+      case 'first_match':
+        return terms.first(this.sequence(syntax.body));
       case 'or':
         return terms.either([this.sequence(syntax.left), this.sequence(syntax.right)]);
       default:

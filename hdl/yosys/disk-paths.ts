@@ -5,7 +5,8 @@ import { posix, resolve, sep } from 'node:path';
 import { TickwireError } from '../errors.js';
 import { readTextFile } from '../files.js';
 
-export const DISK = 'disk';
+/** A folder for what a job brings with it. */
+export const OWN = '/.tickwire';
 const LARGEST_FILE = 2 ** 28;
 
 const escaped = (name: string): string =>
@@ -15,12 +16,12 @@ export const unescaped = (name: string): string =>
   name.replace(/%([\da-f]{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
 export const pathInYosys = (path: string): string =>
-  ['', DISK, ...resolve(path).split(sep).filter(Boolean).map(escaped)].join('/');
+  ['', ...resolve(path).split(sep).filter(Boolean).map(escaped)].join('/');
 
 /** The user's path for one that Yosys names, if it is on the disk. */
 export function pathOnDisk(path: string): string | undefined {
-  const [first, ...rest] = posix.resolve('/', path).split('/').slice(1);
-  return first === DISK ? joinFromRoot(rest.map(unescaped)) : undefined;
+  const whole = posix.resolve('/', path);
+  return whole.startsWith(`${OWN}/`) ? undefined : joinFromRoot(whole.split('/').slice(1).map(unescaped));
 }
 
 /** On Windows the first part is the drive. */

@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { Directory, File, OpenFile, PreopenDirectory, wasi, type Inode } from '@bjorn3/browser_wasi_shim';
 import { parseTar } from 'nanotar';
-import { DISK } from './disk-paths.js';
 import { packagedFile } from './program.js';
 
 /** The shim copies a whole file at each write that extends it. This doubles the room, so that writing is linear. */
@@ -48,15 +47,16 @@ class Libraries extends Map<string, Inode> {
   }
 }
 
-export function fileSystemOf(
-  files: Readonly<Record<string, string | Uint8Array>>,
-  disk?: Directory,
-): PreopenDirectory {
-  const root = new Map<string, Inode>([
+const scratchRoot = (): Map<string, Inode> =>
+  new Map([
     ['share', new Directory(new Libraries())],
     ['tmp', new Directory([])],
   ]);
-  if (disk) root.set(DISK, disk);
+
+export function fileSystemOf(
+  files: Readonly<Record<string, string | Uint8Array>>,
+  root = scratchRoot(),
+): PreopenDirectory {
   for (const [path, content] of Object.entries(files))
     place(root, path, typeof content === 'string' ? Buffer.from(content) : content);
   return new PreopenDirectory('/', root);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { allowLargeWasmMemory, WORKER_CODE_MB } from '../address-space.js';
 import { yosysProgram } from './program.js';
 
 export const SYNTAX_TREE = '/tree.json';
@@ -10,8 +11,11 @@ export interface YosysJob {
   readonly script: string;
   /** What the script can read, by absolute path. It sees Yosys's own libraries too. */
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
-  /** Lets it read text files from the disk too, under the names that `pathInYosys` gives. */
-  readonly readsDisk?: boolean;
+  /**
+   * In place of its libraries, it sees the text files on the disk, under the names that `pathInYosys` gives. These are
+   * the folders in which it looks for a relative path.
+   */
+  readonly readsDisk?: readonly string[] | false;
   /** Takes the syntax tree that slang prints out of the log, and gives it as the file `SYNTAX_TREE`. */
   readonly printsTree?: boolean;
   /** The files that are wanted back. */
@@ -62,6 +66,7 @@ export async function runYosys(job: YosysJob): Promise<YosysResult> {
     onLog,
     onAbcLog,
   } = job;
+  allowLargeWasmMemory();
   const workerData: WorkerJob = {
     program: await yosysProgram(),
     script,
@@ -76,7 +81,7 @@ export async function runYosys(job: YosysJob): Promise<YosysResult> {
     workerData,
     // The user's loader has nothing to load there.
     execArgv: [],
-    resourceLimits: { stackSizeMb: STACK_MB },
+    resourceLimits: { stackSizeMb: STACK_MB, codeRangeSizeMb: WORKER_CODE_MB },
   });
 
   let stop = (): void => undefined;

@@ -1,12 +1,14 @@
 // One run of Yosys. It blocks its thread, which is why it has one of its own.
 import { parentPort, workerData } from 'node:worker_threads';
 import { ConsoleStdout, File, OpenFile, wasi, WASI } from '@bjorn3/browser_wasi_shim';
+import { OWN } from './disk-paths.js';
 import { Disk } from './disk.js';
 import { contentOf, fileSystemOf } from './file-system.js';
 import { SYNTAX_TREE, type WorkerJob, type WorkerMessage } from './run.js';
 import { TreeCollector } from './tree-collector.js';
 
 const STANDARD_OUTPUT = 1;
+const SCRIPT = `${OWN}/script.ys`;
 
 const { program, script, files, outputs, quiet, readsDisk, printsTree } = workerData as WorkerJob;
 const send = (message: WorkerMessage): void => parentPort?.postMessage(message);
@@ -17,9 +19,9 @@ const tree = printsTree ? new TreeCollector(sendLog) : undefined;
 const log = new ConsoleStdout((bytes) =>
   tree ? tree.take(bytes) : sendLog(decoder.decode(bytes, { stream: true })),
 );
-const disk = new Disk();
-const root = fileSystemOf({ ...files, '/script.ys': script }, readsDisk ? disk.root : undefined);
-const args = ['yosys', quiet ? '-q' : '-Q', '-T', '-s', '/script.ys'];
+const disk = new Disk(readsDisk || []);
+const root = fileSystemOf({ ...files, [SCRIPT]: script }, readsDisk ? disk.root : undefined);
+const args = ['yosys', quiet ? '-q' : '-Q', '-T', '-s', SCRIPT];
 const system = new WASI(args, ['NO_COLOR=1'], [new OpenFile(new File([])), log, log, root], { debug: false });
 
 // Yosys sends ABC's output to a file, and relies on renumbering to leave the old descriptor open, as `dup2` does.

@@ -90,7 +90,7 @@ describe("Yosys's cells", () => {
       'end endmodule',
     ].join('\n');
     const library = await runYosys({ script: 'write_file /simlib.v +/simlib.v', outputs: ['/simlib.v'] });
-    const cwd = scratch({ ...library, 'cells.v': source, 'tb.v': bench });
+    const cwd = scratch({ 'simlib.v': library.files['/simlib.v'], 'cells.v': source, 'tb.v': bench });
     await run('iverilog', ['-g2012', '-s', 'tb', '-o', 'tb', 'tb.v', 'cells.v', 'simlib.v'], { cwd });
     const expected = (await run('vvp', ['tb'], { cwd })).trim().split('\n');
 

@@ -143,7 +143,7 @@ describe('importVerilog', () => {
       top('always @(posedge clk) q <= b; assign z = clk & a;', ', output z'),
       /the clock 'clk' is used as data/,
     ],
-    ['a tri-state', top("assign z = a ? b : 1'bz;", ', output z'), /top\.v:3: .*'z' is a tri-state driver/],
+    ['a tri-state', top("assign z = a ? b : 1'bz;", ', output z'), /top\.v:3: .*a tri-state driver/],
     ['an inout', top('', ', inout z'), /top\.v:1: 'z' is an inout port/],
     [
       'two drivers',
@@ -155,12 +155,8 @@ describe('importVerilog', () => {
       top('wire p, r; assign p = r ^ a, r = p & b, z = r;', ', output z'),
       /top\.v:3: combinational loop:\n {2}[prz] /,
     ],
-    ['a syntax error', top('assign = ;'), /top\.v:3: syntax error/],
-    [
-      'a missing module',
-      top('absent unit (a);'),
-      /Module 'absent' referenced in module 'top' in cell 'unit' is not part of the design/,
-    ],
+    ['a syntax error', top('assign = ;'), /top\.v:3: expected expression\.\n {2}assign = ;\n {9}\^$/],
+    ['a missing module', top('absent unit (a);'), /top\.v:3: unknown module 'absent'/],
   ]) {
     it(`refuses ${what}`, () =>
       assert.rejects(

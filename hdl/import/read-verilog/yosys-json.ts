@@ -1,5 +1,6 @@
 // The parts of Yosys's JSON netlist that the importer reads.
-import { CallSite, UNKNOWN_SITE } from '../source/call-site.js';
+import { CallSite, UNKNOWN_SITE } from '../../source/call-site.js';
+import { pathOnDisk } from '../../yosys/disk-paths.js';
 
 /** The number of a net, or a constant. */
 export type Bit = number | '0' | '1' | 'x' | 'z';
@@ -41,12 +42,7 @@ export interface YosysModule {
   readonly memories?: Readonly<Record<string, YosysMemory>>;
 }
 
-/** A parsed design: its modules, the name of the top, and the user's path for each of Yosys's. */
-export interface ParsedVerilog {
-  readonly modules: Readonly<Record<string, YosysModule>>;
-  readonly top: string;
-  readonly paths: Readonly<Record<string, string>>;
-}
+export type YosysModules = Readonly<Record<string, YosysModule>>;
 
 /** Binary digits, in which unknown bits are 0. */
 export const bitsValue = (digits = '0'): bigint => BigInt(`0b0${digits.replace(/[^1]/g, '0')}`);
@@ -63,13 +59,11 @@ export function connectionsOf(cell: YosysCell, direction: 'input' | 'output'): [
 export const moduleName = (key: string, { attributes }: YosysModule): string =>
   (attributes.hdlname ?? key).replace(/^\\/, '').trim();
 
-export function siteOf({ paths }: ParsedVerilog, ...candidates: (Attributes | undefined)[]): CallSite {
+export function siteOf(...candidates: (Attributes | undefined)[]): CallSite {
   for (const place of candidates.flatMap((attributes) => attributes?.src?.split('|') ?? [])) {
     const [, file, line] = /^(.*):(\d+)\.\d+/.exec(place) ?? [];
     if (Number(line) > 0)
-      return new CallSite({ file: paths[normalPath(file)] ?? file, line: Number(line), column: 1 });
+      return new CallSite({ file: pathOnDisk(file) ?? file, line: Number(line), column: 1 });
   }
   return UNKNOWN_SITE;
 }
-
-export const normalPath = (path: string): string => new URL(path, 'file:///').pathname;

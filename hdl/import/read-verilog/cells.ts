@@ -1,30 +1,24 @@
 // Yosys's combinational word-level cells, after their definitions in its simlib.v. Where those give X, this gives 0.
-import type { Node, Operator } from '../netlist/netlist.js';
+import type { Node, Operator } from '../../netlist/netlist.js';
+import * as logic from '../circuit/logic.js';
 import {
   and,
+  any,
   cat,
   constant,
-  equals,
-  extend,
   FALSE,
   mux,
+  negate,
   not,
-  operation,
   or,
-  select,
+  resize,
   slice,
-} from '../netlist/nodes.js';
+  zeros as zero,
+} from '../circuit/logic.js';
 import { parameterOf, type YosysCell } from './yosys-json.js';
 
-export function resize(node: Node, width: number, signed = false): Node {
-  return node.width >= width ? slice(node, 0, width) : extend(node, width, signed && node.width > 0);
-}
-
-const zero = (width: number): Node => constant(width, 0n);
-const any = (node: Node): Node => (node.width === 1 ? node : operation('orR', 1, [node]));
-const signOf = (node: Node): Node => (node.width === 0 ? FALSE : slice(node, node.width - 1, 1));
-const binary = (op: Operator, a: Node, b: Node): Node => operation(op, a.width, [a, b]);
-const negate = (node: Node): Node => binary('sub', zero(node.width), node);
+const signOf = (node: Node): Node => (node.width === 0 ? FALSE : logic.signOf(node));
+const binary = (op: Operator, a: Node, b: Node): Node => logic.apply(op, a.width, [a, b]);
 const chunks = (node: Node, width: number): Node[] =>
   Array.from({ length: node.width / width }, (_, i) => slice(node, i * width, width));
 const bitsOf = (node: Node): Node[] =>
@@ -66,11 +60,11 @@ const wrapping =
   (op: Operator): Builder =>
   (o) =>
     binary(op, ...o.pair(o.width, true));
-const equal: Builder = (o) => operation('eq', 1, o.pair(1));
+const equal: Builder = (o) => logic.apply('eq', 1, o.pair(1));
 const less =
   (swap: boolean): Builder =>
   (o) =>
-    operation(o.signed ? 'lts' : 'ltu', 1, swap ? o.pair(1).reverse() : o.pair(1));
+    logic.apply(o.signed ? 'lts' : 'ltu', 1, swap ? o.pair(1).reverse() : o.pair(1));
 const inverse =
   (build: Builder): Builder =>
   (o) =>
@@ -78,7 +72,7 @@ const inverse =
 const reduce =
   (op: Operator): Builder =>
   (o) =>
-    operation(op, 1, [o.port('A')]);
+    logic.apply(op, 1, [o.port('A')]);
 
 const divide =
   (wanted: 'quotient' | 'remainder', floor: boolean): Builder =>
@@ -104,16 +98,6 @@ function shiftEitherWay(value: Node, { port, bSigned }: Operands): Node {
   return bSigned ? mux(signOf(amount), binary('shl', value, negate(amount)), right) : right;
 }
 
-const power: Builder = (o) => {
-  const [exponent, one] = [o.port('B'), constant(o.a.width, 1n)];
-  let [result, square]: Node[] = [one, o.a];
-  for (let bit = 0; bit < exponent.width; bit++, square = binary('mul', square, square))
-    result = mux(slice(exponent, bit, 1), binary('mul', result, square), result);
-  // Only 1 and -1 have a negative power that is not a fraction.
-  const isUnit = or(equals(o.a, 1n), o.aSigned ? operation('andR', 1, [o.a]) : FALSE);
-  return o.bSigned ? mux(and(signOf(exponent), not(isUnit)), zero(one.width), result) : result;
-};
-
 const BUILDERS: Record<string, Builder | undefined> = {
   $pos: (o) => o.a,
   $buf: (o) => o.a,
@@ -130,7 +114,7 @@ const BUILDERS: Record<string, Builder | undefined> = {
   $mod: divide('remainder', false),
   $divfloor: divide('quotient', true),
   $modfloor: divide('remainder', true),
-  $pow: power,
+  $pow: (o) => logic.power(o.a, o.aSigned, o.port('B'), o.bSigned),
   $reduce_and: reduce('andR'),
   $reduce_or: (o) => any(o.port('A')),
   $reduce_bool: (o) => any(o.port('A')),
@@ -159,11 +143,11 @@ const BUILDERS: Record<string, Builder | undefined> = {
     const selects = bitsOf(port('S'));
     return chunks(port('B'), width).reduce((rest, option, i) => mux(selects[i], option, rest), port('A'));
   },
-  $bmux: ({ port, width }) => select(port('S'), chunks(port('A'), width), width),
+  $bmux: ({ port, width }) => logic.select(port('S'), chunks(port('A'), width)),
   $demux: ({ port }) =>
     cat(
       Array.from({ length: 2 ** port('S').width }, (_, i) =>
-        mux(equals(port('S'), BigInt(i)), port('A'), zero(port('A').width)),
+        mux(logic.equal(port('S'), logic.number(port('S').width, i)), port('A'), zero(port('A').width)),
       ).reverse(),
     ),
   $bwmux: ({ port }) =>

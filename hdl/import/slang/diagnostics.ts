@@ -1,0 +1,65 @@
+// slang's errors and warnings, in the user's terms.
+import type { SourceLocation } from '../../source/location.js';
+import { formatLocation } from '../../source/location.js';
+import { kindOf, pathOnDisk, readSource } from '../../yosys/disk-paths.js';
+
+export interface Diagnostic {
+  readonly isError: boolean;
+  readonly message: string;
+  /** The name of its warning. */
+  readonly option?: string;
+  readonly location?: SourceLocation;
+}
+
+/** The warnings that mean that a value may not be what its author thinks. */
+export const VALUE_WARNINGS = [
+  'index-oob',
+  'range-oob',
+  'range-width-oob',
+  'vector-overflow',
+  'int-overflow',
+  'port-width-trunc',
+  'duplicate-definition',
+  'duplicate-defparam',
+  'multibit-edge',
+  'warning-task',
+];
+
+interface Written {
+  readonly severity: string;
+  readonly message: string;
+  readonly optionName?: string;
+  readonly location?: string;
+}
+
+export function parseDiagnostics(log: string): Diagnostic[] {
+  const list = /^\[\n\{\n"severity"[^]*^\]$/m.exec(log)?.[0] ?? '[]';
+  return (JSON.parse(list) as Written[]).map(({ severity, message, optionName, location = '' }) => {
+    const [, path, line, column] = /^(.*):(\d+):(\d+)$/.exec(location) ?? [];
+    const file = path ? pathOnDisk(path) : undefined;
+    return {
+      isError: severity === 'error' || severity === 'fatal',
+      message,
+      option: optionName,
+      location: file === undefined ? undefined : { file, line: Number(line), column: Number(column) },
+    };
+  });
+}
+
+const WIDEST_EXCERPT = 160;
+
+/** The line of the source, with a caret under the place. */
+function excerpt({ file, line, column }: SourceLocation): string {
+  const text = kindOf(file) === 'file' ? readSource(file).split('\n', line).at(-1) : undefined;
+  if (text === undefined) return '';
+  const before = Buffer.from(text).toString('utf8', 0, column - 1);
+  const start = Math.max(0, before.length - WIDEST_EXCERPT / 2, Math.min(before.length, text.search(/\S/)));
+  const shown = text.slice(start, start + WIDEST_EXCERPT).replace(/\p{Cc}/gu, ' ');
+  return `\n  ${shown}\n  ${' '.repeat(before.length - start)}^`;
+}
+
+export const describeWarning = ({ message, location }: Diagnostic): string =>
+  `${location ? `${formatLocation(location)}: ` : ''}${message}.`;
+
+export const describeError = (error: Diagnostic): string =>
+  describeWarning(error) + (error.location ? excerpt(error.location) : '');
