@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { allowLargeWasmMemory, WORKER_CODE_MB } from '../address-space.js';
+import { addressSpaceAdvice, allowLargeWasmMemory, WORKER_CODE_MB } from '../address-space.js';
 import { yosysProgram } from './program.js';
 
 export const SYNTAX_TREE = '/tree.json';
@@ -93,7 +93,10 @@ export async function runYosys(job: YosysJob): Promise<YosysResult> {
       worker.on('error', reject);
       worker.on('message', (message: WorkerMessage) => {
         if ('abcLog' in message) return onAbcLog?.(message.abcLog);
-        if (!('log' in message)) return resolve({ ...message, log: pieces.join('') });
+        if (!('log' in message)) {
+          const crash = message.crash && `${message.crash}${addressSpaceAdvice()}`;
+          return resolve({ ...message, crash, log: pieces.join('') });
+        }
         pieces.push(message.log);
         onLog?.(message.log);
       });

@@ -1,7 +1,8 @@
 // Takes slang's syntax tree out of what Yosys prints, and shrinks it to a fifth on the way.
 
 const START = '\n{\n"name": "$root"';
-const END = '\n}\nTop level design units';
+/** Inside the tree, a comma or a closing bracket follows each node. */
+const END = /\n\}\n(?=[^\]}])/;
 const RANGE =
   /"source_file_start": "(.*)",\n.*\n"source_line_start": (\d+),\n.*\n"source_column_start": (\d+),\n.*\n/g;
 const POINT = /"source_file": "(.*)",\n"source_line": (\d+),\n"source_column": (\d+),\n/g;
@@ -16,25 +17,30 @@ export class TreeCollector {
   private readonly files = new Map<string, number>();
   private pending = '';
   private started = false;
+  private ended = false;
 
   constructor(private readonly onLog: (text: string) => void) {}
 
   take(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; at += PIECE) {
       this.pending += this.decoder.decode(bytes.subarray(at, at + PIECE), { stream: true });
-      if (this.pending.length >= PIECE && this.findStart()) this.keep(this.pending.lastIndexOf(BOUNDARY));
+      if (this.pending.length >= PIECE) this.keepWhatIsWhole();
     }
   }
 
   finish(): Uint8Array {
-    if (this.findStart()) {
-      const end = this.pending.lastIndexOf(END);
-      this.keep((end < 0 ? this.pending.lastIndexOf('\n}\n') : end) + 2);
-    }
+    this.keepWhatIsWhole();
     this.onLog(this.pending);
-    if (!this.started) return new Uint8Array();
+    if (!this.ended) return new Uint8Array();
     const files = [...this.files.keys()].map((file) => `"${file}"`).join();
     return Buffer.concat([Buffer.from('{"root":'), ...this.pieces, Buffer.from(`,"files":[${files}]}`)]);
+  }
+
+  private keepWhatIsWhole(): void {
+    if (this.ended || !this.findStart()) return;
+    const end = this.pending.search(END);
+    this.ended = end >= 0;
+    this.keep(this.ended ? end + 2 : this.pending.lastIndexOf(BOUNDARY));
   }
 
   private findStart(): boolean {
