@@ -117,6 +117,7 @@ export {
   type Rule,
   type SmallChecker,
 } from './language/protocol.js';
+export { portGroups, type PortGroup } from './language/protocol-ports.js';
 export {
   defineModule,
   instance,
@@ -144,6 +145,6 @@ export { trace } from './properties/trace.js';
 
 export { toVerilog } from './verilog/export.js';
 export { importVerilog, type ImportOptions } from './import/import-verilog.js';
-export type { InterfaceBinder, PrefixedPorts } from './import/binding.js';
+export type { BusFinder, BusSignal, FoundBus, InterfaceBinder, PrefixedPorts } from './import/buses.js';
 export type { VerilogParameter } from './import/sources.js';
 export { blackBox, type BlackBoxOptions } from './import/black-box.js';

@@ -52,4 +52,4 @@ export { lfsr, type LfsrOptions } from './lfsr.js';
 
 export * from './axi/index.js';
 export * from './apb/index.js';
-export { bindAxi, bindStream } from './bind.js';
+export { bindAll, bindApb, bindAxi, bindStream } from './bind/index.js';

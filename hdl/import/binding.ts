@@ -1,27 +1,16 @@
 // Gives an imported module its ports: those declared, those bound as interfaces, and the rest as they are.
 import { TickwireError } from '../errors.js';
-import type { ClockDomain } from '../language/clocks.js';
 import type { ModulePorts } from '../language/module.js';
-import { clockedBy, type Interface } from '../language/ports.js';
+import type { Interface } from '../language/ports.js';
+import { bindBus, handshakePrefixes, signalsBehind } from './buses.js';
+import type { BusFinder, BusSignal, InterfaceBinder, SourceClock, Surroundings } from './buses.js';
 import { matchPorts, type Wire } from './match-ports.js';
-import { busName, pinsOf, squeezed, wholePin, type Pin, type SourcePorts } from './pins.js';
+import { busName, pinsOf, wholePin, type Pin, type SourcePorts } from './pins.js';
 import { PlainPorts } from './plain-ports.js';
 
+export type { SourceClock } from './buses.js';
 export type { Wire } from './match-ports.js';
 export type { SourcePort } from './pins.js';
-
-/** The Verilog ports behind one prefix. */
-export interface PrefixedPorts {
-  readonly prefix: string;
-  /** What follows the prefix in each, in lower case and without underscores. */
-  readonly names: readonly string[];
-  /** The width of one of them, or 0 if there is none. */
-  widthOf(name: string): number;
-  isInput(name: string): boolean;
-}
-
-/** Works out an interface from the ports that a Verilog module has for it. */
-export type InterfaceBinder = (ports: PrefixedPorts) => Interface;
 
 /** The options of `importVerilog` that shape the ports. */
 export interface BindingOptions<P extends ModulePorts = ModulePorts> {
@@ -32,40 +21,84 @@ export interface BindingOptions<P extends ModulePorts = ModulePorts> {
   readonly ports?: P;
   /** Turns the flat ports behind each prefix into an interface, such as `{ s_axi: bindAxi }`. */
   readonly interfaces?: Readonly<Record<string, InterfaceBinder>>;
+  /** With `bindAll`, binds every other interface that it recognises. `noticesOf` says what was bound. */
+  readonly bind?: BusFinder;
 }
 
-export const BINDING_OPTIONS = ['ports', 'interfaces'] as const;
+export const BINDING_OPTIONS = ['ports', 'interfaces', 'bind'] as const;
 
-/** A clock port of the Verilog, with its reset port. `domain` is what `SourcePort.domains` calls it. */
-export interface SourceClock {
-  readonly clock: string;
-  readonly reset?: string;
-  readonly domain?: ClockDomain;
+class Binding {
+  readonly ports: Record<string, Interface | undefined> = {};
+  readonly wires: Wire[] = [];
+  readonly notices: string[] = [];
+  private readonly wiresByPort = new Map<string | undefined, Wire[]>();
+
+  constructor(
+    private readonly module: string,
+    private readonly surroundings: Surroundings,
+  ) {}
+
+  /** No wire touches it. */
+  readonly isFree = ({ port, low, width }: Pin): boolean =>
+    !this.wiresByPort.get(port)?.some((wire) => wire.low < low + width && low < wire.low + wire.width);
+
+  add(ports: ModulePorts, pins: ReadonlyMap<string, Pin>): void {
+    for (const wire of matchPorts(this.module, pins, ports)) {
+      if (!this.wiresByPort.has(wire.port)) this.wiresByPort.set(wire.port, []);
+      this.wiresByPort.get(wire.port)?.push(wire);
+      this.wires.push(wire);
+    }
+    Object.assign(this.ports, ports);
+  }
+
+  /** A bus that does not fit its protocol stays as plain ports, with a notice. */
+  addFound(finder: BusFinder, pins: readonly Pin[]): void {
+    const pinOf = new Map<BusSignal, Pin>();
+    for (const pin of pins.filter(this.isFree)) {
+      const { direction, width } = pin;
+      pinOf.set({ name: busName(pin), direction, width, isField: pin.name !== pin.port }, pin);
+    }
+    for (const found of finder([...pinOf.keys()])) {
+      const signals = new Map([...found.signals].map(([key, signal]) => [key, pinOf.get(signal) as Pin]));
+      if (![...signals.values()].every(this.isFree)) continue;
+      let { name } = found;
+      while (Object.hasOwn(this.ports, name)) name += '_';
+      try {
+        const { ports, about } = bindBus(name, signals, found.binder, this.surroundings);
+        this.add({ [name]: ports }, new Map([...signals].map(([key, pin]) => [`${name}_${key}`, pin])));
+        this.notices.push(about);
+      } catch (error) {
+        if (!(error instanceof TickwireError)) throw error;
+        this.notices.push(`${name} looks like a bus, but was not bound: ${error.message}`);
+      }
+    }
+  }
 }
 
 export function bindPorts(
   module: string,
   source: SourcePorts,
-  { ports: declared, interfaces: binders = {} }: BindingOptions,
+  { ports: declared, interfaces: binders = {}, bind }: BindingOptions,
   clocks: readonly SourceClock[] = [],
+  parameters?: ReadonlyMap<string, number>,
 ): { ports: ModulePorts; wires: Wire[]; notices: string[] } {
+  if (bind !== undefined && typeof bind !== 'function')
+    throw new TickwireError("the option bind takes bindAll, from 'tickwire/lib'.");
+  const surroundings = { clocks, parameters };
+  const wholes = [...source].map(([port, details]) => wholePin(port, details));
   const pins = [...source].flatMap(([port, details]) => pinsOf(port, details));
-  const ports: Record<string, Interface | undefined> = { ...declared };
-  for (const [prefix, binder] of Object.entries(binders)) {
-    const signals = signalsBehind(module, pins, prefix);
-    const bound = binder(prefixedPorts(prefix, signals));
-    const domain = clockOf(prefix, [...signals.values()], clocks)?.domain;
-    ports[prefix] = domain ? clockedBy(domain, bound) : bound;
-  }
-  const named = new Map([
-    ...pins.map((pin) => [busName(pin), pin] as const),
-    ...pins.map((pin) => [pin.name, pin] as const),
-    ...[...source].map(([port, details]) => [port, wholePin(port, details)] as const),
-  ]);
-  const wires = matchPorts(module, named, ports);
+  const fields = pins.filter(({ name, port }) => name !== port);
+  const binding = new Binding(module, surroundings);
 
+  const asked: Record<string, Interface | undefined> = { ...declared };
+  for (const [prefix, binder] of Object.entries(binders))
+    asked[prefix] = bindBus(prefix, signalsBehind(module, pins, prefix), binder, surroundings).ports;
+  const aliases = fields.map((pin) => [busName(pin), pin] as const);
+  binding.add(asked, new Map([...aliases, ...[...fields, ...wholes].map((pin) => [pin.name, pin] as const)]));
+  if (bind) binding.addFound(bind, [...wholes, ...fields]);
+
+  const { ports, wires, notices, isFree } = binding;
   const plain = new PlainPorts(ports);
-  const isFree = freePins(wires);
   for (const [port, details] of source) {
     const own = pinsOf(port, details);
     const free = own.filter(isFree);
@@ -80,50 +113,15 @@ export function bindPorts(
     else for (const pin of free) plain.addField(pin);
   }
   plain.finish();
-  return { ports, wires: [...wires, ...plain.wires], notices: [] };
+
+  const unbound = declared ? [] : handshakePrefixes(pins.filter(isFree));
+  if (unbound.length > 0) notices.push(unboundNotice(module, unbound, bind !== undefined));
+  else if (bind && notices.length === 0) notices.push(`--bind found no bus among the ports of ${module}.`);
+  return { ports, wires: [...wires, ...plain.wires], notices };
 }
 
-/** Tells the pins that no wire touches. */
-function freePins(wires: readonly Wire[]): (pin: Pin) => boolean {
-  const byPort = new Map<string | undefined, Wire[]>();
-  for (const wire of wires) (byPort.get(wire.port) ?? byPort.set(wire.port, []).get(wire.port))?.push(wire);
-  return ({ port, low, width }) =>
-    !byPort.get(port)?.some((wire) => wire.low < low + width && low < wire.low + wire.width);
-}
-
-/** The pins behind a prefix, by what follows it. */
-function signalsBehind(module: string, pins: readonly Pin[], prefix: string): Map<string, Pin> {
-  // `s_axi` must not take the ports of `s_axis` or `s_axil`.
-  const start = prefix.replace(/_$/, '').replace(/[^\w]/g, '\\$&');
-  const pattern = new RegExp(`^${start}${squeezed(prefix) ? '[_.]' : ''}(.+?)(_[io])?$`, 'i');
-  const found = new Map<string, Pin>();
-  for (const pin of pins) {
-    const rest = pattern.exec(busName(pin))?.[1];
-    if (rest) found.set(squeezed(rest), pin);
-  }
-  if (found.size > 0) return found;
-  const known = [...new Set(pins.map(({ port }) => port))];
-  throw new TickwireError(
-    `no port of ${module} starts with '${prefix}_'. It has ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', ...' : ''}.`,
-  );
-}
-
-function prefixedPorts(prefix: string, signals: ReadonlyMap<string, Pin>): PrefixedPorts {
-  return {
-    prefix,
-    names: [...signals.keys()],
-    widthOf: (name) => signals.get(name)?.width ?? 0,
-    isInput: (name) => signals.get(name)?.direction === 'input',
-  };
-}
-
-/** The clock that most pins of a bus belong to alone. Failing that, the one whose name starts most like the bus's. */
-function clockOf(bus: string, pins: readonly Pin[], clocks: readonly SourceClock[]): SourceClock | undefined {
-  const votes = ({ domain }: SourceClock): number =>
-    pins.filter(({ domains }) => domains.length === 1 && domains[0].name === domain?.name).length;
-  const likeness = ({ clock }: SourceClock): number => {
-    const letters = [...clock.toLowerCase()];
-    return letters.findIndex((letter, i) => letter !== bus[i]?.toLowerCase());
-  };
-  return clocks.toSorted((a, b) => votes(b) - votes(a) || likeness(b) - likeness(a)).at(0);
+function unboundNotice(module: string, prefixes: readonly string[], hasTried: boolean): string {
+  const which = prefixes.map((prefix) => prefix || 'the ports without a prefix').join(', ');
+  const remedy = hasTried ? 'Declare them with the option ports.' : 'Add --bind.';
+  return `${module} seems to have buses that are not bound, so their protocol is neither kept nor checked: ${which}. ${remedy}`;
 }

@@ -69,6 +69,8 @@ export const isCheckerLimit = ({ protocol, name }: Check): boolean =>
 /** A tag on an interface. The fuzzer finds a driver by its name, and its rules are checked on every port that has it. */
 export interface Protocol<P = never> {
   readonly name: string;
+  /** What messages call its initiator and its target. */
+  readonly roles?: readonly string[];
   /** The URL of a file that registers its driver. The fuzzer loads it when needed, so that RTL need not import it. */
   readonly driverFile?: string;
   /** Builds the checker of one port. */

@@ -41,12 +41,13 @@ export interface ApbOptions {
   readonly protBits?: number;
 }
 
-/** A subordinate that never waits and never fails needs neither signal. */
-const DEFAULTS: Readonly<Record<string, bigint | undefined>> = { pready: 1n, pslverr: 0n };
+/** A subordinate may never wait, never fail, have one register, or go only one way. */
+const DEFAULTS: Readonly<Record<string, bigint | undefined>> = { pready: 1n, pslverr: 0n, pwdata: 0n, prdata: 0n };
 
 /** The rules of APB. All bind the manager: a subordinate may answer when and how it likes. */
 export const apbProtocol: Protocol<Apb> = {
   name: 'apb',
+  roles: ['APB manager', 'APB subordinate'],
   driverFile: new URL('../testing/apb/drivers.js', import.meta.url).href,
   whenAbsent: (signal) => DEFAULTS[signal],
   rules({ psel, penable, pwrite, paddr, pwdata, pready, pstrb, pprot }, { initiator }) {

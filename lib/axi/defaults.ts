@@ -14,6 +14,7 @@ export function axiDefault(signal: string, widthOf: WidthOf): bigint | undefined
     strb: allOnes(lanes),
     size: BigInt(Math.log2(lanes)),
     burst: INCR,
+    len: 0n,
     last: 1n,
     resp: OKAY,
     // A subordinate with one register needs no address.

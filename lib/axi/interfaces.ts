@@ -22,6 +22,7 @@ const driverFile = new URL('../testing/axi/drivers.js', import.meta.url).href;
 /** The rules of AXI4, which every port made by `axi4` carries. */
 export const axi4Protocol: Protocol<Axi4> = {
   name: 'axi4',
+  roles: ['AXI4 manager', 'AXI4 subordinate'],
   driverFile,
   rules: axi4Rules,
   whenAbsent: axiDefault,
@@ -29,6 +30,7 @@ export const axi4Protocol: Protocol<Axi4> = {
 /** The rules of AXI4-Lite, which every port made by `axi4Lite` carries. */
 export const axi4LiteProtocol: Protocol<Axi4Lite> = {
   name: 'axi4-lite',
+  roles: ['AXI4-Lite manager', 'AXI4-Lite subordinate'],
   driverFile,
   rules: axi4LiteRules,
   whenAbsent: axiDefault,
@@ -36,6 +38,7 @@ export const axi4LiteProtocol: Protocol<Axi4Lite> = {
 /** The rules of AXI4-Stream, which every port made by `axi4Stream` carries. */
 export const axi4StreamProtocol: Protocol<Axi4Stream> = {
   name: 'axi4-stream',
+  roles: ['AXI4-Stream transmitter', 'AXI4-Stream receiver'],
   driverFile,
   rules: axi4StreamRules,
   whenAbsent: axiStreamDefault,

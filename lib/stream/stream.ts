@@ -37,6 +37,7 @@ export interface StreamOptions {
 /** The handshake rules of a stream. */
 export const streamProtocol: Protocol<Stream<Type>> = {
   name: 'stream',
+  roles: ['valid/ready sender', 'valid/ready receiver'],
   rules({ valid, ready, payload }, { initiator }) {
     const stalls = valid.and(ready.not());
     const stalled = delayed(stalls, 0);
