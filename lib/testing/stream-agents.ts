@@ -18,9 +18,17 @@ import { Queue } from './queue.js';
 export type AgentHost = Omit<Simulation, 'io'>;
 
 /** What every bus model can be told. */
-export interface AgentOptions extends Pick<Agent, 'domain'> {
+export interface AgentOptions {
+  /** The clock that it runs on. Defaults to that of its port. */
+  readonly domain?: Agent['domain'];
   /** For messages. Defaults to the port's path. */
   readonly name?: string;
+}
+
+/** Lets an agent keep a fuzz case running only while `condition` holds. */
+export function awaitOnlyWhile(agent: Required<Pick<Agent, 'waitingFor'>>, condition: () => boolean): void {
+  const waitingFor = agent.waitingFor.bind(agent);
+  agent.waitingFor = () => (condition() ? waitingFor() : undefined);
 }
 
 const portName = (valid: { readonly path: string }): string =>
@@ -56,7 +64,7 @@ export class StreamSource<T extends Type> implements Agent {
   ) {
     checkOptions('StreamSource', options, ['items', 'stalls', 'onTransfer', 'name', 'domain']);
     this.name = options.name ?? portName(port.valid);
-    this.domain = options.domain;
+    this.domain = options.domain ?? port.valid.domain;
     for (const item of options.items ?? []) this.push(item);
     sim.attach(this);
   }
@@ -131,7 +139,7 @@ export class StreamMonitor<T extends Type> implements Agent {
   ) {
     checkOptions('StreamMonitor', monitorOptions, ['name', 'domain', 'onTransfer']);
     this.name = monitorOptions.name ?? portName(watched.valid);
-    this.domain = monitorOptions.domain;
+    this.domain = monitorOptions.domain ?? watched.valid.domain;
     sim.attach(this);
   }
 

@@ -1,17 +1,42 @@
 // Legal APB stimulus for the fuzzer, which loads this file when it meets a port of that protocol.
-import { registerDriver } from '../../../sim/index.js';
-import { apbProtocol } from '../../apb/index.js';
+import type { Flipped } from '../../../hdl/index.js';
+import { registerDriver, type BenchContext, type DrivenPort } from '../../../sim/index.js';
+import { apbProtocol, type Apb } from '../../apb/index.js';
+import { lacks } from '../../bind/subsets.js';
+import type { Traffic } from '../traffic.js';
 
-registerDriver(apbProtocol, {
-  initiator({ handles: { psel, penable, pwrite, paddr, pwdata, pready }, path, domain }, context) {
-    let underWay = false;
-    context.sim.attach({
-      name: path,
-      domain,
-      drive: () => void (penable.value = underWay),
-      sample: () => void (underWay = underWay ? pready.value === 0 : psel.value === 1),
-    });
-    context.randomize([psel, pwrite, paddr, pwdata], { hold: () => underWay });
-  },
-  target: ({ handles: { pready, prdata, pslverr } }, context) => context.randomize([pready, prdata, pslverr]),
-});
+function playApbManager({ handles, path, domain }: DrivenPort<Flipped<Apb>>, context: BenchContext): void {
+  const { psel, penable, pwrite, paddr, pwdata, pready, pstrb, pprot } = handles;
+  // Subordinates share `penable`, so it also rises for transfers to others.
+  const othersAreBusy = context.stalls(`${path} others`);
+  let accessing: 'ours' | 'another' | undefined;
+  const manager = context.sim.attach({
+    name: path,
+    domain,
+    progress: 0,
+    drive: () => void (penable.value = accessing !== undefined),
+    sample() {
+      if (accessing === 'ours' && pready.value === 0) return;
+      if (accessing === 'ours') manager.progress++;
+      if (accessing) accessing = undefined;
+      else if (psel.value === 1) accessing = 'ours';
+      else if (othersAreBusy()) accessing = 'another';
+    },
+    waitingFor: () => (accessing === 'ours' ? 'pready' : undefined),
+  });
+  // The rule that `pstrb` is low in a read is kept below, since the strobes depend on `pwrite`.
+  const inputs = [psel, pwrite, paddr, pwdata, ...(pprot ? [pprot] : [])];
+  context.randomize(inputs, { hold: () => accessing !== undefined });
+}
+
+export function playApbSubordinate(
+  { handles: { pready, prdata, pslverr }, path, domain, protocol }: DrivenPort<Apb>,
+  context: BenchContext,
+  { errors = true }: Traffic = {},
+): void {
+  const waits = !lacks(protocol, 'pready');
+  if (!waits) context.sim.attach({ name: path, domain, drive: () => void (pready.value = 1) });
+  context.randomize([...(waits ? [pready] : []), prdata, ...(errors ? [pslverr] : [])]);
+}
+
+registerDriver(apbProtocol, { initiator: playApbManager, target: playApbSubordinate });

@@ -9,6 +9,10 @@ import type { AgentOptions, AgentHost } from '../stream-agents.js';
 export interface ApbRequest {
   readonly address: number;
   readonly data?: number;
+  /** For a write on a port with `pstrb`. Defaults to every byte. */
+  readonly strobes?: number;
+  /** For a port with `pprot`. Defaults to 0. */
+  readonly prot?: number;
 }
 
 /** What an APB transfer gave back. */
@@ -25,6 +29,8 @@ export interface ApbManagerOptions extends AgentOptions {
   readonly requests?: Iterable<ApbRequest>;
   /** Cycles in which it starts no transfer. */
   readonly stalls?: Stalls;
+  /** In those cycles it writes to other subordinates, which share all but `psel`. Defaults to false. */
+  readonly sharesBus?: boolean;
   /** Called in the last cycle of each transfer. */
   readonly onTransfer?: (request: ApbRequest, response: ApbResponse) => void;
 }
@@ -44,16 +50,16 @@ export class ApbManager implements Agent {
   /** How many transfers have ended. */
   progress = 0;
   private readonly queue = new Queue<{ request: ApbRequest; ended?: Deferred<ApbResponse> }>();
-  private phase: 'idle' | 'setup' | 'access' = 'idle';
+  private phase: 'idle' | 'setup' | 'access' | 'setup elsewhere' | 'access elsewhere' = 'idle';
 
   constructor(
     private readonly sim: AgentHost,
     private readonly port: Handles<Flipped<Apb>>,
     private readonly options: ApbManagerOptions = {},
   ) {
-    checkOptions('ApbManager', options, ['requests', 'stalls', 'onTransfer', 'name', 'domain']);
+    checkOptions('ApbManager', options, ['requests', 'stalls', 'sharesBus', 'onTransfer', 'name', 'domain']);
     this.name = options.name ?? apbPortName(port.psel);
-    this.domain = options.domain;
+    this.domain = options.domain ?? port.psel.domain;
     for (const request of options.requests ?? []) this.push(request);
     sim.attach(this);
   }
@@ -111,19 +117,33 @@ export class ApbManager implements Agent {
   drive(): void {
     const { port } = this;
     const stalls = this.options.stalls?.();
-    port.penable.value = this.phase === 'access';
+    port.penable.value = this.phase === 'access' || this.phase === 'access elsewhere';
     if (this.phase !== 'idle') return;
     const request = stalls ? undefined : this.queue.first?.request;
     port.psel.value = request !== undefined;
+    if (stalls && this.options.sharesBus) this.writeElsewhere();
     if (!request) return;
     this.phase = 'setup';
     port.paddr.value = request.address;
     port.pwrite.value = request.data !== undefined;
     if (request.data !== undefined) port.pwdata.value = request.data;
+    if (port.pstrb) port.pstrb.value = request.data === undefined ? 0 : (request.strobes ?? 2 ** port.pstrb.width - 1);
+    if (port.pprot) port.pprot.value = request.prot ?? 0;
+  }
+
+  /** It keeps the last address, where a subordinate that ignores `psel` will be found out. */
+  private writeElsewhere(): void {
+    const { pwrite, pwdata, pstrb } = this.port;
+    this.phase = 'setup elsewhere';
+    pwrite.value = 1;
+    pwdata.value = (pwdata.value + 1) % 2 ** pwdata.width;
+    if (pstrb) pstrb.value = 2 ** pstrb.width - 1;
   }
 
   sample(): void {
     if (this.phase === 'setup') return void (this.phase = 'access');
+    if (this.phase === 'setup elsewhere') return void (this.phase = 'access elsewhere');
+    if (this.phase === 'access elsewhere') return void (this.phase = 'idle');
     const { pready, prdata, pslverr } = this.port;
     const current = this.phase === 'access' && pready.value === 1 ? this.queue.shift() : undefined;
     if (!current) return;

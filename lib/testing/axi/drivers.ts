@@ -1,21 +1,22 @@
 // Plays the other side of every AXI port of a module that has no bench. Loading this file registers the drivers.
-import fc, { type Arbitrary } from 'fast-check';
-import type { Data, Flipped } from '../../../hdl/index.js';
-import { registerDriver } from '../../../sim/index.js';
-import type { Agent, BenchContext, DrivenPort, InputHandles } from '../../../sim/index.js';
-import { axi4LiteProtocol, axi4Protocol, axi4Stream, axi4StreamProtocol } from '../../index.js';
-import type { Axi4, Axi4Lite, Axi4Stream, AxiStreamBeat } from '../../index.js';
-import { arbitraryOf } from '../data.js';
-import { StreamSink } from '../stream-agents.js';
-import { axiPlan, axiTransaction, fuzzedAxiManager, fuzzedAxiMemory } from './arbitraries.js';
+import fc from 'fast-check';
+import type { Flipped } from '../../../hdl/index.js';
+import { registerDriver, type BenchContext, type DrivenPort } from '../../../sim/index.js';
+import { lacks } from '../../bind/subsets.js';
+import { tiedLowProtocol } from '../../bind/tied-low.js';
+import { axi4LiteProtocol, axi4Protocol, axi4StreamProtocol, type Axi4, type Axi4Lite } from '../../index.js';
+import { awaitOnlyWhile } from '../stream-agents.js';
+import type { Traffic } from '../traffic.js';
+import { axiPlan, fuzzedAxiManager, fuzzedAxiMemory } from './arbitraries.js';
+import type { AxiMemory, AxiMemoryOptions } from './memory.js';
+import { pageAmong, pageAt, shapeOf, transactionIn } from './plans.js';
+import { directionsOf } from './port.js';
 import { SparseMemory } from './sparse-memory.js';
-import { AxiStreamSource } from './stream-source.js';
+import { playReceiver, playTransmitter } from './stream-drivers.js';
 import { PAGE_BYTES, showAxiTransaction } from './transactions.js';
 
 /** A design may issue requests for ever, so after this much traffic a memory no longer keeps the case running. */
 const MOST_PROGRESS_AWAITED = 500;
-/** A receiver may refuse a stream for ever, so after this many still cycles a source gives up. */
-const STREAM_PATIENCE = 100;
 
 /** Pages at the bottom of the address space, just above a power of two, and anywhere. */
 const page = fc.oneof(
@@ -26,86 +27,53 @@ const page = fc.oneof(
 );
 const access = fc.record({ page, plan: axiPlan });
 const fillSeed = fc.nat();
-const flag = fc.boolean();
 
-function playManager(
-  { handles, path, domain }: DrivenPort<Flipped<Axi4>> | DrivenPort<Flipped<Axi4Lite>>,
+export function playManager(
+  { handles, path, domain, protocol }: DrivenPort<Flipped<Axi4>> | DrivenPort<Flipped<Axi4Lite>>,
   context: BenchContext,
+  wanted: Traffic = {},
 ): void {
+  const traffic = { ...directionsOf(handles, wanted), ...(lacks(protocol, 'len') && { beats: 1 }) };
   const manager = fuzzedAxiManager(context, handles, { domain });
-  const transactions = context
-    .transactions(path, access, { maxLength: 24 })
-    .map(({ page, plan }) => axiTransaction(plan, handles, page * BigInt(PAGE_BYTES)));
-  for (const transaction of transactions) manager.push(transaction);
+  const shape = shapeOf(handles);
+  const transactions = context.transactions(path, access, { maxLength: 24 }).map(({ page, plan }) => {
+    const region = traffic.address ? pageAmong(traffic.address, page) : pageAt(page * BigInt(PAGE_BYTES));
+    return transactionIn(plan, shape, region, traffic);
+  });
+  let sent = 0;
+  const sendNext = (): void => {
+    if (sent < transactions.length) manager.push(transactions[sent++], sendNext);
+  };
+  transactions.slice(0, traffic.outstanding).forEach(sendNext);
   context.explain(() => transactions.map((transaction) => `${path}: ${showAxiTransaction(transaction)}`));
 }
 
-function playMemory(
+/** Equal latencies answer in the order of the requests. */
+export const orderOf = ({ reorder = true }: Traffic): AxiMemoryOptions =>
+  reorder ? {} : { latency: 1, interleave: false };
+
+/** A manager that keeps reading must not hide a write that hangs, nor the reverse. */
+export function watchDirections(context: BenchContext, memory: AxiMemory): void {
+  awaitOnlyWhile(memory, () => memory.progress < MOST_PROGRESS_AWAITED);
+  for (const direction of ['write', 'read'] as const)
+    context.watch(`${memory.name}, for its ${direction}s,`, {
+      progress: () => memory.handshakes[direction],
+      waitingFor: () => memory.waitingIn(direction),
+    });
+}
+
+export function playMemory(
   { handles, path, domain }: DrivenPort<Axi4> | DrivenPort<Axi4Lite>,
   context: BenchContext,
+  traffic: Traffic = {},
 ): void {
   const seed = context.choose(`${path} contents`, fillSeed);
   const contents = new SparseMemory((address) => Math.imul(Number(address & 0xffffffn) + 1, seed) >>> 16);
-  const memory = fuzzedAxiMemory(context, handles, { domain, contents });
-  awaitOnlyWhile(memory, () => memory.progress < MOST_PROGRESS_AWAITED);
-}
-
-function awaitOnlyWhile(agent: Required<Pick<Agent, 'waitingFor'>>, condition: () => boolean): void {
-  const waitingFor = agent.waitingFor.bind(agent);
-  agent.waitingFor = () => (condition() ? waitingFor() : undefined);
-}
-
-const beatsOfPort = new WeakMap<object, Arbitrary<Data<AxiStreamBeat>>>();
-
-function beatTypeOf({ data, strb, keep, last, id, dest, user }: InputHandles<AxiStreamBeat>): AxiStreamBeat {
-  return axi4Stream({
-    dataBits: data.width,
-    strbBits: strb.width,
-    keepBits: keep.width,
-    lastBits: last.width,
-    idBits: id.width,
-    destBits: dest.width,
-    userBits: user.width,
-  }).payload.type;
-}
-
-function playTransmitter(
-  { handles, path, domain }: DrivenPort<Flipped<Axi4Stream>>,
-  context: BenchContext,
-): void {
-  const { keep, last } = handles.payload;
-  const beat = beatsOfPort.get(handles) ?? arbitraryOf(beatTypeOf(handles.payload));
-  beatsOfPort.set(handles, beat);
-
-  const items = context.transactions(path, beat).map((item, i, all) => ({
-    ...item,
-    strb: keep.width > 0 ? BigInt(item.strb) & BigInt(item.keep) : item.strb,
-    // No packet is left open, since it could hold an arbiter for ever.
-    last: i === all.length - 1 ? last.width : item.last,
-  }));
-  const { sim } = context;
-  const pauses = context.stalls(path);
-  let movedAt = sim.cycle;
-  const moved = (): void => void (movedAt = sim.cycle);
-  const stalls = (): boolean => {
-    const stalled = pauses();
-    if (stalled) moved();
-    return stalled;
-  };
-  const source = new AxiStreamSource(sim, handles, { domain, items, stalls, onTransfer: moved });
-  awaitOnlyWhile(source, () => sim.cycle < movedAt + STREAM_PATIENCE);
-}
-
-function playReceiver({ handles, path, domain }: DrivenPort<Axi4Stream>, context: BenchContext): void {
-  const waitsForValid = context.choose(`${path} waits for valid`, flag);
-  new StreamSink(context.sim, handles, {
-    domain,
-    stalls: context.stalls(path),
-    waitsForValid,
-    onTransfer() {},
-  });
+  const options = { domain, contents, errors: traffic.errors, ...orderOf(traffic) };
+  watchDirections(context, fuzzedAxiMemory(context, handles, options));
 }
 
 registerDriver(axi4Protocol, { initiator: playManager, target: playMemory });
 registerDriver(axi4LiteProtocol, { initiator: playManager, target: playMemory });
 registerDriver(axi4StreamProtocol, { initiator: playTransmitter, target: playReceiver });
+registerDriver(tiedLowProtocol, { initiator() {}, target() {} });

@@ -4,8 +4,9 @@ import { CheckFailure, type Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
 import type { AgentOptions, AgentHost } from '../stream-agents.js';
+import type { Traffic } from '../traffic.js';
 import { burstsOfRead, burstsOfWrite, bytesOfRead, type AxiAccessOptions } from './byte-access.js';
-import { driveRequest, handlesOf, portName } from './port.js';
+import { directionsOf, domainOf, driveRequest, handlesOf, portName } from './port.js';
 import type { AxiStalls, AxiSubordinatePort, PortHandles } from './port.js';
 import { showAxiTransaction, type AxiReadBeat, type AxiTransaction } from './transactions.js';
 
@@ -67,6 +68,7 @@ export class AxiManager implements Agent {
   /** How many handshakes there have been. */
   progress = 0;
   private readonly port: PortHandles;
+  private readonly directions: Traffic;
   private readonly unfinished = new Set<Job>();
   private aw = new Outbox();
   private w = new Outbox();
@@ -86,7 +88,8 @@ export class AxiManager implements Agent {
     checkOptions('AxiManager', options, ['stalls', 'waitsForValid', 'onResponse', 'name', 'domain']);
     this.port = handlesOf(port);
     this.name = options.name ?? portName(this.port);
-    this.domain = options.domain;
+    this.domain = options.domain ?? domainOf(port);
+    this.directions = directionsOf(port, {});
     sim.attach(this);
   }
 
@@ -102,6 +105,8 @@ export class AxiManager implements Agent {
       throw new TickwireError(
         `${this.name}: len is ${request.len}, so the write needs ${request.len + 1} beats, but it has ${beats.length}.`,
       );
+    if (this.directions[beats ? 'writes' : 'reads'] === false)
+      throw new TickwireError(`${this.name} has no channels for a ${beats ? 'write' : 'read'}.`);
     if (!this.port.aw.payload.len && (request.len > 0 || request.id > 0))
       throw new TickwireError(`${this.name} is AXI4-Lite, which has no bursts and no IDs.`);
     const after = request.lock ? this.lockedRival(transaction) : undefined;

@@ -4,7 +4,7 @@ import type { Agent } from '../../../sim/index.js';
 import type { AxiResp } from '../../index.js';
 import { Queue } from '../queue.js';
 import type { AgentOptions, AgentHost } from '../stream-agents.js';
-import { handlesOf, portName, readRequest } from './port.js';
+import { domainOf, handlesOf, portName, readRequest } from './port.js';
 import type { AxiManagerPort, AxiStalls, ChannelHandles, PortHandles } from './port.js';
 import { SparseMemory } from './sparse-memory.js';
 import { axiBeatAddress } from './transactions.js';
@@ -81,6 +81,8 @@ export class AxiMemory implements Agent {
   readonly contents: SparseMemory;
   /** How many handshakes there have been, and cycles of latency that it has waited out. */
   progress = 0;
+  /** The handshakes alone, in each direction. */
+  readonly handshakes = { write: 0, read: 0 };
   private readonly port: PortHandles;
   private readonly lanes: number;
   private cycle = 0;
@@ -123,7 +125,7 @@ export class AxiMemory implements Agent {
     this.port = handlesOf(port);
     this.lanes = this.port.w.payload.strb.width;
     this.name = options.name ?? portName(this.port);
-    this.domain = options.domain;
+    this.domain = options.domain ?? domainOf(port);
     this.contents = options.contents ?? new SparseMemory();
     sim.attach(this);
   }
@@ -224,10 +226,15 @@ export class AxiMemory implements Agent {
   }
 
   /** Whether a request channel moves in this cycle. */
-  private takes({ valid, ready }: ChannelHandles<unknown>): boolean {
+  private takes({ valid, ready }: ChannelHandles<unknown>, direction: AxiDirection): boolean {
     const moves = valid.value === 1 && ready.value === 1;
-    if (moves) this.progress++;
+    if (moves) this.count(direction);
     return moves;
+  }
+
+  private count(direction: AxiDirection): void {
+    this.progress++;
+    this.handshakes[direction]++;
   }
 
   sample(): void {
@@ -236,8 +243,8 @@ export class AxiMemory implements Agent {
     saw.w = isLeftStanding(port.w);
     saw.ar = isLeftStanding(port.ar);
     const actsAtOnce = this.options.effect !== 'response';
-    if (this.takes(port.aw)) addresses.push(readRequest(port.aw.payload, this.lanes));
-    if (this.takes(port.w)) {
+    if (this.takes(port.aw, 'write')) addresses.push(readRequest(port.aw.payload, this.lanes));
+    if (this.takes(port.w, 'write')) {
       const { data, strb, last } = port.w.payload;
       this.beats.push({ data: data.big, strb: strb.big });
       if (last?.value !== 0) bursts.push(this.beats.splice(0));
@@ -248,7 +255,7 @@ export class AxiMemory implements Agent {
       this.writes.push(write);
       if (actsAtOnce) this.performWrite(write);
     }
-    if (this.takes(port.ar)) {
+    if (this.takes(port.ar, 'read')) {
       const request = readRequest(port.ar.payload, this.lanes);
       const read = { request, due: this.dueOf(request, 'read'), sent: 0 };
       this.reads.push(read);
@@ -259,14 +266,14 @@ export class AxiMemory implements Agent {
     if (this.answering && port.b.ready.value === 1) {
       this.writes.splice(this.writes.indexOf(this.answering), 1);
       this.answering = undefined;
-      this.progress++;
+      this.count('write');
     }
     if (streaming && this.offersBeat && port.r.ready.value === 1) {
       const ends = streaming.sent++ === streaming.request.len;
       if (ends) this.reads.splice(this.reads.indexOf(streaming), 1);
       if (ends || this.options.interleave) [this.streaming, streaming.due] = [undefined, this.cycle + 1];
       this.offersBeat = false;
-      this.progress++;
+      this.count('read');
     }
     if (++this.cycle < this.busyUntil) this.progress++;
   }
@@ -287,13 +294,21 @@ export class AxiMemory implements Agent {
     this.saw = { aw: false, w: false, ar: false };
   }
 
-  waitingFor(): string | undefined {
-    const { saw, addresses, bursts, beats, writes, reads } = this;
-    if (writes.length + reads.length > 0)
-      return `its responses to be taken, with ${writes.length + reads.length} open`;
+  /** What its writes, or its reads, are waiting for. */
+  waitingIn(direction: AxiDirection): string | undefined {
+    const { saw, addresses, bursts, beats } = this;
+    const { length: open } = direction === 'write' ? this.writes : this.reads;
+    if (open > 0) return `its responses to be taken, with ${open} open`;
+    if (direction === 'read') return saw.ar ? 'its own turn to be ready' : undefined;
     if (addresses.length > 0 || (saw.aw && !saw.w)) return 'WVALID, which must not wait for AWREADY';
     if (bursts.length + beats.length > 0 || (saw.w && !saw.aw))
       return 'AWVALID, which must not wait for WREADY';
-    return saw.aw || saw.ar ? 'its own turn to be ready' : undefined;
+    return saw.aw ? 'its own turn to be ready' : undefined;
+  }
+
+  waitingFor(): string | undefined {
+    const open = this.writes.length + this.reads.length;
+    if (open > 0) return `its responses to be taken, with ${open} open`;
+    return this.waitingIn('write') ?? this.waitingIn('read');
   }
 }

@@ -3,6 +3,7 @@ import { TickwireError, type Flipped } from '../../../hdl/index.js';
 import type { Handles, InputHandle, Stalls } from '../../../sim/index.js';
 import { axiChannels } from '../../index.js';
 import type { Axi4, Axi4Lite, AxiBurst, AxiChannel, AxiResp } from '../../index.js';
+import type { Traffic } from '../traffic.js';
 import type { AxiRequest } from './transactions.js';
 
 /** The handles of a port on which the design is the subordinate. */
@@ -36,11 +37,41 @@ export interface PortHandles {
   readonly r: ChannelHandles<Beat & Response>;
 }
 
+/** A channel on which nothing ever moves, for a port that only reads or only writes. */
+function idleChannel<Payload>(path: string, payload: Payload): ChannelHandles<Payload> {
+  return { valid: idleHandle(`${path}.valid`, 1), ready: idleHandle(`${path}.ready`, 1), payload };
+}
+
+const idleHandle = (path: string, width: number): InputHandle => ({ path, width, value: 0, big: 0n }) as InputHandle;
+
 export function handlesOf(port: AxiSubordinatePort | AxiManagerPort): PortHandles {
   const given = Object(port) as Partial<PortHandles>;
-  const missing = axiChannels.find((channel) => !given[channel]?.valid);
-  if (!missing) return given as PortHandles;
+  const { aw, w, b, ar, r } = given;
+  if (aw && w && b && ar && r) return given as PortHandles;
+  const pathOf = ({ valid }: ChannelHandles<unknown>, channel: string): string =>
+    valid.path.replace(/a[wr]\.valid$/, channel);
+  if (aw && w && b && !ar && !r) {
+    const beat = { data: w.payload.data, resp: b.payload.resp };
+    return { aw, w, b, ar: idleChannel(pathOf(aw, 'ar'), aw.payload), r: idleChannel(pathOf(aw, 'r'), beat) };
+  }
+  if (ar && r && !aw && !w && !b) {
+    const beat = { data: r.payload.data, strb: idleHandle('strb', r.payload.data.width / 8) };
+    const writes = { aw: idleChannel(pathOf(ar, 'aw'), ar.payload), w: idleChannel(pathOf(ar, 'w'), beat) };
+    return { ...writes, b: idleChannel(pathOf(ar, 'b'), r.payload), ar, r };
+  }
+  const missing = axiChannels.find((channel) => !given[channel]);
   throw new TickwireError(`expected an AXI port, such as sim.io.axi, but this has no channel '${missing}'.`);
+}
+
+/** Adds to some traffic that a port only reads, or only writes. */
+export function directionsOf(port: object, traffic: Traffic): Traffic {
+  if ('aw' in port && 'ar' in port) return traffic;
+  return { ...traffic, writes: 'aw' in port, reads: 'ar' in port };
+}
+
+export function domainOf(port: AxiSubordinatePort | AxiManagerPort): string | undefined {
+  const { aw, ar } = handlesOf(port);
+  return aw.valid.domain ?? ar.valid.domain;
 }
 
 export const portName = ({ aw }: PortHandles): string => aw.valid.path.replace(/\.?aw\.valid$/, '') || 'AXI';
