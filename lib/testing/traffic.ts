@@ -84,7 +84,7 @@ function blocksOf(first: bigint, end: bigint): Region[] {
 }
 
 const AXI = ['axi4', 'axi4-lite'];
-const MAPPED = [...AXI, 'apb'];
+export const MAPPED = [...AXI, 'apb'];
 export const STREAMS = ['axi4-stream', 'stream', 'revocable-stream'];
 
 /** Each key, with the protocols that it is for. All but two are about what the design is sent. */

@@ -3,10 +3,26 @@ import type { Flipped } from '../../../hdl/index.js';
 import { registerDriver, type BenchContext, type DrivenPort } from '../../../sim/index.js';
 import { apbProtocol, type Apb } from '../../apb/index.js';
 import { lacks } from '../../bind/subsets.js';
+import { drawTransactions } from '../axi/drivers.js';
 import type { Traffic } from '../traffic.js';
+import { ApbManager } from './manager.js';
+import { apbRequestOf, apbShapeOf } from './transactions.js';
 
-function playApbManager({ handles, path, domain }: DrivenPort<Flipped<Apb>>, context: BenchContext): void {
+/** Plays a list of transfers, in which `pstrb` can follow `pwrite`. */
+export function playApbTransfers(
+  { handles, path }: DrivenPort<Flipped<Apb>>,
+  context: BenchContext,
+  traffic: Traffic = {},
+): void {
+  const transactions = drawTransactions(context, path, apbShapeOf(handles), traffic);
+  const requests = transactions.map((transaction) => apbRequestOf(transaction, handles));
+  new ApbManager(context.sim, handles, { requests, stalls: context.stalls(path), sharesBus: true });
+}
+
+function playApbManager(port: DrivenPort<Flipped<Apb>>, context: BenchContext): void {
+  const { handles, path, domain } = port;
   const { psel, penable, pwrite, paddr, pwdata, pready, pstrb, pprot } = handles;
+  if (pstrb) return playApbTransfers(port, context);
   // Subordinates share `penable`, so it also rises for transfers to others.
   const othersAreBusy = context.stalls(`${path} others`);
   let accessing: 'ours' | 'another' | undefined;
@@ -24,7 +40,6 @@ function playApbManager({ handles, path, domain }: DrivenPort<Flipped<Apb>>, con
     },
     waitingFor: () => (accessing === 'ours' ? 'pready' : undefined),
   });
-  // The rule that `pstrb` is low in a read is kept below, since the strobes depend on `pwrite`.
   const inputs = [psel, pwrite, paddr, pwdata, ...(pprot ? [pprot] : [])];
   context.randomize(inputs, { hold: () => accessing !== undefined });
 }

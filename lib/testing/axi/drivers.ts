@@ -9,11 +9,11 @@ import { awaitOnlyWhile } from '../stream-agents.js';
 import type { Traffic } from '../traffic.js';
 import { axiPlan, fuzzedAxiManager, fuzzedAxiMemory } from './arbitraries.js';
 import type { AxiMemory, AxiMemoryOptions } from './memory.js';
-import { pageAmong, pageAt, shapeOf, transactionIn } from './plans.js';
+import { pageAmong, pageAt, shapeOf, transactionIn, type BusShape } from './plans.js';
 import { directionsOf } from './port.js';
 import { SparseMemory } from './sparse-memory.js';
 import { playReceiver, playTransmitter } from './stream-drivers.js';
-import { PAGE_BYTES, showAxiTransaction } from './transactions.js';
+import { PAGE_BYTES, showAxiTransaction, type AxiTransaction } from './transactions.js';
 
 /** A design may issue requests for ever, so after this much traffic a memory no longer keeps the case running. */
 const MOST_PROGRESS_AWAITED = 500;
@@ -28,6 +28,15 @@ const page = fc.oneof(
 const access = fc.record({ page, plan: axiPlan });
 const fillSeed = fc.nat();
 
+export function drawTransactions(context: BenchContext, path: string, shape: BusShape, traffic: Traffic): AxiTransaction[] {
+  const transactions = context.transactions(path, access, { maxLength: 24 }).map(({ page, plan }) => {
+    const region = traffic.address ? pageAmong(traffic.address, page) : pageAt(page * BigInt(PAGE_BYTES));
+    return transactionIn(plan, shape, region, traffic);
+  });
+  context.explain(() => transactions.map((transaction) => `${path}: ${showAxiTransaction(transaction)}`));
+  return transactions;
+}
+
 export function playManager(
   { handles, path, domain, protocol }: DrivenPort<Flipped<Axi4>> | DrivenPort<Flipped<Axi4Lite>>,
   context: BenchContext,
@@ -35,17 +44,12 @@ export function playManager(
 ): void {
   const traffic = { ...directionsOf(handles, wanted), ...(lacks(protocol, 'len') && { beats: 1 }) };
   const manager = fuzzedAxiManager(context, handles, { domain });
-  const shape = shapeOf(handles);
-  const transactions = context.transactions(path, access, { maxLength: 24 }).map(({ page, plan }) => {
-    const region = traffic.address ? pageAmong(traffic.address, page) : pageAt(page * BigInt(PAGE_BYTES));
-    return transactionIn(plan, shape, region, traffic);
-  });
+  const transactions = drawTransactions(context, path, shapeOf(handles), traffic);
   let sent = 0;
   const sendNext = (): void => {
     if (sent < transactions.length) manager.push(transactions[sent++], sendNext);
   };
   transactions.slice(0, traffic.outstanding).forEach(sendNext);
-  context.explain(() => transactions.map((transaction) => `${path}: ${showAxiTransaction(transaction)}`));
 }
 
 /** Equal latencies answer in the order of the requests. */

@@ -1,0 +1,208 @@
+// Finds out which addresses a design serves, by trying some in a simulation of its own.
+//
+// A RAM or a bridge may ignore high address bits, so that its bytes repeat. Only those are left out: an ignored bit
+// below one that counts is a bug, and stays in.
+import { log2Floor, stateBits, type Module } from '../../../hdl/index.js';
+import { CheckFailure, simulate, type Simulation } from '../../../sim/index.js';
+import type { AxiOutcome } from '../axi/manager.js';
+import { SparseMemory } from '../axi/sparse-memory.js';
+import { axiRequest, type AxiTransaction } from '../axi/transactions.js';
+import type { Region } from '../traffic.js';
+import { isError, type MappedPort, type Send } from './mapped-ports.js';
+import type { PlainInputs } from './plain-inputs.js';
+
+export interface AddressMap {
+  /** No two bytes of them are the same byte. */
+  readonly regions: readonly Region[];
+  /** Some that get an error from the design itself. */
+  readonly unmapped: readonly Region[];
+  /** How many low bits of an address reach the memories behind the design unchanged, up to 12. */
+  readonly lowBits: number;
+  /** For each subordinate port, a number that those have in common which reach the same bytes. */
+  readonly spaces: readonly number[];
+  /** The manager ports that no address was found for. */
+  readonly unreached: readonly string[];
+}
+
+const PATIENCE = 2000;
+const RESET_CYCLES = 16;
+const PAGE_BITS = 12;
+/** A smaller memory may be a queue, and says nothing of how many bytes the design keeps. */
+const LEAST_RAM_BYTES = 256;
+
+class Unanswered extends Error {}
+
+interface Visit {
+  readonly fails: boolean;
+  /** The index of the manager port that it left by, and its address there. */
+  readonly port?: number;
+  readonly seen?: bigint;
+}
+
+/** 0, and each hexadecimal digit at each bit position, from the lowest address up. */
+function candidates(addressBits: number): bigint[] {
+  const found = new Set([0n]);
+  for (let shift = 4; shift < addressBits; shift++)
+    for (let digit = 1n; digit < 16n; digit += 2n) found.add(digit << BigInt(shift));
+  return [...found].filter((address) => address >> BigInt(addressBits) === 0n).sort((a, b) => (a < b ? -1 : 1));
+}
+
+const regionAt = (address: bigint, bits: number): Region => ({
+  start: (address >> BigInt(bits)) << BigInt(bits),
+  bytes: 1n << BigInt(bits),
+});
+
+class Explorer {
+  readonly addressBits: number;
+  /** The address bits within the widest word. */
+  readonly laneBits: number;
+  readonly refused: bigint[] = [];
+  private readonly senders: Send[];
+  private arrival: Omit<Visit, 'fails'> | undefined;
+
+  constructor(
+    private readonly sim: Simulation,
+    private readonly upstream: readonly MappedPort[],
+    downstream: readonly MappedPort[],
+  ) {
+    this.senders = upstream.map((port) => port.manager({ sim }));
+    this.addressBits = Math.min(...upstream.map((port) => port.shapeIn({ sim }).addr));
+    this.laneBits = Math.log2(Math.max(...[...upstream, ...downstream].map((port) => port.shapeIn({ sim }).lanes)));
+    downstream.forEach((memory, port) => {
+      const onRequest = ({ request }: AxiTransaction): void => void (this.arrival ??= { port, seen: request.addr });
+      memory.memory({ sim }, { contents: new SparseMemory(), onRequest });
+    });
+  }
+
+  /** Reads a word, or writes one with `byte` in every lane. */
+  access(from: number, address: bigint, byte?: number): AxiOutcome {
+    const { lanes } = this.upstream[from].shapeIn({ sim: this.sim });
+    const request = axiRequest({ addr: address - (address % BigInt(lanes)), size: Math.log2(lanes) });
+    const strb = (1n << BigInt(lanes)) - 1n;
+    const beats = byte === undefined ? undefined : [{ data: (((1n << BigInt(8 * lanes)) - 1n) / 255n) * BigInt(byte), strb }];
+    const ended: AxiOutcome[] = [];
+    this.senders[from]({ request, beats }, (outcome) => ended.push(outcome));
+    for (let cycles = 0; ended.length === 0; cycles++) {
+      if (cycles === PATIENCE) throw new Unanswered();
+      this.sim.tick();
+    }
+    return ended[0];
+  }
+
+  visit(from: number, address: bigint): Visit {
+    this.arrival = undefined;
+    const fails = isError(this.access(from, address, this.upstream[from].reads ? undefined : 0).resp);
+    const visit: Visit = { fails, ...(this.arrival as Explorer['arrival']) };
+    if (fails && visit.port === undefined) this.refused.push(address);
+    return visit;
+  }
+}
+
+/** The region of a design that keeps the bytes itself. */
+function ownRegion(explorer: Explorer, upstream: readonly MappedPort[], start: bigint, leastBits: number): Region {
+  const reader = upstream.findIndex(({ reads }) => reads);
+  const writer = upstream.findIndex(({ writes }) => writes);
+  const byteAt = (address: bigint): number => Number(explorer.access(reader, address).beats[0].data & 0xffn);
+  const isOwnByte = (address: bigint, bit: number): boolean => {
+    explorer.access(writer, start, 0x5a);
+    if (isError(explorer.access(writer, address, 0x80 + bit).resp)) return false;
+    return byteAt(start) !== 0x80 + bit && byteAt(address) === 0x80 + bit;
+  };
+  let bits = explorer.addressBits;
+  const fewest = Math.max(explorer.laneBits, leastBits);
+  while (bits > fewest && !isOwnByte(start ^ (1n << BigInt(bits - 1)), bits)) bits--;
+  return regionAt(start, bits);
+}
+
+/** The region around an address that leads to the same manager port, and the low bits that get there unchanged. */
+function regionBehind(explorer: Explorer, from: number, start: bigint): Region & { lowBits: number } {
+  const { laneBits, addressBits } = explorer;
+  const { port, seen = 0n } = explorer.visit(from, start);
+  let bits = Math.min(laneBits, addressBits);
+  let lowBits = laneBits;
+  for (let bit = laneBits; bit < addressBits; bit++) {
+    const address = start ^ (1n << BigInt(bit));
+    const other = explorer.visit(from, address);
+    if (other.port !== port || other.seen === undefined) break;
+    if (other.seen !== seen) bits = bit + 1;
+    const isKept = BigInt.asUintN(bit + 1, other.seen ^ address) === 0n && BigInt.asUintN(bit + 1, seen ^ start) === 0n;
+    if (isKept && lowBits === bit && bit < PAGE_BITS) lowBits++;
+  }
+  return { ...regionAt(start, bits), lowBits: lowBits > laneBits ? lowBits : 0 };
+}
+
+function exploreBridge(
+  explorer: Explorer,
+  upstream: readonly MappedPort[],
+  downstream: readonly MappedPort[],
+  hints: readonly bigint[],
+): Omit<AddressMap, 'unmapped'> {
+  const found = new Map<number, Region & { lowBits: number }>();
+  const tried = candidates(explorer.addressBits);
+  const search = (from: number, addresses: readonly bigint[]): void => {
+    for (const address of addresses) {
+      if (found.size === downstream.length) return;
+      const { port } = explorer.visit(from, address);
+      if (port !== undefined && !found.has(port)) found.set(port, regionBehind(explorer, from, address));
+    }
+  };
+  upstream.forEach((_, from) => search(from, [...hints, ...tried]));
+  // Regions often lie one after another above a base.
+  for (const { start } of found.values())
+    if (start !== 0n) search(0, tried.map((offset) => BigInt.asUintN(explorer.addressBits, start + offset)));
+
+  const regions = [...found.values()];
+  const reached = upstream.map((_, from) => regions.map(({ start }) => explorer.visit(from, start).port));
+  const spaces = reached.map((ports, from) =>
+    ports.some((port) => port !== undefined)
+      ? reached.findIndex((others) => others.some((port) => port !== undefined && ports.includes(port)))
+      : from,
+  );
+  // Ports that are linked only through a third are one space too.
+  const rootOf = (from: number): number => (spaces[from] === from ? from : rootOf(spaces[from]));
+  return {
+    regions: regions.map(({ start, bytes }) => ({ start, bytes })),
+    lowBits: regions.length > 0 ? Math.min(...regions.map(({ lowBits }) => lowBits)) : 0,
+    spaces: spaces.map((_, from) => rootOf(from)),
+    unreached: downstream.filter((_, port) => !found.has(port)).map(({ path }) => path),
+  };
+}
+
+export function exploreAddresses(
+  module: Module,
+  upstream: readonly MappedPort[],
+  downstream: readonly MappedPort[],
+  plain: PlainInputs,
+): AddressMap {
+  const sim = simulate(module, { checks: false });
+  plain.hold(sim);
+  sim.reset(RESET_CYCLES);
+  const explorer = new Explorer(sim, upstream, downstream);
+  const { addressBits } = explorer;
+  const hints = upstream.flatMap(({ traffic }) => traffic.address ?? []).map(({ start }) => BigInt.asUintN(addressBits, start));
+  const guess: AddressMap = {
+    regions: [regionAt(0n, Math.min(PAGE_BITS, addressBits))],
+    unmapped: [],
+    lowBits: 0,
+    spaces: upstream.map(() => 0),
+    unreached: downstream.map(({ path }) => path),
+  };
+  try {
+    let map: Partial<AddressMap> = {};
+    if (downstream.length > 0) map = exploreBridge(explorer, upstream, downstream, hints);
+    else if (hints.length === 0 && upstream.some(({ reads }) => reads) && upstream.some(({ writes }) => writes)) {
+      const ramBytes = stateBits(module).memories / 8;
+      const leastBits = ramBytes >= LEAST_RAM_BYTES ? log2Floor(Math.floor(ramBytes)) : 0;
+      const reader = upstream.findIndex(({ reads }) => reads);
+      const start = candidates(addressBits).find((address) => !explorer.visit(reader, address).fails) ?? 0n;
+      map = { regions: [ownRegion(explorer, upstream, start, leastBits)] };
+    }
+    const refused = new Set([...explorer.refused.slice(0, 1), ...explorer.refused.slice(-1)]);
+    const unmapped = [...refused].map((address) => regionAt(address, Math.min(addressBits, explorer.laneBits + 2)));
+    return { ...guess, ...map, regions: map.regions?.length ? map.regions : guess.regions, unmapped };
+  } catch (error) {
+    // The fuzzer will meet the same fault, and shrink it.
+    if (error instanceof Unanswered || error instanceof CheckFailure) return guess;
+    throw error;
+  }
+}
