@@ -4,15 +4,18 @@ import { relative, resolve } from 'node:path';
 import type { BundledDesign } from '../designs/kit/entry.js';
 import { bundledDesignNames, loadBundledDesign } from '../designs/kit/registry.js';
 import { TickwireError } from '../hdl/errors.js';
+import { readTextFile } from '../hdl/files.js';
 import type { ImportOptions } from '../hdl/import/import-verilog.js';
 import { elaborate, isModule, type Module } from '../hdl/language/module.js';
 import { describe } from '../hdl/language/types.js';
+import type { DataCheck } from '../lib/testing/checks/bus-bench.js';
 import { benchOf } from '../sim/fuzz/automatic.js';
 import { benchParameters, isBench, type Bench } from '../sim/fuzz/bench.js';
 import type { ParameterValues } from '../sim/fuzz/case.js';
-import type { DesignSource } from '../sim/fuzz/design-source.js';
+import type { DesignSource, OneDesign } from '../sim/fuzz/design-source.js';
 import { importDesignFile } from './import-file.js';
 import { each, isVerilog, isVerilogSource, loadVerilog } from './load-verilog.js';
+import { notice } from './output.js';
 
 export interface DesignFlags {
   readonly parameter?: ParameterValues;
@@ -25,6 +28,11 @@ export interface DesignFlags {
   readonly resetLow?: string[];
   readonly axi?: string[];
   readonly stream?: string[];
+  readonly bind?: boolean;
+  readonly check?: string[];
+  readonly against?: string | string[];
+  readonly againstParameter?: ParameterValues;
+  readonly traffic?: Record<string, string>;
 }
 
 export interface LoadedDesign {
@@ -37,42 +45,26 @@ export interface LoadedDesign {
   module(): Module;
 }
 
-export function designSource(words: readonly string[], flags: DesignFlags): DesignSource {
-  const {
-    parameter: parameters,
-    top,
-    fileList,
-    include,
-    define,
-    clock,
-    reset,
-    resetLow,
-    axi,
-    stream,
-  } = flags;
-  const options = {
-    top,
-    fileList: fileList?.map((list) => resolve(list)),
-    include: include?.map((folder) => resolve(folder)),
-    define,
-    clock,
-    reset,
-    resetLow,
-    axi,
-    stream,
-  };
-  if (words.length === 0 && !fileList)
-    throw new TickwireError("name a design, or a file list with -f. See 'tickwire --help'.");
-  if (words.every(isVerilog)) return { files: words.map((file) => resolve(file)), parameters, options };
-  const misplaced = Object.entries(options).find(([, value]) => value !== undefined);
-  if (misplaced)
-    throw new TickwireError(
-      `--${misplaced[0].replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} is for Verilog files, which end in .v or .sv.`,
-    );
+function verilogOptions(flags: DesignFlags): NonNullable<OneDesign['options']> {
+  const { top, define, clock, reset, resetLow, axi, stream, bind } = flags;
+  const fileList = flags.fileList?.map((list) => resolve(list));
+  const include = flags.include?.map((folder) => resolve(folder));
+  return { top, fileList, include, define, clock, reset, resetLow, axi, stream, bind };
+}
+
+function verilogSource(files: readonly string[], flags: DesignFlags): OneDesign {
+  // There is no data to check without buses.
+  const needsBuses =
+    (flags.check ?? flags.against) !== undefined && (flags.axi ?? flags.stream) === undefined;
+  const options = verilogOptions({ ...flags, bind: flags.bind ?? (needsBuses || undefined) });
+  return { files: files.map((file) => resolve(file)), parameters: flags.parameter, options };
+}
+
+function codeSource(words: readonly string[], parameters?: ParameterValues): OneDesign {
   if (words.length > 1) throw new TickwireError(`expected one design, but got ${words.join(', ')}.`);
   const [word] = words;
   if (bundledDesignNames().includes(word.toLowerCase())) return { name: word.toLowerCase(), parameters };
-  const [, file, name] = (!existsSync(word) && /^(.+):([\w$]+)$/.exec(word)) || [word, word];
+  const [file, name] = splitName(word);
   if (!existsSync(file) && !/[./\\]/.test(file)) {
     throw new TickwireError(
       `there is no design or file '${file}'. The bundled designs are ${bundledDesignNames().join(', ')}.`,
@@ -81,7 +73,64 @@ export function designSource(words: readonly string[], flags: DesignFlags): Desi
   return { files: [resolve(file)], export: name, parameters };
 }
 
+/** Takes `file:name` apart. */
+function splitName(word: string): [file: string, name?: string] {
+  const match = existsSync(word) ? null : /^(.+):([\w$]+)$/.exec(word);
+  return match ? [match[1], match[2]] : [word];
+}
+
+/**
+ * The design that `--against` names. It gets the first one's flags, but for its file list. `old.v:name` names its top,
+ * which is otherwise that of `--top` if it has such a module.
+ */
+export function secondSource(named: string | readonly string[], flags: DesignFlags): OneDesign {
+  const words = [named].flat();
+  const parts = words.map(splitName);
+  const files = parts.map(([file]) => file);
+  const parameter = flags.againstParameter ?? flags.parameter;
+  if (!files.every(isVerilog)) return codeSource(words, parameter);
+  const declares = (file: string): boolean =>
+    existsSync(file) &&
+    readTextFile(file)
+      .split(/[^\w$]+/)
+      .join(' ')
+      .includes(`module ${flags.top} `);
+  const top = parts.find(([, name]) => name)?.[1] ?? (files.some(declares) ? flags.top : undefined);
+  return verilogSource(files, { ...flags, parameter, top, fileList: undefined });
+}
+
+export function designSource(words: readonly string[], flags: DesignFlags): DesignSource {
+  const { check, traffic } = flags;
+  if (words.length === 0 && !flags.fileList)
+    throw new TickwireError("name a design, or a file list with -f. See 'tickwire --help'.");
+  const against = flags.against === undefined ? undefined : secondSource(flags.against, flags);
+  const checks = (check ?? against ?? traffic) && { checks: { check, against, traffic } };
+  if (words.every(isVerilog)) return { ...verilogSource(words, flags), ...checks };
+
+  const misplaced = Object.entries(verilogOptions(flags)).find(([, value]) => value !== undefined);
+  if (misplaced && !(against && isVerilogSource(against)))
+    throw new TickwireError(
+      `--${misplaced[0].replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} is for Verilog files, which end in .v or .sv.`,
+    );
+  return { ...codeSource(words, flags.parameter), ...checks };
+}
+
 export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
+  const design = await loadOne(source);
+  if (!source.checks) return design;
+  const { check, against, traffic } = source.checks;
+  const { busBench } = await import('../lib/testing/checks/bus-bench.js');
+  const module = design.module();
+  if (!design.bench.automatic)
+    notice(
+      `the bench of ${design.bench.name} is not used with --check, --against or --traffic, and its parameters do not vary.`,
+    );
+  const reference = against && (await loadOne(against)).module();
+  const bench = busBench(module, { check: check as DataCheck[] | undefined, against: reference, traffic });
+  return { source, bench, parameters: {}, module: () => module };
+}
+
+async function loadOne(source: DesignSource): Promise<LoadedDesign> {
   const { name, files = [], parameters = {} } = source;
   const bundled = name === undefined ? undefined : await loadBundledDesign(name);
   const subject =
@@ -100,9 +149,12 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
   };
 }
 
-async function bindingsOf({ options = {} }: DesignSource): Promise<Pick<ImportOptions, 'interfaces'>> {
-  const { bindAxi, bindStream } = await import('../lib/bind.js');
-  return { interfaces: { ...each(options.axi, bindAxi), ...each(options.stream, bindStream) } };
+async function bindingsOf({
+  options = {},
+}: DesignSource): Promise<Pick<ImportOptions, 'interfaces' | 'bind'>> {
+  const { bindAll, bindAxi, bindStream } = await import('../lib/bind/index.js');
+  const interfaces = { ...each(options.axi, bindAxi), ...each(options.stream, bindStream) };
+  return { interfaces, bind: options.bind ? bindAll : undefined };
 }
 
 async function loadExport(

@@ -85,12 +85,14 @@ export function bindBus(
     parameters,
   });
   const { clock, reset, domain } = clockOf(prefix, [...signals.values()], clocks) ?? {};
+  // The first clock is that of whatever domain the module is placed in.
+  const isHome = clock === clocks.at(0)?.clock;
   const groups = portGroups(ports);
   const [{ protocol, inward }] = groups;
   const role = protocol?.roles?.[Number(inward)] ?? protocol?.name;
   const timing = clock ? `clock ${clock}, ${reset ? `reset ${reset}` : 'no reset'}` : 'no clock';
   return {
-    ports: domain ? clockedBy(domain, ports) : ports,
+    ports: domain && !isHome ? clockedBy(domain, ports) : ports,
     about: `bound ${prefix}: ${groups.length > 1 ? `${groups.length} x ` : ''}${role}, ${timing}.`,
   };
 }
@@ -106,7 +108,8 @@ function clockOf(bus: string, pins: readonly Pin[], clocks: readonly SourceClock
   return clocks.toSorted((a, b) => votes(b) - votes(a) || likeness(b) - likeness(a)).at(0);
 }
 
-const HANDSHAKE = /^(.*?)(?:(?:^|[_.])(?:aw|w|b|ar|r|t|p)[_.]?|[_.]?)(valid|vld|ready|rdy|sel|enable)(?:_[io]|_in|_out)?$/i;
+const HANDSHAKE =
+  /^(.*?)(?:(?:^|[_.])(?:aw|w|b|ar|r|t|p)[_.]?|[_.]?)(valid|vld|ready|rdy|sel|enable)(?:_[io]|_in|_out)?$/i;
 
 /** The prefixes behind which some pins look like a handshake. */
 export function handshakePrefixes(pins: readonly Pin[]): string[] {
@@ -118,5 +121,7 @@ export function handshakePrefixes(pins: readonly Pin[]): string[] {
     seen.set(prefix, (seen.get(prefix) ?? new Set<string>()).add(squeezed(word)));
   }
   const pairs = [['valid', 'ready'], ['vld', 'rdy'], ['psel', 'penable'], ['tvalid']];
-  return [...seen].filter(([, words]) => pairs.some((pair) => pair.every((word) => words.has(word)))).map(([prefix]) => prefix);
+  return [...seen]
+    .filter(([, words]) => pairs.some((pair) => pair.every((word) => words.has(word))))
+    .map(([prefix]) => prefix);
 }

@@ -18,7 +18,8 @@ export interface PortGroup {
 /** Splits ports into the outermost interfaces that have a protocol, and the single ports that are left. */
 export function portGroups(ports: Interface): PortGroup[] {
   const visit = (part: Interface, path: string, within: PortGroup['within']): PortGroup[] => {
-    if (isPort(part)) return [{ path, ports: part, inward: part.direction === 'input', domain: part.domain, within }];
+    if (isPort(part))
+      return [{ path, ports: part, inward: part.direction === 'input', domain: part.domain, within }];
     const tag = protocolTagOf(part);
     if (tag) {
       const domain = portList(part).at(0)?.port.domain;

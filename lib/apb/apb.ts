@@ -42,7 +42,12 @@ export interface ApbOptions {
 }
 
 /** A subordinate may never wait, never fail, have one register, or go only one way. */
-const DEFAULTS: Readonly<Record<string, bigint | undefined>> = { pready: 1n, pslverr: 0n, pwdata: 0n, prdata: 0n };
+const DEFAULTS: Readonly<Record<string, bigint | undefined>> = {
+  pready: 1n,
+  pslverr: 0n,
+  pwdata: 0n,
+  prdata: 0n,
+};
 
 /** The rules of APB. All bind the manager: a subordinate may answer when and how it likes. */
 export const apbProtocol: Protocol<Apb> = {

@@ -14,7 +14,10 @@ export const bindApb: InterfaceBinder = (ports) => {
     ...apbProtocol,
     lacks,
     rules(port, sides) {
-      if (cannotWait) when(port.psel.and(port.penable), () => sides.target('a manager without pready never waits', port.pready));
+      if (cannotWait)
+        when(port.psel.and(port.penable), () =>
+          sides.target('a manager without pready never waits', port.pready),
+        );
       apbProtocol.rules?.(port, sides);
     },
   };

@@ -32,7 +32,8 @@ export function bindMemoryMapped(ports: PrefixedPorts, isFull: boolean): Interfa
 
   // Whoever sends bursts must say where they end. Every other signal has a default.
   const sent = ports.isInput(valid) ? 'r' : 'w';
-  if (isFull && channels.includes(sent) && ports.widthOf(`a${sent}len`) > 0) needPorts(ports, 'AXI4', `${sent}last`);
+  if (isFull && channels.includes(sent) && ports.widthOf(`a${sent}len`) > 0)
+    needPorts(ports, 'AXI4', `${sent}last`);
 
   const shared = {
     addressBits: widest('addr'),
@@ -60,7 +61,7 @@ export function bindMemoryMapped(ports: PrefixedPorts, isFull: boolean): Interfa
     ...general,
     roles: general.roles?.map((role) => role + only),
     lacks: new Set(Object.keys(OPTIONAL).filter(isLacking)),
-  } as Subset<object>;
+  } as Subset<Record<string, Interface>>;
   const present = Object.fromEntries(channels.map((channel) => [channel, whole[channel]]));
   return facing(ports, valid, withProtocol(protocol, present));
 }

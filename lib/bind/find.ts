@@ -21,7 +21,12 @@ const BARE_PAYLOAD = /^(data|bits|payload|last|keep|strb|id|dest|user)$/;
 const UNPLAYED = new RegExp(`^(wid|(aw|w|b|ar|r)(${AXI_EXTENSIONS}))$`);
 const ONLY_IN_FULL_AXI = /^(a[wr](len|id|size|burst)|[wr]last)$/;
 const LITE = /^((aw|w|b|ar|r)(valid|ready)|a[wr](addr|prot)|[wr]data|wstrb|[br]resp)$/;
-const SYNONYMS: Readonly<Record<string, string | undefined>> = { vld: 'valid', rdy: 'ready', pselx: 'psel', pwstrb: 'pstrb' };
+const SYNONYMS: Readonly<Record<string, string | undefined>> = {
+  vld: 'valid',
+  rdy: 'ready',
+  pselx: 'psel',
+  pwstrb: 'pstrb',
+};
 
 /** A name without the marks of its direction, as in `i_valid` and `valid_out`. `valid_a` is read as `a_valid`. */
 const plainName = ({ name }: BusSignal): string =>
@@ -71,7 +76,11 @@ const targetSide =
 const isInput = ({ signals }: Group, key: string): boolean => signals.get(key)?.direction === 'input';
 
 /** Names each group after its prefix, and after its side where that alone tells two apart. */
-function named(groups: readonly Group[], fallback: string, leaders: readonly string[]): (Group & { name: string })[] {
+function named(
+  groups: readonly Group[],
+  fallback: string,
+  leaders: readonly string[],
+): (Group & { name: string })[] {
   return groups.map((group) => {
     const side = leaders.some((key) => isInput(group, key)) ? 'in' : 'out';
     const isShared = groups.some((other) => other !== group && other.prefix === group.prefix);
@@ -89,27 +98,43 @@ function memoryMapped(signals: readonly BusSignal[]): FoundBus[] {
   const apart = groupsOf(signals, AXI, side).filter(isBus);
   const hasOtherHalf = (prefix: string): boolean =>
     apart.some((other) => other.prefix !== prefix && whole(other.prefix) === whole(prefix)) &&
-    apart.every((other) => whole(other.prefix) !== whole(prefix) || other.signals.has('awvalid') !== other.signals.has('arvalid'));
+    apart.every(
+      (other) =>
+        whole(other.prefix) !== whole(prefix) ||
+        other.signals.has('awvalid') !== other.signals.has('arvalid'),
+    );
   const groups = groupsOf(signals, AXI, side, (prefix) => (hasOtherHalf(prefix) ? whole(prefix) : prefix));
 
   return named(groups.filter(isBus), 'axi', ['awvalid', 'arvalid']).flatMap(({ name, signals: own }) => {
     const isFull = [...own.keys()].some((key) => ONLY_IN_FULL_AXI.test(key));
     const isPlayed = (key: string): boolean => (isFull ? !UNPLAYED.test(key) : LITE.test(key));
     const played = new Map([...own].filter(([key]) => isPlayed(key)));
-    const unplayed = new Map([...own].filter(([key, { direction }]) => !isPlayed(key) && direction === 'input'));
+    const unplayed = new Map(
+      [...own].filter(([key, { direction }]) => !isPlayed(key) && direction === 'input'),
+    );
     const bus: FoundBus = { name, signals: played, binder: (ports) => bindMemoryMapped(ports, isFull) };
-    return unplayed.size > 0 ? [bus, { name: `${name}_extra`, signals: unplayed, binder: bindTiedLow }] : [bus];
+    return unplayed.size > 0
+      ? [bus, { name: `${name}_extra`, signals: unplayed, binder: bindTiedLow }]
+      : [bus];
   });
 }
 
 function axiStreams(signals: readonly BusSignal[]): FoundBus[] {
-  const groups = groupsOf(signals, AXI_STREAM, targetSide((key) => key === 'tready'));
+  const groups = groupsOf(
+    signals,
+    AXI_STREAM,
+    targetSide((key) => key === 'tready'),
+  );
   const buses = groups.filter((group) => group.signals.has('tvalid'));
   return named(buses, 'axis', ['tvalid']).map((bus) => ({ ...bus, binder: bindAxiStream }));
 }
 
 function apbBuses(signals: readonly BusSignal[]): FoundBus[] {
-  const groups = groupsOf(signals, APB, targetSide((key) => ['pready', 'prdata', 'pslverr'].includes(key)));
+  const groups = groupsOf(
+    signals,
+    APB,
+    targetSide((key) => ['pready', 'prdata', 'pslverr'].includes(key)),
+  );
   const buses = groups.filter((group) => group.signals.has('psel') && group.signals.has('penable'));
   return named(buses, 'apb', ['psel']).map((bus) => ({ ...bus, binder: bindApb }));
 }
@@ -127,7 +152,11 @@ function payloadKey(signal: BusSignal, { prefix, signals }: Group): string | und
 }
 
 function plainStreams(signals: readonly BusSignal[]): FoundBus[] {
-  const groups = groupsOf(signals, HANDSHAKE, targetSide((key) => key === 'ready'));
+  const groups = groupsOf(
+    signals,
+    HANDSHAKE,
+    targetSide((key) => key === 'ready'),
+  );
   const buses = groups.filter((group) => group.signals.size === 2);
   const longestFirst = buses.toSorted((a, b) => b.prefix.length - a.prefix.length);
   for (const signal of signals) {

@@ -7,10 +7,17 @@ import { facing, needPorts, widthInEach, type Subset } from './subsets.js';
 const SIDE_BANDS = ['keep', 'strb', 'last', 'id', 'dest', 'user'];
 
 /** Many cores keep the port of a side band that `ID_ENABLE = 0`, `S_KEEP_ENABLE = 0` or the like switches off. */
-function isSwitchedOff({ prefix, parameters = new Map<string, number>() }: PrefixedPorts, field: string): boolean {
+function isSwitchedOff(
+  { prefix, parameters = new Map<string, number>() }: PrefixedPorts,
+  field: string,
+): boolean {
   const owners = [`${prefix}.`, `${prefix}_`, `${prefix.split('_')[0]}_`, ''];
-  const names = owners.flatMap((owner) => ['enable', 'en'].map((word) => `${owner}${field}_${word}`.toLowerCase()));
-  const values = new Map([...parameters].map(([name, value]) => [name.toLowerCase().replace(/\[(\d+)\]/, '_$1'), value]));
+  const names = owners.flatMap((owner) =>
+    ['enable', 'en'].map((word) => `${owner}${field}_${word}`.toLowerCase()),
+  );
+  const values = new Map(
+    [...parameters].map(([name, value]) => [name.toLowerCase().replace(/\[(\d+)\]/, '_$1'), value]),
+  );
   return names.map((name) => values.get(name)).find((value) => value !== undefined) === 0;
 }
 
@@ -32,7 +39,7 @@ export function bindAxiStream(ports: PrefixedPorts): Interface {
     roles: axi4StreamProtocol.roles?.map((role) => (hasReady ? role : `${role} without TREADY`)),
     whenAbsent: (signal: string) => (signal === 'ready' ? 1n : undefined),
     lacks: new Set(switchedOff),
-  } as Subset<object>;
+  } as Subset<Record<string, Interface | undefined>>;
   // A receiver without TREADY is always ready. A transmitter without it cannot be stalled, so it gets none.
   const present = hasReady || ports.isInput('tvalid') ? { valid, ready, payload } : { valid, payload };
   return facing(ports, 'tvalid', withProtocol(protocol, present));

@@ -42,7 +42,8 @@ const wholeNumber = (text: string): bigint | undefined =>
 
 const flag: Reader<boolean> = {
   expects: 'true or false',
-  read: (text) => (/^(true|yes|on|1)$/.test(text) ? true : /^(false|no|off|0)$/.test(text) ? false : undefined),
+  read: (text) =>
+    /^(true|yes|on|1)$/.test(text) ? true : /^(false|no|off|0)$/.test(text) ? false : undefined,
 };
 const count: Reader<number> = {
   expects: 'a whole number from 1 up',
@@ -124,7 +125,9 @@ export class TrafficRules {
     options: TrafficOptions = {},
   ) {
     // What is said of one port goes over what is said of all.
-    const entries = Object.entries(options).sort(([a], [b]) => Number(a.includes('.')) - Number(b.includes('.')));
+    const entries = Object.entries(options).sort(
+      ([a], [b]) => Number(a.includes('.')) - Number(b.includes('.')),
+    );
     for (const [key, value] of entries) {
       const text = String(value).toLowerCase();
       const input = groups.find(({ path, protocol, inward }) => path === key && inward && !protocol);
@@ -143,14 +146,21 @@ export class TrafficRules {
     const { width } = (ports as { type: { width: number } }).type;
     const value = wholeNumber(text.replace('true', '1').replace('false', '0'));
     if (value === undefined || value >> BigInt(width) !== 0n)
-      throw new TickwireError(`the traffic's ${path} must be a whole number of ${width} bits, but is '${text}'.`);
+      throw new TickwireError(
+        `the traffic's ${path} must be a whole number of ${width} bits, but is '${text}'.`,
+      );
     this.held.set(path, value);
   }
 
   private limit(written: string, text: string): void {
     const dot = written.lastIndexOf('.');
     const key = (Object.keys(KEYS) as (keyof Traffic)[]).find(
-      (name) => name.toLowerCase() === written.slice(dot + 1).toLowerCase().replaceAll('-', ''),
+      (name) =>
+        name.toLowerCase() ===
+        written
+          .slice(dot + 1)
+          .toLowerCase()
+          .replaceAll('-', ''),
     );
     if (!key)
       throw new TickwireError(

@@ -8,8 +8,7 @@ export const parameterValues = v.record(
 );
 const words = v.optional(v.array(v.string()));
 
-/** How the command line finds the design again. Paths are relative to the file that holds it. */
-export const designSource = v.object({
+const oneDesign = v.object({
   name: v.optional(v.string()),
   files: v.optional(v.array(v.string())),
   export: v.optional(v.string()),
@@ -26,16 +25,37 @@ export const designSource = v.object({
       resetLow: words,
       axi: words,
       stream: words,
+      bind: v.optional(v.boolean()),
     }),
   ),
 });
+export type OneDesign = v.InferOutput<typeof oneDesign>;
+
+/** How the command line finds the design again. Paths are relative to the file that holds it. */
+export const designSource = v.object({
+  ...oneDesign.entries,
+  /** The flags that shaped its bench. */
+  checks: v.optional(
+    v.object({
+      check: words,
+      against: v.optional(oneDesign),
+      traffic: v.optional(v.record(v.string(), v.string())),
+    }),
+  ),
+  /** The design that a proof compared it with, cycle by cycle. */
+  lockstep: v.optional(oneDesign),
+});
 export type DesignSource = v.InferOutput<typeof designSource>;
+
+/** Every design that is loaded with it, itself first. */
+export const designsOf = (source: DesignSource): OneDesign[] =>
+  [source, source.checks?.against, source.lockstep].filter((design) => design !== undefined);
 
 export const relativeTo = (folder: string, design: DesignSource): DesignSource =>
   withPaths(design, (file) => relative(folder, file).replaceAll('\\', '/'));
 
 export function withPaths(
-  { files, options, ...rest }: DesignSource,
+  { files, options, checks, lockstep, ...rest }: DesignSource,
   change: (path: string) => string,
 ): DesignSource {
   return {
@@ -46,5 +66,7 @@ export function withPaths(
       include: options.include?.map(change),
       fileList: options.fileList?.map(change),
     },
+    ...(checks && { checks: { ...checks, against: checks.against && withPaths(checks.against, change) } }),
+    ...(lockstep && { lockstep: withPaths(lockstep, change) }),
   };
 }

@@ -127,7 +127,8 @@ export class ApbManager implements Agent {
     port.paddr.value = request.address;
     port.pwrite.value = request.data !== undefined;
     if (request.data !== undefined) port.pwdata.value = request.data;
-    if (port.pstrb) port.pstrb.value = request.data === undefined ? 0 : (request.strobes ?? 2 ** port.pstrb.width - 1);
+    if (port.pstrb)
+      port.pstrb.value = request.data === undefined ? 0 : (request.strobes ?? 2 ** port.pstrb.width - 1);
     if (port.pprot) port.pprot.value = request.prot ?? 0;
   }
 

@@ -33,7 +33,14 @@ export class ApbSubordinate implements Agent {
     private readonly port: Handles<Apb>,
     private readonly options: ApbSubordinateOptions = {},
   ) {
-    checkOptions('ApbSubordinate', options, ['stalls', 'refuses', 'contents', 'onTransfer', 'name', 'domain']);
+    checkOptions('ApbSubordinate', options, [
+      'stalls',
+      'refuses',
+      'contents',
+      'onTransfer',
+      'name',
+      'domain',
+    ]);
     this.name = options.name ?? apbPortName(port.psel);
     this.domain = options.domain ?? port.psel.domain;
     sim.attach(this);
@@ -54,7 +61,10 @@ export class ApbSubordinate implements Agent {
   }
 
   private store({ address, data = 0, strobes = 0xf }: ApbRequest): void {
-    const mask = [0, 1, 2, 3].reduce((bits, lane) => bits | ((strobes >> lane) & 1 ? 0xff << (8 * lane) : 0), 0);
+    const mask = [0, 1, 2, 3].reduce(
+      (bits, lane) => bits | ((strobes >> lane) & 1 ? 0xff << (8 * lane) : 0),
+      0,
+    );
     const word = ((data & mask) | (this.load(address) & ~mask)) >>> 0;
     const { contents } = this.options;
     if (contents) contents.writeWord(BigInt(address), this.port.prdata.width / 8, BigInt(word), 0xfn);
@@ -69,8 +79,7 @@ export class ApbSubordinate implements Agent {
       const written = pwrite.value === 1 && { data: pwdata.value, ...(pstrb && { strobes: pstrb.value }) };
       this.request = { address: paddr.value, ...written, ...(pprot && { prot: pprot.value }) };
     } else if (port.pready.value === 1) {
-      if (request.data !== undefined && port.pslverr.value === 0)
-        this.store(request);
+      if (request.data !== undefined && port.pslverr.value === 0) this.store(request);
       this.request = undefined;
       this.progress++;
       this.options.onTransfer?.(request);

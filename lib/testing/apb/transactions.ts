@@ -13,9 +13,16 @@ export function apbShapeOf({ paddr, pwdata, pprot }: Handles<Flipped<Apb>> | Han
   return { ...NO_FIELDS, lanes, addr: paddr.width, prot: pprot?.width ?? 0 };
 }
 
-export function apbRequestOf({ request, beats }: AxiTransaction, { pwdata, pstrb }: Handles<Flipped<Apb>>): ApbRequest {
+export function apbRequestOf(
+  { request, beats }: AxiTransaction,
+  { pwdata, pstrb }: Handles<Flipped<Apb>>,
+): ApbRequest {
   const read = { address: Number(request.addr), prot: request.prot };
   if (!beats) return read;
   const [{ data, strb }] = beats;
-  return { ...read, data: Number(BigInt.asUintN(pwdata.width, data)), strobes: Number(BigInt.asUintN(pstrb?.width ?? 0, strb)) };
+  return {
+    ...read,
+    data: Number(BigInt.asUintN(pwdata.width, data)),
+    strobes: Number(BigInt.asUintN(pstrb?.width ?? 0, strb)),
+  };
 }

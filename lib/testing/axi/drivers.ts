@@ -28,7 +28,12 @@ const page = fc.oneof(
 const access = fc.record({ page, plan: axiPlan });
 const fillSeed = fc.nat();
 
-export function drawTransactions(context: BenchContext, path: string, shape: BusShape, traffic: Traffic): AxiTransaction[] {
+export function drawTransactions(
+  context: BenchContext,
+  path: string,
+  shape: BusShape,
+  traffic: Traffic,
+): AxiTransaction[] {
   const transactions = context.transactions(path, access, { maxLength: 24 }).map(({ page, plan }) => {
     const region = traffic.address ? pageAmong(traffic.address, page) : pageAt(page * BigInt(PAGE_BYTES));
     return transactionIn(plan, shape, region, traffic);

@@ -69,7 +69,12 @@ function limited(plan: AxiPlan, lanes: number, traffic: Traffic): AxiPlan {
 }
 
 /** The transaction of a plan, in the 4 KiB at the start of a region, or in all of a smaller one. */
-export function transactionIn(drawn: AxiPlan, shape: BusShape, region: Region, traffic: Traffic = {}): AxiTransaction {
+export function transactionIn(
+  drawn: AxiPlan,
+  shape: BusShape,
+  region: Region,
+  traffic: Traffic = {},
+): AxiTransaction {
   const { lanes } = shape;
   const plan = limited(drawn, lanes, traffic);
   const page = Math.max(lanes, Math.min(PAGE_BYTES, 2 ** shape.addr, Number(region.bytes)));
@@ -124,10 +129,16 @@ export const pageAt = (address: bigint): Region => ({
 export function pageAmong(regions: readonly Region[], pick: bigint): Region {
   const count = BigInt(regions.length);
   const { start, bytes } = regions[Number(pick % count)];
-  return bytes <= PAGE_BYTES ? { start, bytes } : pageAt(start + (((pick / count) * BigInt(PAGE_BYTES)) % bytes));
+  return bytes <= PAGE_BYTES
+    ? { start, bytes }
+    : pageAt(start + (((pick / count) * BigInt(PAGE_BYTES)) % bytes));
 }
 
 /** The legal transaction that a plan stands for on a port, in the 4 KiB that hold `base`. Its `user` is 0. */
-export function axiTransaction(plan: AxiPlan, port: AxiSubordinatePort, base: number | bigint = 0): AxiTransaction {
+export function axiTransaction(
+  plan: AxiPlan,
+  port: AxiSubordinatePort,
+  base: number | bigint = 0,
+): AxiTransaction {
   return transactionIn(plan, shapeOf(port), pageAt(BigInt(base)));
 }

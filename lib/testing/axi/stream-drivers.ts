@@ -26,7 +26,10 @@ function beatTypeOf({ data, strb, keep, last, id, dest, user }: InputHandles<Axi
   }).payload.type;
 }
 
-export function playTransmitter({ handles, path, domain }: DrivenPort<Flipped<Axi4Stream>>, context: BenchContext): void {
+export function playTransmitter(
+  { handles, path, domain }: DrivenPort<Flipped<Axi4Stream>>,
+  context: BenchContext,
+): void {
   const { keep, last } = handles.payload;
   const beat = beatsOfPort.get(handles) ?? arbitraryOf(beatTypeOf(handles.payload));
   beatsOfPort.set(handles, beat);

@@ -44,7 +44,9 @@ function candidates(addressBits: number): bigint[] {
   const found = new Set([0n]);
   for (let shift = 4; shift < addressBits; shift++)
     for (let digit = 1n; digit < 16n; digit += 2n) found.add(digit << BigInt(shift));
-  return [...found].filter((address) => address >> BigInt(addressBits) === 0n).sort((a, b) => (a < b ? -1 : 1));
+  return [...found]
+    .filter((address) => address >> BigInt(addressBits) === 0n)
+    .sort((a, b) => (a < b ? -1 : 1));
 }
 
 const regionAt = (address: bigint, bits: number): Region => ({
@@ -67,9 +69,12 @@ class Explorer {
   ) {
     this.senders = upstream.map((port) => port.manager({ sim }));
     this.addressBits = Math.min(...upstream.map((port) => port.shapeIn({ sim }).addr));
-    this.laneBits = Math.log2(Math.max(...[...upstream, ...downstream].map((port) => port.shapeIn({ sim }).lanes)));
+    this.laneBits = Math.log2(
+      Math.max(...[...upstream, ...downstream].map((port) => port.shapeIn({ sim }).lanes)),
+    );
     downstream.forEach((memory, port) => {
-      const onRequest = ({ request }: AxiTransaction): void => void (this.arrival ??= { port, seen: request.addr });
+      const onRequest = ({ request }: AxiTransaction): void =>
+        void (this.arrival ??= { port, seen: request.addr });
       memory.memory({ sim }, { contents: new SparseMemory(), onRequest });
     });
   }
@@ -79,7 +84,10 @@ class Explorer {
     const { lanes } = this.upstream[from].shapeIn({ sim: this.sim });
     const request = axiRequest({ addr: address - (address % BigInt(lanes)), size: Math.log2(lanes) });
     const strb = (1n << BigInt(lanes)) - 1n;
-    const beats = byte === undefined ? undefined : [{ data: (((1n << BigInt(8 * lanes)) - 1n) / 255n) * BigInt(byte), strb }];
+    const beats =
+      byte === undefined
+        ? undefined
+        : [{ data: (((1n << BigInt(8 * lanes)) - 1n) / 255n) * BigInt(byte), strb }];
     const ended: AxiOutcome[] = [];
     this.senders[from]({ request, beats }, (outcome) => ended.push(outcome));
     for (let cycles = 0; ended.length === 0; cycles++) {
@@ -99,7 +107,12 @@ class Explorer {
 }
 
 /** The region of a design that keeps the bytes itself. */
-function ownRegion(explorer: Explorer, upstream: readonly MappedPort[], start: bigint, leastBits: number): Region {
+function ownRegion(
+  explorer: Explorer,
+  upstream: readonly MappedPort[],
+  start: bigint,
+  leastBits: number,
+): Region {
   const reader = upstream.findIndex(({ reads }) => reads);
   const writer = upstream.findIndex(({ writes }) => writes);
   const byteAt = (address: bigint): number => Number(explorer.access(reader, address).beats[0].data & 0xffn);
@@ -125,7 +138,8 @@ function regionBehind(explorer: Explorer, from: number, start: bigint): Region &
     const other = explorer.visit(from, address);
     if (other.port !== port || other.seen === undefined) break;
     if (other.seen !== seen) bits = bit + 1;
-    const isKept = BigInt.asUintN(bit + 1, other.seen ^ address) === 0n && BigInt.asUintN(bit + 1, seen ^ start) === 0n;
+    const isKept =
+      BigInt.asUintN(bit + 1, other.seen ^ address) === 0n && BigInt.asUintN(bit + 1, seen ^ start) === 0n;
     if (isKept && lowBits === bit && bit < PAGE_BITS) lowBits++;
   }
   return { ...regionAt(start, bits), lowBits: lowBits > laneBits ? lowBits : 0 };
@@ -149,7 +163,11 @@ function exploreBridge(
   upstream.forEach((_, from) => search(from, [...hints, ...tried]));
   // Regions often lie one after another above a base.
   for (const { start } of found.values())
-    if (start !== 0n) search(0, tried.map((offset) => BigInt.asUintN(explorer.addressBits, start + offset)));
+    if (start !== 0n)
+      search(
+        0,
+        tried.map((offset) => BigInt.asUintN(explorer.addressBits, start + offset)),
+      );
 
   const regions = [...found.values()];
   const reached = upstream.map((_, from) => regions.map(({ start }) => explorer.visit(from, start).port));
@@ -179,7 +197,9 @@ export function exploreAddresses(
   sim.reset(RESET_CYCLES);
   const explorer = new Explorer(sim, upstream, downstream);
   const { addressBits } = explorer;
-  const hints = upstream.flatMap(({ traffic }) => traffic.address ?? []).map(({ start }) => BigInt.asUintN(addressBits, start));
+  const hints = upstream
+    .flatMap(({ traffic }) => traffic.address ?? [])
+    .map(({ start }) => BigInt.asUintN(addressBits, start));
   const guess: AddressMap = {
     regions: [regionAt(0n, Math.min(PAGE_BITS, addressBits))],
     unmapped: [],
@@ -190,7 +210,11 @@ export function exploreAddresses(
   try {
     let map: Partial<AddressMap> = {};
     if (downstream.length > 0) map = exploreBridge(explorer, upstream, downstream, hints);
-    else if (hints.length === 0 && upstream.some(({ reads }) => reads) && upstream.some(({ writes }) => writes)) {
+    else if (
+      hints.length === 0 &&
+      upstream.some(({ reads }) => reads) &&
+      upstream.some(({ writes }) => writes)
+    ) {
       const ramBytes = stateBits(module).memories / 8;
       const leastBits = ramBytes >= LEAST_RAM_BYTES ? log2Floor(Math.floor(ramBytes)) : 0;
       const reader = upstream.findIndex(({ reads }) => reads);
@@ -198,7 +222,9 @@ export function exploreAddresses(
       map = { regions: [ownRegion(explorer, upstream, start, leastBits)] };
     }
     const refused = new Set([...explorer.refused.slice(0, 1), ...explorer.refused.slice(-1)]);
-    const unmapped = [...refused].map((address) => regionAt(address, Math.min(addressBits, explorer.laneBits + 2)));
+    const unmapped = [...refused].map((address) =>
+      regionAt(address, Math.min(addressBits, explorer.laneBits + 2)),
+    );
     return { ...guess, ...map, regions: map.regions?.length ? map.regions : guess.regions, unmapped };
   } catch (error) {
     // The fuzzer will meet the same fault, and shrink it.

@@ -14,7 +14,14 @@ import { hex } from './declared.js';
 import { Feeder } from './feeder.js';
 import { framePlan, Framing } from './frames.js';
 import { isError, MappedPort } from './mapped-ports.js';
-import { background, explainSteps, fillSeed, noticesOfMap, regionsToVisit, windowPlan } from './memory-check.js';
+import {
+  background,
+  explainSteps,
+  fillSeed,
+  noticesOfMap,
+  regionsToVisit,
+  windowPlan,
+} from './memory-check.js';
 import type { Pair, SideBySide } from './pairing.js';
 import { PlainInputs } from './plain-inputs.js';
 import { eachByte, Programs, refusalsOf, type Step } from './program.js';
@@ -31,7 +38,9 @@ const PATIENCE = 200;
 function compareStreams(twins: readonly Twins<StreamPort>[]): Setup {
   for (const [ours, theirs] of twins) {
     if (ours.widthOf('data') !== theirs.widthOf('data'))
-      throw new TickwireError(`${ours.path} has ${ours.widthOf('data')} data bits, but ${theirs.path} has ${theirs.widthOf('data')}.`);
+      throw new TickwireError(
+        `${ours.path} has ${ours.widthOf('data')} data bits, but ${theirs.path} has ${theirs.widthOf('data')}.`,
+      );
   }
   const inputs = twins.filter(([{ group }]) => group.inward);
   const outputs = twins.filter(([{ group }]) => !group.inward);
@@ -39,24 +48,38 @@ function compareStreams(twins: readonly Twins<StreamPort>[]): Setup {
     [...ours.fields.keys()].filter((field) => ours.widthOf(field) === theirs.widthOf(field));
   const framings = new Map(twins.map((pair) => [pair, new Framing(pair)]));
   const leftOut = twins.flatMap((pair) =>
-    pair.flatMap(({ path, fields }) => [...fields.keys()].filter((field) => !sharedFields(pair).includes(field)).map((field) => `${field} of ${path}`)),
+    pair.flatMap(({ path, fields }) =>
+      [...fields.keys()]
+        .filter((field) => !sharedFields(pair).includes(field))
+        .map((field) => `${field} of ${path}`),
+    ),
   );
 
   return (context) => {
-    if (leftOut.length > 0) context.notice(`only one design has these, so they were not compared: ${leftOut.join(', ')}.`);
-    if (inputs.length > 1) context.notice('while several inputs send, the order of the outputs depends on timing, and is not compared.');
+    if (leftOut.length > 0)
+      context.notice(`only one design has these, so they were not compared: ${leftOut.join(', ')}.`);
+    if (inputs.length > 1)
+      context.notice(
+        'while several inputs send, the order of the outputs depends on timing, and is not compared.',
+      );
     const { sim } = context;
     let movedAt = sim.cycle;
-    const noting = (stalls: Stalls): Stalls => () => {
-      const stalled = stalls();
-      if (stalled) movedAt = sim.cycle;
-      return stalled;
-    };
+    const noting =
+      (stalls: Stalls): Stalls =>
+      () => {
+        const stalled = stalls();
+        if (stalled) movedAt = sim.cycle;
+        return stalled;
+      };
     const active = context.choose('only one input sends', flag) ? inputs.slice(0, 1) : inputs;
     const sent = active.map((pair) => {
       const plans = context.transactions(`${pair[0].path} frames`, framePlan, { maxLength: 16 });
       const beats = plans.flatMap((plan) => framings.get(pair)?.beatsOf(pair[0], plan) ?? []);
-      return { pair, beats, sources: pair.map((port) => port.source(context, beats, noting(context.stalls(port.path)))) };
+      return {
+        pair,
+        beats,
+        sources: pair.map((port) => port.source(context, beats, noting(context.stalls(port.path)))),
+      };
     });
     const sources = sent.flatMap((each) => each.sources);
     for (const source of sources) awaitOnlyWhile(source, () => false);
@@ -64,13 +87,23 @@ function compareStreams(twins: readonly Twins<StreamPort>[]): Setup {
     const isOrdered = sent.filter(({ beats }) => beats.length > 0).length <= 1;
     const comparisons = outputs.map((pair) => {
       const [ours, theirs] = pair;
-      const comparison = new Comparison(context, [ours.path, theirs.path], [`${ours.path}.valid`, `${theirs.path}.valid`]);
+      const comparison = new Comparison(
+        context,
+        [ours.path, theirs.path],
+        [`${ours.path}.valid`, `${theirs.path}.valid`],
+      );
       const fields = sharedFields(pair);
       const framing = framings.get(pair) as Framing;
       const show = (port: StreamPort, beat: Beat): string => {
         const units = framing.unitsOf(port, beat);
-        const data = units.reduce((bits, { value = 0n, lane }) => bits | (value << BigInt(lane * framing.unitBits)), 0n);
-        return fields.map((field) => `${field} ${hex(field === 'data' ? data : beat[field])}`).join(' ') || 'a transfer';
+        const data = units.reduce(
+          (bits, { value = 0n, lane }) => bits | (value << BigInt(lane * framing.unitBits)),
+          0n,
+        );
+        return (
+          fields.map((field) => `${field} ${hex(field === 'data' ? data : beat[field])}`).join(' ') ||
+          'a transfer'
+        );
       };
       for (const side of SIDES) {
         const port = pair[side];
@@ -100,11 +133,20 @@ function compareStreams(twins: readonly Twins<StreamPort>[]): Setup {
 }
 
 /** The bytes that count, as text. */
-function showBytes(transaction: AxiTransaction, lanes: number, beats: readonly { data: bigint; resp?: string }[]): string {
+function showBytes(
+  transaction: AxiTransaction,
+  lanes: number,
+  beats: readonly { data: bigint; resp?: string }[],
+): string {
   const shown = beats.map(({ data, resp = 'OKAY' }, beat) => {
     let carried = 0n;
     if (isError(resp)) return resp;
-    eachByte(transaction, beat, { lanes, data }, (address, value) => (carried |= BigInt(value) << (8n * (address % BigInt(lanes)))));
+    eachByte(
+      transaction,
+      beat,
+      { lanes, data },
+      (address, value) => (carried |= BigInt(value) << (8n * (address % BigInt(lanes)))),
+    );
     return resp === 'OKAY' ? hex(carried) : `${hex(carried)} ${resp}`;
   });
   return shown.join(' ');
@@ -120,18 +162,24 @@ function showRequest(transaction: AxiTransaction, lanes: number): string {
   const { cache, prot, qos, region } = request;
   const attributes = `cache ${cache}, prot ${prot}, qos ${qos}, region ${region}`;
   const shape = showAxiTransaction({ request }).replace('read', beats ? 'write' : 'read');
-  const data = beats ? `, data ${showBytes(transaction, lanes, beats)}, strb ${beats.map(({ strb }) => hex(strb)).join(' ')}` : '';
+  const data = beats
+    ? `, data ${showBytes(transaction, lanes, beats)}, strb ${beats.map(({ strb }) => hex(strb)).join(' ')}`
+    : '';
   return `the ${shape}, ${attributes}${data}`;
 }
 
 /** Transactions overlap only where AXI leaves no choice of result: reads of one port, or its writes with one ID. */
 function overlaps({ port, transaction }: Step, open: Step): boolean {
   const { request, beats } = open.transaction;
-  if (port !== open.port || !beats !== !transaction.beats || request.lock || transaction.request.lock) return false;
+  if (port !== open.port || !beats !== !transaction.beats || request.lock || transaction.request.lock)
+    return false;
   return !beats || request.id === transaction.request.id;
 }
 
-function compareMapped(twins: readonly Twins<MappedPort>[], explore: () => ReturnType<typeof exploreAddresses>): Setup {
+function compareMapped(
+  twins: readonly Twins<MappedPort>[],
+  explore: () => ReturnType<typeof exploreAddresses>,
+): Setup {
   const upstream = twins.filter(([{ group }]) => group.inward);
   const downstream = twins.filter(([{ group }]) => !group.inward);
   const ours = upstream.map(([port]) => port);
@@ -141,7 +189,8 @@ function compareMapped(twins: readonly Twins<MappedPort>[], explore: () => Retur
   return (context) => {
     for (const [port, twin] of twins) {
       const [shape, twinShape] = [port, twin].map((each) => JSON.stringify(each.shapeIn(context)));
-      if (shape !== twinShape) throw new TickwireError(`${port.path} has the widths ${shape}, but ${twin.path} has ${twinShape}.`);
+      if (shape !== twinShape)
+        throw new TickwireError(`${port.path} has the widths ${shape}, but ${twin.path} has ${twinShape}.`);
     }
     if (!prepared && ours.length > 0) {
       const map = explore();
@@ -150,11 +199,17 @@ function compareMapped(twins: readonly Twins<MappedPort>[], explore: () => Retur
     if (prepared) noticesOfMap(prepared.map, ours).forEach(context.notice);
     const { steps = [], poison } = prepared?.programs.draw(context) ?? {};
     const comparisonOf = ([port, twin]: Twins<MappedPort>): Comparison =>
-      new Comparison(context, [port.path, twin.path], [port, twin].flatMap((each) => [each.responseSignal(!each.reads)]));
+      new Comparison(
+        context,
+        [port.path, twin.path],
+        [port, twin].flatMap((each) => [each.responseSignal(!each.reads)]),
+      );
 
     const players = new Map<MappedPort, (step: Step, done: () => void) => void>();
     const window = 1 + context.choose('open transactions', windowPlan);
-    context.sim.attach(new Feeder(steps, { window, overlaps, start: (step, done) => players.get(step.port)?.(step, done) }));
+    context.sim.attach(
+      new Feeder(steps, { window, overlaps, start: (step, done) => players.get(step.port)?.(step, done) }),
+    );
     for (const pair of upstream) {
       const comparison = comparisonOf(pair);
       const senders = pair.map((port) => port.manager(context));
@@ -206,8 +261,11 @@ function holdAlike(pairs: readonly Pair[], held: ReadonlyMap<string, bigint>, pl
 }
 
 export function againstCheck(design: Module, { pairs, notices }: SideBySide, traffic: TrafficRules): Setup {
-  const withProtocols = (names: readonly string[]): Pair[] => pairs.filter(({ ours }) => names.includes(ours.protocol?.name ?? ''));
-  const streams = withProtocols(STREAMS).map(({ ours, theirs }) => [new StreamPort(ours, traffic.of(ours.path)), new StreamPort(theirs)] as const);
+  const withProtocols = (names: readonly string[]): Pair[] =>
+    pairs.filter(({ ours }) => names.includes(ours.protocol?.name ?? ''));
+  const streams = withProtocols(STREAMS).map(
+    ({ ours, theirs }) => [new StreamPort(ours, traffic.of(ours.path)), new StreamPort(theirs)] as const,
+  );
   const mapped = withProtocols(MAPPED).map(({ ours, theirs }) => {
     const wanted = new MappedPort(theirs, traffic.of(ours.path)).traffic;
     return [new MappedPort(ours, wanted), new MappedPort(theirs, wanted)] as const;
@@ -221,10 +279,19 @@ export function againstCheck(design: Module, { pairs, notices }: SideBySide, tra
   const own = portGroups(design.ports);
   const explore = (): ReturnType<typeof exploreAddresses> => {
     const ports = mapped.map(([port]) => port);
-    const [upstream, downstream] = [true, false].map((inward) => ports.filter(({ group }) => group.inward === inward));
+    const [upstream, downstream] = [true, false].map((inward) =>
+      ports.filter(({ group }) => group.inward === inward),
+    );
     return exploreAddresses(design, upstream, downstream, new PlainInputs(own, traffic.held, true));
   };
-  const plain = new PlainInputs([...own.filter(({ path }) => !plainPairs.some(({ ours }) => ours.path === path)), ...plainPairs.map(({ ours }) => ours)], traffic.held, true);
+  const plain = new PlainInputs(
+    [
+      ...own.filter(({ path }) => !plainPairs.some(({ ours }) => ours.path === path)),
+      ...plainPairs.map(({ ours }) => ours),
+    ],
+    traffic.held,
+    true,
+  );
   const setups = [holdAlike(plainPairs, traffic.held, plain)];
   if (streams.length > 0) setups.push(compareStreams(streams));
   if (mapped.length > 0) setups.push(compareMapped(mapped, explore));

@@ -1,5 +1,12 @@
 // The bench of a module that has none, when more is asked of it than its protocols' rules.
-import { checkOptions, isModule, portGroups, TickwireError, type Module, type PortGroup } from '../../../hdl/index.js';
+import {
+  checkOptions,
+  isModule,
+  portGroups,
+  TickwireError,
+  type Module,
+  type PortGroup,
+} from '../../../hdl/index.js';
 import { benchOf, defineBench, type Bench, type BenchContext, type DrivenPort } from '../../../sim/index.js';
 import { playApbSubordinate, playApbTransfers } from '../apb/drivers.js';
 import { playManager, playMemory } from '../axi/drivers.js';
@@ -39,17 +46,21 @@ type Setup = (context: BenchContext) => void;
 function driverOf(group: PortGroup, traffic: Traffic): Setup {
   const { path, protocol, inward, domain } = group;
   const name = protocol?.name ?? '';
-  if (Object.keys(traffic).length === 0) return (context) => context.drive(group.within(context.sim.io) as object);
+  if (Object.keys(traffic).length === 0)
+    return (context) => context.drive(group.within(context.sim.io) as object);
   if (STREAMS.includes(name)) {
     const port = new StreamPort(group, traffic);
     const framing = new Framing([port]);
     return (context) => {
-      const beats = context.transactions(`${path} frames`, framePlan).flatMap((plan) => framing.beatsOf(port, plan));
+      const beats = context
+        .transactions(`${path} frames`, framePlan)
+        .flatMap((plan) => framing.beatsOf(port, plan));
       const until = context.sim.cycle + MOST_CYCLES_AWAITED;
       awaitOnlyWhile(port.source(context, beats, context.stalls(path)), () => context.sim.cycle < until);
     };
   }
-  const [initiator, target] = name === 'apb' ? [playApbTransfers, playApbSubordinate] : [playManager, playMemory];
+  const [initiator, target] =
+    name === 'apb' ? [playApbTransfers, playApbSubordinate] : [playManager, playMemory];
   return (context) => {
     const port = { handles: group.within(context.sim.io), path, domain, protocol } as DrivenPort<never>;
     (inward ? initiator : target)(port as never, context, traffic);
@@ -68,14 +79,17 @@ export function busBench(module: Module, options: BusBenchOptions = {}): Bench {
   const { check = [], against } = options;
   const checks = [...new Set([check].flat())];
   const stranger = [module, against ?? module].find((given) => !isModule(given));
-  if (stranger) throw new TickwireError('busBench() takes modules, made by defineModule() or importVerilog().');
+  if (stranger)
+    throw new TickwireError('busBench() takes modules, made by defineModule() or importVerilog().');
   const unknown = checks.find((name) => !Object.hasOwn(CHECKS, name));
-  if (unknown !== undefined) throw new TickwireError(`there is no check '${unknown}'. There are stream and memory.`);
+  if (unknown !== undefined)
+    throw new TickwireError(`there is no check '${unknown}'. There are stream and memory.`);
   const groups = portGroups(module.ports);
   const traffic = new TrafficRules(module.name, groups, options.traffic);
 
   if (against) {
-    if (checks.length > 0) throw new TickwireError('check the data and compare with another design in two separate runs.');
+    if (checks.length > 0)
+      throw new TickwireError('check the data and compare with another design in two separate runs.');
     const both = sideBySide(module, against);
     // Each design would start at random bits of its own, and meet a reset at another point of its work.
     const setup = againstCheck(module, both, traffic);
@@ -83,7 +97,8 @@ export function busBench(module: Module, options: BusBenchOptions = {}): Bench {
   }
 
   const plain = new PlainInputs(groups, traffic.held, checks.length > 0);
-  const portsFor = (name: DataCheck): PortGroup[] => groups.filter(({ protocol }) => CHECKS[name].includes(protocol?.name ?? ''));
+  const portsFor = (name: DataCheck): PortGroup[] =>
+    groups.filter(({ protocol }) => CHECKS[name].includes(protocol?.name ?? ''));
   const checked = checks.flatMap(portsFor);
   const others = groups.filter((group) => group.protocol && !checked.includes(group));
   const setups = others.map((group) => driverOf(group, traffic.of(group.path)));

@@ -92,7 +92,11 @@ export class Framing {
   }
 
   /** A `tag` goes in the lowest bits of the first unit, which is then always there. */
-  beatsOf(port: StreamPort, plan: FramePlan, tag?: { readonly value: bigint; readonly bits: number }): Beat[] {
+  beatsOf(
+    port: StreamPort,
+    plan: FramePlan,
+    tag?: { readonly value: bigint; readonly bits: number },
+  ): Beat[] {
     const { beats: most = Infinity, ids = Infinity, dests = Infinity, user = true } = port.traffic;
     const random = new Random(plan.seed);
     const lanes = this.lanesOf(port);

@@ -47,7 +47,9 @@ export class MappedPort {
     this.traffic = this.isApb ? apbLimits : withinSubset(directionsOf(ports, wanted), protocol);
     const { width } = this.isApb ? (ports as Apb).pwdata.type : { width: 8 };
     if (![8, 16, 32].includes(width))
-      throw new TickwireError(`${path} has ${width} data bits, but bytes can be followed only on 8, 16 or 32.`);
+      throw new TickwireError(
+        `${path} has ${width} data bits, but bytes can be followed only on 8, 16 or 32.`,
+      );
   }
 
   get reads(): boolean {
@@ -118,7 +120,8 @@ export class MappedPort {
       onWrite: (request: AxiRequest, beats: readonly AxiWriteBeat[]) => onRequest?.({ request, beats }),
     };
     const handles = this.group.within(host.sim.io) as AxiManagerPort;
-    if ('stalls' in host) watchDirections(host, fuzzedAxiMemory(host, handles, { ...options, ...orderOf(this.traffic) }));
+    if ('stalls' in host)
+      watchDirections(host, fuzzedAxiMemory(host, handles, { ...options, ...orderOf(this.traffic) }));
     else new AxiMemory(host.sim, handles, options);
   }
 
@@ -132,7 +135,10 @@ export class MappedPort {
       refuses: ({ address }) => refuses?.(BigInt(address - (address % lanes)), lanes) !== undefined,
       onTransfer({ address, data, strobes = 2 ** lanes - 1, prot }) {
         const request = axiRequest({ addr: BigInt(address), size: Math.log2(lanes), prot });
-        onRequest?.({ request, beats: data === undefined ? undefined : [{ data: BigInt(data), strb: BigInt(strobes) }] });
+        onRequest?.({
+          request,
+          beats: data === undefined ? undefined : [{ data: BigInt(data), strb: BigInt(strobes) }],
+        });
       },
     });
   }

@@ -37,7 +37,11 @@ export const explainSteps = (steps: readonly Step[]): string[] =>
   steps.map(({ port, transaction }) => `${port.path}: ${showAxiTransaction(transaction)}`);
 
 /** Plain reads of the words that some steps write, which do not depend on the design's handling of bursts. */
-function readsOfWritten(context: BenchContext, steps: readonly Step[], readerFor: (port: MappedPort) => MappedPort | undefined): Step[] {
+function readsOfWritten(
+  context: BenchContext,
+  steps: readonly Step[],
+  readerFor: (port: MappedPort) => MappedPort | undefined,
+): Step[] {
   const reads = new Map<string, Step>();
   for (const { port: writer, transaction } of steps) {
     const port = readerFor(writer);
@@ -58,20 +62,30 @@ export function noticesOfMap(map: AddressMap, upstream: readonly MappedPort[]): 
   const ranges = map.regions.map(({ start, bytes }) => `${hex(start)}-${hex(start + bytes - 1n)}`);
   const notices: string[] = [];
   if (upstream.some(({ traffic }) => !traffic.address))
-    notices.push(`the data was checked at ${ranges.join(', ')}, as found by trial. For others, add --traffic address=FIRST-LAST.`);
+    notices.push(
+      `the data was checked at ${ranges.join(', ')}, as found by trial. For others, add --traffic address=FIRST-LAST.`,
+    );
   if (map.unreached.length > 0)
     notices.push(`no address was found that leads to ${map.unreached.join(', ')}.`);
   return notices;
 }
 
-export function memoryCheck(module: Module, ports: readonly MappedPort[], plain: PlainInputs): (context: BenchContext) => void {
+export function memoryCheck(
+  module: Module,
+  ports: readonly MappedPort[],
+  plain: PlainInputs,
+): (context: BenchContext) => void {
   const upstream = ports.filter(({ group }) => group.inward);
   const downstream = ports.filter(({ group }) => !group.inward);
   if (upstream.length === 0)
-    throw new TickwireError(`the memory check needs an AXI4, AXI4-Lite or APB subordinate port, but ${module.name} has none.`);
+    throw new TickwireError(
+      `the memory check needs an AXI4, AXI4-Lite or APB subordinate port, but ${module.name} has none.`,
+    );
   const canRead = upstream.some(({ reads }) => reads);
   if (!canRead && downstream.length === 0)
-    throw new TickwireError(`the memory check cannot see what ${module.name} stores, since no port reads it.`);
+    throw new TickwireError(
+      `the memory check cannot see what ${module.name} stores, since no port reads it.`,
+    );
   const carriesErrors = downstream.length > 0 && ports.every((port) => port.carriesErrors);
   // A port behind the design that has no strobes can only take whole words.
   const limits = downstream.some(({ traffic }) => traffic.strobes === false) ? { strobes: false } : {};
@@ -79,7 +93,11 @@ export function memoryCheck(module: Module, ports: readonly MappedPort[], plain:
   let prepared: { map: AddressMap; programs: Programs; notices: string[] } | undefined;
   const prepare = (): NonNullable<typeof prepared> => {
     const map = exploreAddresses(module, upstream, downstream, plain);
-    return { map, programs: new Programs(upstream, regionsToVisit(map), limits), notices: noticesOfMap(map, upstream) };
+    return {
+      map,
+      programs: new Programs(upstream, regionsToVisit(map), limits),
+      notices: noticesOfMap(map, upstream),
+    };
   };
 
   return (context) => {
@@ -115,7 +133,9 @@ export function memoryCheck(module: Module, ports: readonly MappedPort[], plain:
         done();
       });
     };
-    context.sim.attach(new Feeder(steps, { window: 1 + context.choose('open transactions', windowPlan), start }));
+    context.sim.attach(
+      new Feeder(steps, { window: 1 + context.choose('open transactions', windowPlan), start }),
+    );
     for (const port of upstream) senders.set(port, port.manager(context));
     for (const port of downstream)
       port.memory(context, {

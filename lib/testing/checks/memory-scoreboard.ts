@@ -38,7 +38,8 @@ export class MemoryScoreboard {
     for (const port of rules.upstream) {
       const declare = (name: string): Declared => declared(context, `${port.path}: ${name}`);
       if (port.reads) this.dataChecks.set(port, declare('a read returns what was written'));
-      else if (rules.followedBits !== undefined) this.dataChecks.set(port, declare('a write reaches the memory'));
+      else if (rules.followedBits !== undefined)
+        this.dataChecks.set(port, declare('a write reaches the memory'));
       if (rules.carriesErrors) this.errorChecks.set(port, declare('an error response is not lost'));
     }
   }
@@ -62,12 +63,17 @@ export class MemoryScoreboard {
       write.isCertain = resp === (transaction.request.lock ? 'EXOKAY' : 'OKAY');
       this.eachWritten(port, transaction, (address, value) => {
         this.judgeError(step, address, resp);
-        if (write.isCertain && this.rules.followedBits !== undefined) this.owed.set(this.keyOf(address, value), step);
+        if (write.isCertain && this.rules.followedBits !== undefined)
+          this.owed.set(this.keyOf(address, value), step);
       });
     };
   }
 
-  private eachWritten(port: MappedPort, transaction: AxiTransaction, visit: (address: bigint, value: number) => void): void {
+  private eachWritten(
+    port: MappedPort,
+    transaction: AxiTransaction,
+    visit: (address: bigint, value: number) => void,
+  ): void {
     const { lanes } = port.shapeIn(this.context);
     transaction.beats?.forEach(({ data }, beat) => eachByte(transaction, beat, { lanes, data }, visit));
   }
@@ -84,7 +90,9 @@ export class MemoryScoreboard {
         if (allowed && !allowed.includes(value)) {
           const wanted = [...new Set(allowed)].map(hex).join(' or ');
           const where = `in beat ${beat} of the ${showAxiTransaction(transaction)}`;
-          check?.fail(`the byte at ${hex(address)} is ${hex(value)}, and should be ${wanted}, ${where}`, [port.responseSignal(false)]);
+          check?.fail(`the byte at ${hex(address)} is ${hex(value)}, and should be ${wanted}, ${where}`, [
+            port.responseSignal(false),
+          ]);
         } else if (allowed?.length !== 1) history.observe(address, value, span);
       }),
     );
@@ -115,7 +123,8 @@ export class MemoryScoreboard {
     this.eachWritten(port, transaction, (address, value) => {
       const key = this.keyOf(address, value);
       this.arrived.add(key);
-      if (!this.offered.has(key)) check?.fail(`${port.path} wrote ${key}, which nobody sent`, [port.responseSignal(true)]);
+      if (!this.offered.has(key))
+        check?.fail(`${port.path} wrote ${key}, which nobody sent`, [port.responseSignal(true)]);
     });
   }
 
@@ -125,7 +134,9 @@ export class MemoryScoreboard {
       const check = this.dataChecks.get(port);
       check?.judged();
       if (!this.arrived.has(key))
-        check?.fail(`no memory got ${key}, from the ${showAxiTransaction(transaction)}`, [port.responseSignal(true)]);
+        check?.fail(`no memory got ${key}, from the ${showAxiTransaction(transaction)}`, [
+          port.responseSignal(true),
+        ]);
     }
   }
 }

@@ -54,13 +54,20 @@ export function sideBySide(design: Module, reference: Module): SideBySide {
   for (const kind of new Set(groups.map(kindOf).filter(Boolean))) {
     const left = ours.filter((group) => kindOf(group) === kind);
     const right = theirs.filter((group) => kindOf(group) === kind);
-    const twinOf = ({ path }: PortGroup): PortGroup | undefined => right.find((other) => other.path === `${key}.${path}`);
+    const twinOf = ({ path }: PortGroup): PortGroup | undefined =>
+      right.find((other) => other.path === `${key}.${path}`);
     if (kind === 'plain inputs') {
-      const widthOf = (group?: PortGroup): number | undefined => (group?.ports as Port | undefined)?.type.width;
+      const widthOf = (group?: PortGroup): number | undefined =>
+        (group?.ports as Port | undefined)?.type.width;
       const shared = left.filter((group) => widthOf(twinOf(group)) === widthOf(group));
       pairs.push(...shared.map((group) => ({ ours: group, theirs: twinOf(group) as PortGroup })));
-      const alone = [...left, ...right].filter((group) => !pairs.some((pair) => pair.ours === group || pair.theirs === group));
-      if (alone.length > 0) notices.push(`only one design has ${alone.map(({ path }) => path).join(', ')}, which stayed 0 unless --traffic says otherwise.`);
+      const alone = [...left, ...right].filter(
+        (group) => !pairs.some((pair) => pair.ours === group || pair.theirs === group),
+      );
+      if (alone.length > 0)
+        notices.push(
+          `only one design has ${alone.map(({ path }) => path).join(', ')}, which stayed 0 unless --traffic says otherwise.`,
+        );
       continue;
     }
     if (left.length !== right.length)
@@ -75,6 +82,7 @@ export function sideBySide(design: Module, reference: Module): SideBySide {
     }
   }
   const outputs = ours.filter(({ protocol, inward }) => !protocol && !inward).map(({ path }) => path);
-  if (outputs.length > 0) notices.push(`plain outputs have no transfers, and were not compared: ${outputs.join(', ')}.`);
+  if (outputs.length > 0)
+    notices.push(`plain outputs have no transfers, and were not compared: ${outputs.join(', ')}.`);
   return { module, pairs, notices };
 }

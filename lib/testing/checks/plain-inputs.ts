@@ -12,7 +12,9 @@ export class PlainInputs {
   private readonly quieted: string[] = [];
 
   constructor(groups: readonly PortGroup[], given: ReadonlyMap<string, bigint>, checksData: boolean) {
-    const inputs = groups.filter(({ protocol, inward, ports }) => inward && !protocol && (ports as Port).type.width > 0);
+    const inputs = groups.filter(
+      ({ protocol, inward, ports }) => inward && !protocol && (ports as Port).type.width > 0,
+    );
     for (const input of inputs) {
       const isQuieted = checksData && !given.has(input.path) && DESTRUCTIVE.test(input.path);
       if (isQuieted) this.quieted.push(input.path);

@@ -48,7 +48,12 @@ const operation: Arbitrary<Operation> = fc.record({
 const poisonPlan = fc.record({ bytes: mostly(0, 2, fc.nat(8)), offset: fc.nat(63), isDecode: fc.boolean() });
 
 function spotIn(regions: readonly Region[]): Arbitrary<Spot> {
-  const offset = fc.oneof({ withCrossShrink: true }, fc.constant(0n), fc.bigInt(-64n, -1n), fc.bigInt(0n, 2n ** 64n));
+  const offset = fc.oneof(
+    { withCrossShrink: true },
+    fc.constant(0n),
+    fc.bigInt(-64n, -1n),
+    fc.bigInt(0n, 2n ** 64n),
+  );
   return fc.tuple(fc.nat(regions.length - 1), offset, fc.nat(63)).map(([index, within, bit]) => {
     const { start, bytes } = regions[index];
     const bits = bytes.toString(2).length - 1;
@@ -67,7 +72,9 @@ export class Programs {
     private readonly regions: readonly Region[],
     private readonly limits: Traffic = {},
   ) {
-    const entries = ports.map(({ path, traffic: { address = regions } }) => [address, { name: path, spot: spotIn(address) }] as const);
+    const entries = ports.map(
+      ({ path, traffic: { address = regions } }) => [address, { name: path, spot: spotIn(address) }] as const,
+    );
     this.spots = new Map(entries.toReversed());
   }
 
@@ -78,26 +85,40 @@ export class Programs {
         Array.from({ length: SPOTS }, (_, i) => context.choose(`${name} address ${i}`, spot)),
       ]),
     );
-    const spotFor = ({ traffic }: MappedPort, index: number): Spot => (spotsOf.get(traffic.address ?? this.regions) as Spot[])[index];
+    const spotFor = ({ traffic }: MappedPort, index: number): Spot =>
+      (spotsOf.get(traffic.address ?? this.regions) as Spot[])[index];
     const steps = context.transactions('operations', operation, { maxLength: 24 }).map((drawn): Step => {
       const port = this.ports[drawn.port % this.ports.length];
       const { address, twin, bytes } = spotFor(port, drawn.spot);
       const start = drawn.atTwin ? twin : address;
       const plan = { ...drawn.plan, offset: (Number(start % BigInt(bytes)) + drawn.plan.offset) % bytes };
       const traffic = { ...port.traffic, ...this.limits };
-      const transaction = transactionIn(plan, port.shapeIn(context), { start, bytes: BigInt(bytes) }, traffic);
+      const transaction = transactionIn(
+        plan,
+        port.shapeIn(context),
+        { start, bytes: BigInt(bytes) },
+        traffic,
+      );
       return { port, transaction, waits: drawn.waits === 1 };
     });
     const { bytes, offset, isDecode } = context.choose('bytes that fail', poisonPlan);
     const start = spotFor(this.ports[0], 0).address + BigInt(offset);
-    return { steps, poison: bytes > 0 ? { start, bytes: BigInt(bytes), resp: isDecode ? 'DECERR' : 'SLVERR' } : undefined };
+    return {
+      steps,
+      poison: bytes > 0 ? { start, bytes: BigInt(bytes), resp: isDecode ? 'DECERR' : 'SLVERR' } : undefined,
+    };
   }
 }
 
 /** With no low bits to go by, every address is poisoned. */
-export function refusalsOf({ start, bytes, resp }: Poison, lowBits: number): NonNullable<MemoryBehaviour['refuses']> {
+export function refusalsOf(
+  { start, bytes, resp }: Poison,
+  lowBits: number,
+): NonNullable<MemoryBehaviour['refuses']> {
   return (address, count) =>
-    BigInt.asUintN(lowBits, address - start) < bytes || BigInt.asUintN(lowBits, start - address) < count ? resp : undefined;
+    BigInt.asUintN(lowBits, address - start) < bytes || BigInt.asUintN(lowBits, start - address) < count
+      ? resp
+      : undefined;
 }
 
 /** Visits each byte that a beat carries: those that are strobed in a write, and all that it covers in a read. */

@@ -46,12 +46,16 @@ export function streamCheck(
   const framing = new Framing(ports);
   const isRouted = ports.length > 2;
   const tagBits = Math.min(MOST_TAG_BITS, framing.unitBits);
-  const isTaggable = inputs.every(({ fields }) => [fields.get('data')].every((data) => data && takesAnyBits(data)));
+  const isTaggable = inputs.every(({ fields }) =>
+    [fields.get('data')].every((data) => data && takesAnyBits(data)),
+  );
   if (isRouted && (tagBits < 2 || !isTaggable))
     throw new TickwireError(
       `to follow frames among the ports of ${module.name}, the stream check needs data of 2 bits or more, with no enumeration in it.`,
     );
-  const sideBands = inputs[0].sideBands.filter((field) => ports.every((port) => port.sideBands.includes(field)));
+  const sideBands = inputs[0].sideBands.filter((field) =>
+    ports.every((port) => port.sideBands.includes(field)),
+  );
   const routesByDest = outputs.length > 1 && !isSteered && inputs.every((port) => port.widthOf('dest') > 0);
   const notices = noticesAbout(ports, framing, sideBands);
 
@@ -62,7 +66,9 @@ export function streamCheck(
   return (context) => {
     notices.forEach(context.notice);
     const extra = context.choose('beats that fill the design', flood);
-    const plans = inputs.map((port) => context.transactions(`${port.path} frames`, framePlan, { maxLength: 16 }));
+    const plans = inputs.map((port) =>
+      context.transactions(`${port.path} frames`, framePlan, { maxLength: 16 }),
+    );
     plans[0] = [...plans[0], ...floodOf(extra, framing.hasLast)];
     // The ports take turns, so that each keeps some frames if the tags run out.
     const turns = plans.flatMap((list, i) => list.map((plan, number) => ({ from: inputs[i], plan, number })));
@@ -75,13 +81,16 @@ export function streamCheck(
     const rules: StreamRules = { framing, outputs, sideBands, tagBits: bits, isRouted, routesByDest };
     const scoreboard = new StreamScoreboard(context, rules, frames);
 
-    const beatsOf = (port: StreamPort): Beat[] => frames.flatMap(({ from, beats }) => (from === port ? beats : []));
+    const beatsOf = (port: StreamPort): Beat[] =>
+      frames.flatMap(({ from, beats }) => (from === port ? beats : []));
     const sources = inputs.map((port) => port.source(context, beatsOf(port), context.stalls(port.path)));
     const taken = (): number => sources.reduce((sum, { progress }) => sum + progress, 0);
     outputs.forEach((port, i) => {
       const stalls = context.stalls(port.path);
       const waitsForValid = context.choose(`${port.path} waits for valid`, flag);
-      port.sink(context, extra > 0 ? afterFilling(taken, stalls) : stalls, waitsForValid, (beat) => scoreboard.take(i, beat));
+      port.sink(context, extra > 0 ? afterFilling(taken, stalls) : stalls, waitsForValid, (beat) =>
+        scoreboard.take(i, beat),
+      );
     });
     context.atEnd(() => scoreboard.checkRoutes());
     context.explain(() => inputs.flatMap((port) => explainBeats(port, beatsOf(port))));
@@ -103,12 +112,18 @@ function afterFilling(taken: () => number, stalls: Stalls): Stalls {
 function noticesAbout(ports: readonly StreamPort[], framing: Framing, compared: readonly string[]): string[] {
   const notices: string[] = [];
   const off = new Set(ports.flatMap(({ switchedOff }) => switchedOff));
-  const present = ports.flatMap((port) => [...port.sideBands, ...(port.hasLast && !framing.hasLast ? ['last'] : [])]);
+  const present = ports.flatMap((port) => [
+    ...port.sideBands,
+    ...(port.hasLast && !framing.hasLast ? ['last'] : []),
+  ]);
   const oneSided = new Set(present.filter((field) => !compared.includes(field) && !off.has(field)));
-  if (off.size > 0) notices.push(`the stream check leaves out what a parameter switches off: ${[...off].join(', ')}.`);
+  if (off.size > 0)
+    notices.push(`the stream check leaves out what a parameter switches off: ${[...off].join(', ')}.`);
   if (oneSided.size > 0)
     notices.push(`the stream check leaves out what not every port has: ${[...oneSided].join(', ')}.`);
-  const packed = ports.filter((port) => port.group.inward && port.marks > 1 && !port.traffic.keep && framing.keepOf(port) === 'packed');
+  const packed = ports.filter(
+    (port) => port.group.inward && port.marks > 1 && !port.traffic.keep && framing.keepOf(port) === 'packed',
+  );
   if (packed.length > 0)
     notices.push(
       `${packed.map(({ path }) => path).join(', ')} got null bytes only at the ends of frames. For more, add --traffic keep=any.`,

@@ -53,7 +53,9 @@ export class StreamPort {
   }
 
   get sideBands(): string[] {
-    const framing = FRAMING.filter((name) => (name === 'last' ? this.hasLast : name === 'data' || this.marks > 0));
+    const framing = FRAMING.filter((name) =>
+      name === 'last' ? this.hasLast : name === 'data' || this.marks > 0,
+    );
     return [...this.fields.keys()].filter((name) => !framing.includes(name));
   }
 
@@ -68,7 +70,12 @@ export class StreamPort {
     return new AxiStreamSource(context.sim, handles, { items, stalls }) as StreamSource<Type>;
   }
 
-  sink(context: BenchContext, stalls: Stalls, waitsForValid: boolean, take: (beat: Beat) => void): StreamMonitor<Type> {
+  sink(
+    context: BenchContext,
+    stalls: Stalls,
+    waitsForValid: boolean,
+    take: (beat: Beat) => void,
+  ): StreamMonitor<Type> {
     const handles = this.group.within(context.sim.io) as Handles<Stream<Type>>;
     const onTransfer = (item: unknown): void => take(this.beatOf(item));
     return 'ready' in handles
@@ -80,7 +87,8 @@ export class StreamPort {
     if (!this.members) return decode(this.type, beat.data ?? 0n);
     const item: Record<string, unknown> = {};
     for (const [name, type] of Object.entries(this.members)) {
-      const bits = beat[name] ?? (name === 'strb' ? beat.keep : undefined) ?? (FRAMING.includes(name) ? -1n : 0n);
+      const bits =
+        beat[name] ?? (name === 'strb' ? beat.keep : undefined) ?? (FRAMING.includes(name) ? -1n : 0n);
       item[name] = decode(type, BigInt.asUintN(type.width, bits));
     }
     return item;
@@ -107,6 +115,7 @@ export function randomBits(type: Type, random: Random): bigint {
   if (takesAnyBits(type)) return random.bits(type.width);
   if (type.kind === 'enum') return encode(type as EnumType, random.pick((type as EnumType).members));
   const { element, length } = type as VecType;
-  const parts = type.kind === 'vec' ? Array<Type>(length).fill(element) : Object.values((type as StructType).fields);
+  const parts =
+    type.kind === 'vec' ? Array<Type>(length).fill(element) : Object.values((type as StructType).fields);
   return parts.reduce((bits, part) => (bits << BigInt(part.width)) | randomBits(part, random), 0n);
 }

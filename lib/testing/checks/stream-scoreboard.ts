@@ -89,19 +89,30 @@ export class StreamScoreboard implements Agent {
     const isWhole = reached.done === frame.units.length;
     if (framing.hasLast) output.checks.get('last')?.judged();
     if (ends && !isWhole)
-      return this.lose(output, 'last', `${nameOf(frame)} ended after ${reached.done} of its ${this.sizeOf(frame)}`);
+      return this.lose(
+        output,
+        'last',
+        `${nameOf(frame)} ended after ${reached.done} of its ${this.sizeOf(frame)}`,
+      );
     if (framing.hasLast ? !ends : !isWhole) return;
     for (const field of this.rules.sideBands)
-      if (!this.goesWithUnits(field)) this.compare(output, frame, field, beat, frame.beats[frame.beats.length - 1]);
+      if (!this.goesWithUnits(field))
+        this.compare(output, frame, field, beat, frame.beats[frame.beats.length - 1]);
     output.open.delete(key);
     this.delivered.set(frame, (this.delivered.get(frame) ?? 0) + 1);
     this.deliveries++;
   }
 
-  private begin(output: Output, units: readonly Unit[], beat: Beat): { frame: Frame; done: number } | undefined {
+  private begin(
+    output: Output,
+    units: readonly Unit[],
+    beat: Beat,
+  ): { frame: Frame; done: number } | undefined {
     const { tagBits, isRouted, routesByDest } = this.rules;
     const tag = units.at(0)?.value;
-    const place = isRouted ? Number(tag === undefined ? Infinity : BigInt.asUintN(tagBits, tag)) : output.begun.size;
+    const place = isRouted
+      ? Number(tag === undefined ? Infinity : BigInt.asUintN(tagBits, tag))
+      : output.begun.size;
     const frame = this.frames.at(place);
     const refuse = (problem: string): undefined =>
       void this.lose(output, 'data', `${output.port.show(beat)} came out, ${problem}`);
@@ -110,10 +121,13 @@ export class StreamScoreboard implements Agent {
     const stream = `${frame.from.path} ${labelsOf(frame.beats[0])}`;
     const latest = output.latest.get(stream);
     if (latest && latest.number > frame.number)
-      return refuse(`which begins ${nameOf(frame)}, after frame ${latest.number} with the same ID and destination`);
+      return refuse(
+        `which begins ${nameOf(frame)}, after frame ${latest.number} with the same ID and destination`,
+      );
     output.begun.add(frame);
     output.latest.set(stream, frame);
-    if (routesByDest) this.routes.set(`${frame.from.path} ${frame.beats[0].dest} ${output.port.path}`, output.port);
+    if (routesByDest)
+      this.routes.set(`${frame.from.path} ${frame.beats[0].dest} ${output.port.path}`, output.port);
     return { frame, done: 0 };
   }
 
@@ -130,7 +144,13 @@ export class StreamScoreboard implements Agent {
     } else {
       for (const field of this.rules.sideBands) {
         if (!this.goesWithUnits(field)) continue;
-        this.compare(output, frame, field, this.share(output.port, field, got), this.share(frame.from, field, sent));
+        this.compare(
+          output,
+          frame,
+          field,
+          this.share(output.port, field, got),
+          this.share(frame.from, field, sent),
+        );
       }
     }
     return !this.isLost;
@@ -188,7 +208,8 @@ export class StreamScoreboard implements Agent {
       const other = taken.get(`${from} ${dest}`);
       const check = this.outputs.find((output) => output.port === port)?.checks.get('route');
       check?.judged();
-      if (other) check?.fail(`dest ${dest} of ${from} left by ${other.path} and by ${port.path}`, signalsOf(port));
+      if (other)
+        check?.fail(`dest ${dest} of ${from} left by ${other.path} and by ${port.path}`, signalsOf(port));
       taken.set(`${from} ${dest}`, port);
     }
   }
