@@ -14,6 +14,7 @@ import { benchParameters, isBench, type Bench } from '../sim/fuzz/bench.js';
 import type { ParameterValues } from '../sim/fuzz/case.js';
 import type { DesignSource, OneDesign } from '../sim/fuzz/design-source.js';
 import { importDesignFile } from './import-file.js';
+import { noticeFindings } from './lint/notices.js';
 import { each, isVerilog, isVerilogSource, loadVerilog } from './load-verilog.js';
 import { notice } from './output.js';
 
@@ -116,7 +117,7 @@ export function designSource(words: readonly string[], flags: DesignFlags): Desi
 }
 
 export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
-  const design = await loadOne(source);
+  const design = await noticeFindings(await loadOne(source));
   if (!source.checks) return design;
   const { check, against, traffic } = source.checks;
   const { busBench } = await import('../lib/testing/checks/bus-bench.js');
@@ -125,7 +126,7 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
     notice(
       `the bench of ${design.bench.name} is not used with --check, --against or --traffic, and its parameters do not vary.`,
     );
-  const reference = against && (await loadOne(against)).module();
+  const reference = against && (await noticeFindings(await loadOne(against))).module();
   const bench = busBench(module, { check: check as DataCheck[] | undefined, against: reference, traffic });
   return { source, bench, parameters: {}, module: () => module };
 }

@@ -143,6 +143,9 @@ export {
 export { expr, sva, type TemplateValue } from './properties/templates.js';
 export { trace } from './properties/trace.js';
 
+export { lint, type LintOptions, type LintReport } from './lint/lint.js';
+export type { LintFinding, LintRule } from './lint/findings.js';
+
 export { toVerilog } from './verilog/export.js';
 export { importVerilog, type ImportOptions } from './import/import-verilog.js';
 export type { BusFinder, BusSignal, FoundBus, InterfaceBinder, PrefixedPorts } from './import/buses.js';

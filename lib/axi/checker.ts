@@ -1,7 +1,7 @@
 // The protocol checkers. Rules have the numbers that docs/axi.md gives them.
 //
 // An imported port may only read or only write, and then lacks the other channels.
-import { all, any, bool, lit, log2Ceil, reg, uint, when, wire, withFields } from '../../hdl/index.js';
+import { all, any, bool, helper, lit, log2Ceil, reg, uint, when, wire, withFields } from '../../hdl/index.js';
 import type { Bool, Ports, ProtocolSides, UInt, Value } from '../../hdl/index.js';
 import { bitMask } from '../bytes.js';
 import { upDownCounter } from '../counters.js';
@@ -46,11 +46,11 @@ export function axi4Rules(port: Ports<Axi4>, sides: ProtocolSides): void {
 }
 
 /** How many transfers on a channel have had no response. */
-function unanswered(what: string, up: Bool, down: Bool, { small }: ProtocolSides): UInt {
-  const count = upDownCounter(small?.open ?? MOST_COUNTED, { up, down });
-  small?.assume(`at most ${small.open} ${what} are open`, all(up, count.eq(small.open)).not());
-  return count;
-}
+const unanswered = helper((what: string, up: Bool, down: Bool, { small }: ProtocolSides): UInt => {
+  const value = upDownCounter(small?.open ?? MOST_COUNTED, { up, down });
+  small?.assume(`at most ${small.open} ${what} are open`, all(up, value.eq(small.open)).not());
+  return value;
+});
 
 /** `idle` says that no write is offered or open. */
 function liteStrobeRules({ aw, w }: Ports<Axi4Lite>, idle: Bool, { initiator, small }: ProtocolSides): void {

@@ -20,6 +20,7 @@ export class Scoreboard<Item> implements Agent {
   progress = 0;
   /** How many expected items have not arrived. */
   pending = 0;
+  private readonly madeAt: number;
   private readonly expected = new Map<unknown, Queue<Item>>();
 
   constructor(
@@ -28,6 +29,7 @@ export class Scoreboard<Item> implements Agent {
   ) {
     checkOptions('Scoreboard', options, ['name', 'keyOf']);
     this.name = options.name ?? 'scoreboard';
+    this.madeAt = sim.cycle;
     sim.attach(this);
   }
 
@@ -51,6 +53,11 @@ export class Scoreboard<Item> implements Agent {
   /** Throws a `CheckFailure` if anything expected has not arrived. */
   assertEmpty(): void {
     if (this.pending > 0) this.fail(`it still waits for ${this.waitingFor()}`);
+    if (this.progress > 0 || this.sim.cycle !== this.madeAt) return;
+    process.emitWarning(
+      `${this.name}: assertEmpty() checked nothing, since the simulation has not advanced. Call sim.tick() first.`,
+      { type: 'TickwireWarning', code: 'nothing-ran' },
+    );
   }
 
   private fail(detail: string): never {

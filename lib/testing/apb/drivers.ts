@@ -26,18 +26,21 @@ function playApbManager(port: DrivenPort<Flipped<Apb>>, context: BenchContext): 
   // Subordinates share `penable`, so it also rises for transfers to others.
   const othersAreBusy = context.stalls(`${path} others`);
   let accessing: 'ours' | 'another' | undefined;
-  const manager = context.sim.attach({
+  let transfers = 0;
+  context.sim.attach({
     name: path,
     domain,
-    progress: 0,
     drive: () => void (penable.value = accessing !== undefined),
     sample() {
       if (accessing === 'ours' && pready.value === 0) return;
-      if (accessing === 'ours') manager.progress++;
+      if (accessing === 'ours') transfers++;
       if (accessing) accessing = undefined;
       else if (psel.value === 1) accessing = 'ours';
       else if (othersAreBusy()) accessing = 'another';
     },
+  });
+  context.watch(path, {
+    progress: () => transfers,
     waitingFor: () => (accessing === 'ours' ? 'pready' : undefined),
   });
   const inputs = [psel, pwrite, paddr, pwdata, ...(pprot ? [pprot] : [])];
