@@ -13,9 +13,9 @@ import { parseVcd } from '../../sim/waves/read-vcd.js';
 import { lastEdge, pathBelowTop } from '../../sim/waves/recording.js';
 import type { Waveform } from '../../sim/waves/waveform.js';
 import type { LoadedDesign } from '../load-design.js';
-import { shellWord, warn } from '../output.js';
+import { warn } from '../output.js';
 import type { Finding } from './messages.js';
-import { runsForeignCode, wordsOf } from './trust.js';
+import { replayCommand } from './saved-design.js';
 
 const EXTENSIONS = ['json', 'vcd', 'html', 'gtkw'];
 
@@ -54,9 +54,7 @@ export class FailureFiles {
   }
 
   get replayCommand(): string {
-    const { source } = this.design;
-    const words = [this.path('json'), ...(runsForeignCode(source) ? wordsOf(source) : [])];
-    return `npx tickwire replay ${words.map(shellWord).join(' ')}`;
+    return replayCommand(this.path('json'), this.design.source);
   }
 
   /** Saves the case alone, which is quick. An earlier campaign's failure is moved aside, never overwritten. */

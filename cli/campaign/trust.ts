@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { DesignSource } from '../../sim/fuzz/design-source.js';
+import type { OneDesign } from '../../sim/fuzz/design-source.js';
 import { isVerilogSource } from '../load-verilog.js';
 
 const OUR_EXAMPLES = fileURLToPath(new URL('../../../examples', import.meta.url));
@@ -36,13 +36,7 @@ function liesIn(folder: string | undefined, file: string): boolean {
 }
 
 /** Whether loading it would run code that is neither ours nor the current project's. Verilog runs none. */
-export function runsForeignCode(source: DesignSource): boolean {
+export function runsForeignCode(source: OneDesign): boolean {
   if (source.name !== undefined || isVerilogSource(source)) return false;
   return (source.files ?? []).some((file) => !liesIn(projectFolder(), file) && !liesIn(OUR_EXAMPLES, file));
-}
-
-/** The words that name a design on the command line. */
-export function wordsOf({ name, files = [], export: exported }: DesignSource): string[] {
-  if (name !== undefined) return [name];
-  return exported === undefined ? files : files.map((file) => `${file}:${exported}`);
 }

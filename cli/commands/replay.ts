@@ -1,17 +1,14 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { TickwireError } from '../../hdl/errors.js';
 import { caveatOf, counted, formatBasis, formatWaivers } from '../../sim/fuzz/basis.js';
-import type { DesignSource } from '../../sim/fuzz/design-source.js';
 import { replay } from '../../sim/fuzz/fuzz.js';
 import { formatFailure } from '../../sim/fuzz/report.js';
-import { designOfCase, loadCase } from '../../sim/fuzz/stored.js';
+import { loadCase } from '../../sim/fuzz/stored.js';
 import { FailureFiles } from '../campaign/failure-files.js';
 import { basisJson, failureJson } from '../campaign/json.js';
-import { runsForeignCode, wordsOf } from '../campaign/trust.js';
-import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
-import { isVerilog } from '../load-verilog.js';
-import { shellWord, type Result } from '../output.js';
+import { sourceToReplay } from '../campaign/saved-design.js';
+import { loadDesign, type DesignFlags } from '../load-design.js';
+import type { Result } from '../output.js';
 
 interface Flags extends DesignFlags {
   readonly vcd?: string;
@@ -23,7 +20,7 @@ export async function run(given: string, words: string[], flags: Flags): Promise
   const path = statSync(given, { throwIfNoEntry: false })?.isDirectory()
     ? join(given, 'failure.json')
     : given;
-  const design = await loadDesign(sourceFor(path, words, flags));
+  const design = await loadDesign(sourceToReplay(path, words, flags));
   const result = replay(design.bench, loadCase(path, design.bench), {
     vcd: flags.vcd,
     shrink: flags.shrink,
@@ -49,29 +46,4 @@ export async function run(given: string, words: string[], flags: Flags): Promise
     .filter(Boolean)
     .join('\n\n');
   return { text, json: { ...json, failure: failureJson(failure, files) }, notices, failed: true };
-}
-
-/** The design that the file names, with whatever the command line says in its place. */
-function sourceFor(path: string, words: readonly string[], flags: DesignFlags): DesignSource {
-  const saved = designOfCase(path) ?? {};
-  const isNamed = words.length > 0 || flags.fileList !== undefined;
-  const chosen = isNamed ? words : wordsOf(saved);
-  const fileList = isNamed ? flags.fileList : saved.options?.fileList;
-  if (chosen.length === 0 && !fileList)
-    throw new TickwireError(`${path} does not say where its design is. Name the design after it.`);
-
-  const source = designSource(chosen, {
-    ...(chosen.every(isVerilog) ? saved.options : {}),
-    ...flags,
-    fileList,
-    parameter: { ...saved.parameters, ...flags.parameter },
-  });
-  if (!isNamed && runsForeignCode(source)) {
-    const [word] = wordsOf(source);
-    throw new TickwireError(
-      `${path} names the design ${word}, which is outside this project, and loading it would run its code. ` +
-        `If you trust it, name it on the command line: npx tickwire replay ${shellWord(path)} ${shellWord(word)}`,
-    );
-  }
-  return source;
 }

@@ -146,7 +146,7 @@ export class CaseContext implements BenchContext {
       );
     if (!lane || lane.items.length < minLength)
       lane = minLength > 0 ? { items: [generate(items, 0).value], origins: [0] } : { items: [], origins: [] };
-    return (this.lanes[name] = lane);
+    return (this.lanes[name] = minLength > 0 ? { ...lane, chosen: true } : lane);
   }
 
   // Arrow functions, so that a bench can destructure its context.

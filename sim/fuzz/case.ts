@@ -9,6 +9,8 @@ export type ParameterValues = Readonly<Record<string, ParameterValue>>;
 export interface TransactionLane {
   readonly items: readonly unknown[];
   readonly origins: readonly number[];
+  /** Its one item is a value of `choose`, and does not count as a transaction. */
+  readonly chosen?: boolean;
 }
 
 /** Values for the randomized inputs of one clock: a column for each 32 bits of an input, and a row for each cycle. */
@@ -128,4 +130,4 @@ export function withoutRows(from: FuzzCase, clock: string, start: number, count:
 }
 
 export const countTransactions = ({ transactions }: FuzzCase): number =>
-  Object.values(transactions).reduce((sum, { items }) => sum + items.length, 0);
+  Object.values(transactions).reduce((sum, { items, chosen }) => sum + (chosen ? 0 : items.length), 0);

@@ -26,6 +26,8 @@ export class InputPlayer implements Agent {
   endless = false;
   /** Past the end of its table, it takes whatever is offered and offers nothing. */
   draining = false;
+  /** Its table has ended, and the case goes on only for a watch. */
+  overtime = false;
   private readonly cells: (readonly number[])[][];
   private readonly held: boolean[];
   private ownsCells = false;
@@ -84,7 +86,7 @@ export class InputPlayer implements Agent {
       const { name } = this.groups[group].columns[column];
       return Number(this.variant.sim.handshakes.some(({ signals }) => signals.indexOf(name) > 0));
     }
-    if (!this.variant.bench.automatic || this.variant.lanes.size === 0) return 0;
+    if (!this.variant.bench.automatic || (this.variant.lanes.size === 0 && !this.overtime)) return 0;
     const mixed = Math.imul(this.row + 977 * group + 131 * column, 0x9e3779b1);
     return Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d) >>> 12;
   }

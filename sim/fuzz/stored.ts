@@ -48,7 +48,11 @@ const fuzzCase = v.object({
   transactions: v.record(
     v.string(),
     v.pipe(
-      v.object({ items: v.array(v.unknown()), origins: v.array(v.pipe(v.number(), v.integer())) }),
+      v.object({
+        items: v.array(v.unknown()),
+        origins: v.array(v.pipe(v.number(), v.integer())),
+        chosen: v.optional(v.boolean()),
+      }),
       v.check(({ items, origins }) => items.length === origins.length, 'each item needs one origin'),
     ),
   ),

@@ -60,8 +60,13 @@ export function runUntilIdle(
 }
 
 /** A design may keep one direction busy for ever, and so hide that another hangs. Each that waits must move once more. */
-function awaitWatches({ sim, bench }: Variant, { watches, tally }: CaseContext, stopAt: number): boolean {
+function awaitWatches(
+  { sim, bench }: Variant,
+  { watches, players, tally }: CaseContext,
+  stopAt: number,
+): boolean {
   const since = sim.cycle;
+  for (const player of players) player.overtime = true;
   let open = watches.map((entry) => ({ ...entry, progress: entry.watch.progress() }));
   for (let waited = 0; ;) {
     open = open.filter(

@@ -1,35 +1,15 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { needs, ROOT, run, scratch, tickwire } from '../support/tools.js';
+import { project } from '../support/project.js';
+import { needs, ROOT, run, tickwire } from '../support/tools.js';
 
 const BUGGY = readFileSync(join(ROOT, 'examples/buggy-fifo.ts'), 'utf8');
 const FIXED = BUGGY.replace('io.in.valid.and(full.not())', 'pushes');
 const CLI = join(ROOT, 'dist/cli/main.js');
-
-/** A project that uses this checkout. */
-function project(files) {
-  const cwd = scratch({ 'package.json': '{ "type": "module" }', ...files });
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(ROOT, join(cwd, 'node_modules/tickwire'));
-  symlinkSync(join(ROOT, 'node_modules/fast-check'), join(cwd, 'node_modules/fast-check'));
-  const cli = (line) => tickwire(line.split(' '), { cwd });
-  const json = async (line, status) => {
-    const result = await cli(`${line} --json`);
-    assert.equal(result.status, status, result.stdout + result.stderr);
-    return JSON.parse(result.stdout);
-  };
-  return {
-    cwd,
-    cli,
-    json,
-    read: (name) => readFileSync(join(cwd, name), 'utf8'),
-    write: (name, text) => writeFileSync(join(cwd, name), text),
-  };
-}
 
 /** A bench that fails at once, and runs `onShrink` whenever it is run after that. */
 const failsThen = (
