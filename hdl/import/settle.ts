@@ -4,8 +4,10 @@ import type { Circuit } from './circuit/circuit.js';
 import { ClockSettler } from './circuit/clocks.js';
 import { liftAssumptions } from './circuit/environment.js';
 import { joinDrivers } from './circuit/join-drivers.js';
+import { FALSE, TRUE } from './circuit/logic.js';
 import { propagateConstants } from './circuit/propagate-constants.js';
 import { noticesOfCircuit } from './circuit/report.js';
+import { settleStartChecks } from './circuit/start-checks.js';
 import { findUnknowns, leaveOutUnknowns, undrivenThatMatter } from './circuit/unknowns.js';
 import { findClocks, findResets, type Clocking, type ClockingOptions } from './clocking.js';
 
@@ -23,6 +25,10 @@ export function settle(circuit: Circuit, options: ClockingOptions): Settled {
   const unknowns = findUnknowns(circuit);
   leaveOutUnknowns(circuit, unknowns);
   const resets = findResets(circuit, clocks, options);
+  settleStartChecks(
+    circuit,
+    new Map(resets.map(({ port, activeLow }) => [port.nets[0], activeLow ? FALSE : TRUE])),
+  );
   liftAssumptions(circuit);
   const notices = noticesOfCircuit(circuit, undrivenThatMatter(circuit));
   return { circuit, clocks, resets, isUnknown: (node) => unknowns.has(node), notices };

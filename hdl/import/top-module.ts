@@ -125,7 +125,10 @@ export function topModule<P extends ModulePorts>(
     for (const port of module.ports) Object.assign(port, { site });
     module.notices.push(...settled.notices, ...notices);
     const modules = [...new Set(circuit.instances.map(({ moduleName }) => moduleName))];
-    module.external = { name, parameters, ports: external, modules };
+    const unconnectable = dataPorts.find(
+      ({ isMember, packed, nets }) => isMember === true || packed === false || nets[0].hidden,
+    )?.name;
+    module.external = { name, parameters, ports: external, modules, unconnectable };
   };
   return defineModule(name, ports as P, body, { domain: given[0] });
 }

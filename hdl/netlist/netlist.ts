@@ -236,6 +236,8 @@ export interface ExternalModule {
   readonly ports: readonly ExternalPort[];
   /** The names that its modules take up. */
   readonly modules: readonly string[];
+  /** A port that Verilog-2005 cannot connect to, such as an interface. */
+  readonly unconnectable?: string;
   /** Nothing is known of its behaviour. */
   readonly opaque?: boolean;
 }

@@ -1,4 +1,5 @@
 // Writes the body of a module that stands for somebody else's Verilog: one instance of the original.
+import { TickwireError } from '../errors.js';
 import type { ExternalModule, ModuleNetlist, Signal } from '../netlist/netlist.js';
 import { concatenation, indent, literal } from './syntax.js';
 
@@ -9,6 +10,10 @@ export function writeOriginal(
   instance: string,
   nameOf: (port: Signal | string) => string,
 ): string[] {
+  if (external.unconnectable !== undefined)
+    throw new TickwireError(
+      `${external.name} cannot be exported, since Verilog-2005 cannot connect to '${external.unconnectable}'. Import it inside a module with plain ports.`,
+    );
   const connected = new Set<Signal>();
   const connections = external.ports.map(({ name, clock, signals = [], inverted }) => {
     // A port that was split into bits has kept its name, with an index for each.

@@ -96,6 +96,8 @@ export interface CircuitCheck
   readonly reads: readonly Node[];
   /** It asks whether something is X, and so says nothing if that is all that it asks. */
   readonly looksForX?: boolean;
+  /** It stands in an initial block. */
+  readonly atStart?: boolean;
 }
 
 export interface CircuitPrint extends Statement, Pick<Print, 'enable' | 'parts'> {}

@@ -25,7 +25,11 @@ function withoutOverlaps(given: readonly Driver[]): Driver[] {
     if (!last || last.low + last.width <= driver.low) drivers.push(driver);
     else {
       const width = Math.max(last.width, driver.low + driver.width - last.low);
-      drivers[drivers.length - 1] = { ...driver, low: last.low, width, source: CONFLICT };
+      const cause = [last, driver].find(({ source }) => source.kind === 'unknown') ?? {
+        ...driver,
+        source: CONFLICT,
+      };
+      drivers[drivers.length - 1] = { ...cause, low: last.low, width };
     }
   }
   return drivers;

@@ -4,7 +4,6 @@ import { and, FALSE, isConstant, isZero, not } from '../circuit/logic.js';
 import { Unsupported, type Block } from './context.js';
 import { reached } from './messages.js';
 import { monitorOf } from './properties.js';
-import { atStart } from './sampled.js';
 import { visitAll, type Statement, type StatementOf } from './tree.js';
 
 export type Assertion = StatementOf<'ImmediateAssertion' | 'ConcurrentAssertion'>;
@@ -82,7 +81,7 @@ export function runAssertion(block: Block, assertion: Assertion, label?: string)
 const WARNS = 'its failure is only a warning, which is printed';
 
 function runImmediate(block: Block, assertion: StatementOf<'ImmediateAssertion'>, name: string): void {
-  const { made, scope, store, state, sampling } = block;
+  const { made, scope, store, sampling } = block;
   const kind = kindOf(assertion);
   const site = block.siteOf(assertion);
   block.sampling = { ...sampling, monitor: true };
@@ -94,8 +93,7 @@ function runImmediate(block: Block, assertion: StatementOf<'ImmediateAssertion'>
   const outcome = kind === 'cover' ? holds : not(holds);
   if (onlyWarns(assertion) && !isZero(outcome)) return void made.left.push({ name, site, reason: WARNS });
   if (store.mode === 'initial' && isZero(outcome) && !looksForX) return void made.settled++;
-  const isDecided = isConstant(outcome) || store.mode !== 'initial';
-  const attempted = isDecided ? reached(block) : and(state.guard, atStart(block, false));
+  const attempted = reached(block);
   const triggered =
     kind === 'cover' || isConstant(attempted) || store.mode === 'initial' ? undefined : attempted;
   const fires = and(attempted, outcome);
@@ -106,6 +104,7 @@ function runImmediate(block: Block, assertion: StatementOf<'ImmediateAssertion'>
     triggered,
     message,
     reads: [holds],
+    atStart: store.mode === 'initial',
     looksForX,
     edge: sampling.edge,
     instance: scope.instance,
@@ -114,11 +113,11 @@ function runImmediate(block: Block, assertion: StatementOf<'ImmediateAssertion'>
 }
 
 function runConcurrent(block: Block, assertion: StatementOf<'ConcurrentAssertion'>, name: string): void {
-  const { made, scope, store, state } = block;
+  const { made, scope } = block;
   const kind = kindOf(assertion);
   const site = block.siteOf(assertion);
   if (assertion.assertionKind === 'Expect') throw new Unsupported("'expect'", assertion);
-  const start = store.mode === 'initial' ? and(state.guard, atStart(block, false)) : state.guard;
+  const start = reached(block);
   const { fires, triggered, reads, sampling, isLive } = monitorOf(
     block,
     assertion.propertySpec,

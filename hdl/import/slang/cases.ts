@@ -87,7 +87,12 @@ export function runCase(block: Block, statement: StatementOf<'Case'>): void {
 
   // Where the items cover every value, no path leaves a variable unassigned.
   const last = arms.findLast(({ condition }) => !isZero(condition));
-  if (last && !defaultCase && !isConstant(last.condition) && block.store.mode === 'combinational') {
+  if (
+    last &&
+    !defaultCase &&
+    !isConstant(last.condition) &&
+    (block.store.mode === 'combinational' || block.depth > 0)
+  ) {
     const values = 2n ** BigInt(withoutLeadingZeros(subject.value).width);
     const hasEveryCode = BigInt([...codes].filter((code) => code < values).length) === values;
     if (hasEveryCode || (!exclusive && alwaysHolds(arms.map(({ condition }) => condition).reduce(or))))

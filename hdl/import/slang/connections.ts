@@ -8,7 +8,7 @@ import { Unsupported, type Block } from './context.js';
 import type { Design, Scope } from './design.js';
 import { DELAYS_IGNORED } from './expressions.js';
 import { makeFree } from './free-values.js';
-import { targetsOf } from './memory-choice.js';
+import { targetsOf } from './targets.js';
 import { wholeOf } from './selects.js';
 import { BLOCKING } from './store.js';
 import { giveOutput } from './subroutines.js';

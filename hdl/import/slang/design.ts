@@ -8,6 +8,7 @@ import { Circuit, type Instance } from '../circuit/circuit.js';
 import { pathName } from '../names.js';
 import { parseNumber } from './constants.js';
 import { MemoryChoice } from './memory-choice.js';
+import { assignedIn } from './targets.js';
 import { addressOf, hasAttribute } from './tree.js';
 import type { Expression, InstanceMember, Located, Member, Timing, Tree } from './tree.js';
 import { isUnpacked, parseRange, Types } from './types.js';
@@ -60,6 +61,8 @@ export class Design {
   readonly interfaces: { readonly port: string; readonly name: string; readonly body: Member }[] = [];
   /** Hidden registers that many statements share, by what they hold. */
   readonly sharedNodes = new Map<string, Node>();
+  /** The addresses of the variables that some function or task assigns. */
+  readonly assignedInSubroutines = new Set<number>();
   private readonly variables = new Map<number, Variable | MemoryVariable>();
   private readonly subroutines: Member[] = [];
   private readonly sites = new Map<string, CallSite>();
@@ -161,6 +164,7 @@ export class Design {
         this.declare(element, elementName, scope, isLocal);
     } else if (kind === 'Subroutine') {
       this.subroutines.push(member);
+      for (const address of assignedIn(member)) this.assignedInSubroutines.add(address);
       this.enter(member, below(), true);
     } else if (kind === 'Package') {
       this.enter(member, below(), true);

@@ -1,5 +1,6 @@
 // Decides which unpacked arrays are memories. The others become a signal for each element. For small arrays the rule
 // is that of Yosys's read_verilog, so that an array has the same names under either front end.
+import { assignedIn, targetsOf } from './targets.js';
 import {
   addressOf,
   visitAll,
@@ -21,22 +22,6 @@ interface Uses {
 }
 
 type Setting = 'initial' | 'clocked' | 'withReset' | 'inReset' | 'combinational' | 'subroutine';
-
-/** The variables that the left side of an assignment names, each with the index that stands next to it. */
-export function targetsOf(left: Expression, index?: Expression): { address: number; index?: Expression }[] {
-  // prettier-ignore
-  switch (left.kind) {
-    case 'NamedValue': case 'HierarchicalValue': return [{ address: addressOf(left.symbol), index }];
-    case 'ElementSelect': return targetsOf(left.value, left.selector);
-    case 'RangeSelect': case 'MemberAccess': return targetsOf(left.value);
-    case 'Conversion': return targetsOf(left.operand);
-    case 'Assignment': return targetsOf(left.left);
-    case 'Concatenation': return (left.operands ?? []).flatMap((part) => targetsOf(part));
-    case 'SimpleAssignmentPattern': return (left.elements ?? []).flatMap((part) => targetsOf(part));
-    case 'Streaming': return (left.streams ?? []).flatMap(({ operand }) => targetsOf(operand));
-    default: return [];
-  }
-}
 
 function settingOf({ procedureKind, body }: ProcessMember): Setting {
   if (procedureKind === 'Initial' || procedureKind === 'Final') return 'initial';
@@ -94,7 +79,8 @@ export class MemoryChoice {
       } else if (node.kind === 'Conditional' && within === 'withReset') {
         visitAll(node.ifTrue, (inner) => visit(inner, 'inReset'));
         if (node.ifFalse) visitAll(node.ifFalse, (inner) => visit(inner, 'clocked'));
-        for (const assigned of this.assignedIn(node)) assigned.prefersSignals = true;
+        for (const uses of assignedIn(node).flatMap((address) => this.uses.get(this.resolve(address)) ?? []))
+          uses.prefersSignals = true;
         return false;
       } else if (node.kind === 'Assignment') {
         visitAll(node.right, (inner) => visit(inner, within));
@@ -105,17 +91,6 @@ export class MemoryChoice {
       return true;
     };
     visitAll(body, (node) => visit(node, setting));
-  }
-
-  private assignedIn(statement: Statement): Uses[] {
-    const found: Uses[] = [];
-    visitAll(statement, (node) => {
-      if (node.kind === 'Assignment')
-        found.push(
-          ...targetsOf(node.left).flatMap(({ address }) => this.uses.get(this.resolve(address)) ?? []),
-        );
-    });
-    return found;
   }
 
   private noteAssignment(left: Expression, isLoaded: boolean, setting: Setting): Uses[] {

@@ -120,9 +120,7 @@ function withoutLineEnd(parts: Parts): Parts {
 /** High in the cycles in which the running statement is reached. */
 export function reached(block: Block): Node {
   const { guard } = block.state;
-  if (block.store.mode !== 'initial') return guard;
-  // What the parameters alone decide must show, even where the simulation starts after the reset.
-  return and(guard, atStart(block, isConstant(guard)));
+  return block.store.mode === 'initial' ? and(guard, atStart(block)) : guard;
 }
 
 export function runMessageTask(block: Block, call: ExpressionOf<'Call'>): void {
@@ -149,6 +147,7 @@ export function runMessageTask(block: Block, call: ExpressionOf<'Call'>): void {
     kind: 'assertion',
     name: `line ${site.location.line}`,
     fires: enable,
+    atStart: block.store.mode === 'initial',
     message,
     reads,
     edge,

@@ -7,7 +7,7 @@ import { SymbolicRun } from './block.js';
 import { commitClocked, commitCombinational, commitInitial } from './commit.js';
 import { Unsupported, type Block } from './context.js';
 import type { Design, Scope } from './design.js';
-import { targetsOf } from './memory-choice.js';
+import { assignedIn } from './targets.js';
 import { clockOfEvent } from './sampled.js';
 import { addressOf, nameOf, visitAll } from './tree.js';
 import type { Expression, Member, ProcessMember, SignalEvent, Statement, Timing } from './tree.js';
@@ -103,7 +103,7 @@ export function abandon(
   const { circuit } = design;
   const site = design.siteOf(cause.at === undefined ? member : cause);
   const place = formatLocation(site.location);
-  const called = new Set<number>();
+  const called = new Set<Member>();
   const spoil = (address: number): void => {
     const variable = design.variableAt(address);
     if (variable && 'memory' in variable)
@@ -139,22 +139,17 @@ export function abandon(
       /^\$(error|fatal|stop)$/.test(node.expr.subroutine)
     )
       return leave(node);
-    const target =
-      node.kind === 'Assignment'
-        ? node.left
-        : node.kind === 'UnaryOp' && node.op.endsWith('crement')
-          ? node.operand
-          : undefined;
-    for (const { address } of target ? targetsOf(target) : []) spoil(address);
+
     const subroutine = node.kind === 'Call' ? design.members.get(addressOf(node.subroutine)) : undefined;
-    if (subroutine && !called.has(subroutine.addr)) {
-      called.add(subroutine.addr);
+    if (subroutine && !called.has(subroutine)) {
+      called.add(subroutine);
       visitAll(subroutine, visit);
     }
     return true;
   };
   const before = circuit.leftChecks.length;
   visitAll(member, visit);
+  for (const code of [member, ...called]) new Set(assignedIn(code)).forEach(spoil);
   if (circuit.leftChecks.length === before)
     circuit.notices.add(`${place}: a block that uses ${what} is not simulated.`);
 }

@@ -47,16 +47,10 @@ function sharedRegister(
   return node;
 }
 
-/** High until the first clock edge. That edge is the reset's, unless `afterReset`. */
-export function atStart(block: Block, afterReset: boolean): Node {
-  // Only a reset that decides a register's next value moves it from its initial one, so this one has none.
-  const started = sharedRegister(block, `started ${afterReset}`, 1, afterReset ? 0n : undefined, () => ({
-    kind: 'register',
-    next: TRUE,
-    monitor: true,
-    ignoresReset: afterReset,
-  }));
-  return not(started);
+/** High until the first clock edge. */
+export function atStart(block: Block): Node {
+  const source: RegisterSource = { kind: 'register', next: TRUE, monitor: true, ignoresReset: true };
+  return not(sharedRegister(block, 'started', 1, 0n, () => source));
 }
 
 const keyOf = (node?: Node): string =>

@@ -6,7 +6,7 @@ import { parseConstant } from './constants.js';
 import { Unsupported, type Block } from './context.js';
 import { Bits, Joined, Value, Words, type Place } from './places.js';
 import { BLOCKING } from './store.js';
-import { addressOf, nameOf, type Expression, type ExpressionOf } from './tree.js';
+import { addressOf, nameOf, type Expression, type ExpressionOf, type Member } from './tree.js';
 import { asArray, isUnpacked, lengthOf, type Range } from './types.js';
 import { automaticVariable, type Variable } from './variables.js';
 
@@ -17,11 +17,23 @@ export function localAt(block: Block, address: number, type: string): Variable {
   return variable;
 }
 
+/** What a static variable of a function kept from the call before. It matters only if it is read before it is assigned. */
+function keptValue(block: Block, { addr, name, type = '', at }: Member): Node {
+  const { sharedNodes } = block.design;
+  const what = `the static variable '${name}', which keeps its value from one call to the next. Assign it first, or make it automatic`;
+  const kept = sharedNodes.get(`kept ${addr}`) ?? block.unknown({ kind: 'EmptyArgument', type, at }, what);
+  sharedNodes.set(`kept ${addr}`, kept);
+  return kept;
+}
+
 export function initialiseLocal(block: Block, address: number): void {
-  const { type = '', initializer } = block.design.members.get(address) ?? {};
-  const variable = localAt(block, address, type);
+  const member = block.design.members.get(address) as Member;
+  const variable = localAt(block, address, member.type ?? '');
   if (variable.type.kind === 'other') return;
-  const value = initializer ? block.value(initializer) : logic.zeros(variable.type.width);
+  let value: Node = logic.zeros(variable.type.width);
+  if (member.lifetime === 'Static' && block.design.assignedInSubroutines.has(address))
+    value = keptValue(block, member);
+  else if (member.initializer) value = block.value(member.initializer);
   block.store.write(variable, 0, value, BLOCKING);
 }
 

@@ -172,7 +172,7 @@ export function callSystem(block: Block, call: Call): Node {
       block.notice({}, 'the source asks for plus-arguments, and is given none.');
       return zeros(width);
     case '$initstate':
-      return atStart(block, false);
+      return atStart(block);
     case '$anyconst':
     case '$anyseq':
       return freeValue(block, name.slice(1), width, name === '$anyconst');
