@@ -4,6 +4,21 @@ import { withBusChecks } from './buses.js';
 import { withDesign } from './design.js';
 import { command, seed } from './program.js';
 
+withDesign(
+  command(
+    'prove [design...]',
+    'prove the assertions for ever, or find the shortest run that breaks one',
+    () => import('../commands/prove.js'),
+  ),
+)
+  .option('--time <SECONDS>', 'give up after this long', positiveNumber, 60)
+  .option('--depth <N>', 'look at no run of more cycles', wholeNumber(1, 1_000_000))
+  .option('--against <design>', 'prove that a second design has the same outputs in every cycle')
+  .option('--out <DIR>', 'where failures and the waveforms of covers go', 'fuzz-out')
+  .option('--no-random-init', 'start at 0 whatever has no reset value')
+  .option('--reset-cycles <N>', 'the fewest cycles that a reset lasts', wholeNumber(1, 10_000), 1)
+  .option('--max-open <N>', 'the most requests that are open on an AXI port', wholeNumber(1, 7), 2);
+
 withBusChecks(
   withDesign(
     command(

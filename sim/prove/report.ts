@@ -1,0 +1,92 @@
+// What a proof found, as data and as text.
+import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
+import type { FuzzCase } from '../fuzz/case.js';
+import { formatFailure, type FuzzFailure } from '../fuzz/report.js';
+
+/**
+ * An assertion is `proved` for ever or has `failed`. A cover is `reached` or `unreachable`. Either is `bounded` if
+ * the time or the depth ran out first.
+ */
+export type Verdict = 'proved' | 'failed' | 'bounded' | 'reached' | 'unreachable';
+
+/** The verdict on one assertion, protocol rule or cover. */
+export interface PropertyResult {
+  readonly name: string;
+  readonly kind: 'assertion' | 'cover';
+  /** The path of the instance that holds it. It is empty for the top. */
+  readonly instance: string;
+  readonly location: SourceLocation;
+  readonly verdict: Verdict;
+  /** If `bounded`: no run of up to this many cycles breaks or reaches it. With several clocks, each edge counts. */
+  readonly depth?: number;
+  /** If `failed` or `reached`: the length of the run, counted as `depth` is. */
+  readonly cycles?: number;
+  /** If `failed` or `reached`: the run, for `replay`. */
+  readonly case?: FuzzCase;
+  /** If `failed`: the failure, as the simulator saw it. */
+  readonly failure?: FuzzFailure;
+  /** Its condition can never be met, so it checks nothing. That may be known only after the verdict is. */
+  readonly vacuous?: boolean;
+}
+
+/** What `prove` found. */
+export interface ProofReport {
+  /** Every assertion is proved, every cover is reached, and the assumptions can be kept for ever. */
+  readonly passed: boolean;
+  /** It did not pass, and yet nothing was shown to be wrong. */
+  readonly undecided: boolean;
+  readonly properties: readonly PropertyResult[];
+  /** The shortest of the failures. */
+  readonly failure?: FuzzFailure;
+  /** Says how the assumptions contradict each other, if they do. */
+  readonly contradiction?: string;
+  /** Whatever was left out, simplified or not checked. */
+  readonly notices: readonly string[];
+  readonly seconds: number;
+  /** The verdicts and the failure, for a person to read. */
+  readonly text: string;
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+export function formatProperty({ verdict, name, instance, location, depth, cycles }: PropertyResult): string {
+  const extent = depth !== undefined ? ` up to ${counted(depth, 'cycle')}` : cycles ? ` in ${counted(cycles, 'cycle')}` : '';
+  return `${verdict.padEnd(11)}  '${name}'${instance ? ` in ${instance}` : ''} (${formatLocation(location)})${extent ? `,${extent}` : ''}`;
+}
+
+const ORDER: readonly Verdict[] = ['failed', 'unreachable', 'bounded', 'proved', 'reached'];
+
+/** All that follows the list of verdicts. */
+export function formatConclusion(report: Omit<ProofReport, 'text'>): string {
+  const { passed, undecided, properties, failure, contradiction, seconds } = report;
+  if (properties.length === 0) return 'Nothing to prove: the design has no assertion, protocol rule or cover.';
+  const vacuous = properties.filter((property) => property.vacuous).length;
+  const counts = ORDER.flatMap((kind) => {
+    const count = properties.filter(({ verdict }) => verdict === kind).length;
+    return count > 0 ? `${count} ${kind}` : [];
+  });
+  const headline = [
+    `${passed ? 'Passed' : undecided ? 'Undecided' : 'Failed'}: ${counts.join(', ')}, in ${seconds.toFixed(1)} s.`,
+    vacuous > 0 ? ` ${counted(vacuous, 'assertion')} can never trigger.` : '',
+    contradiction ? ' The assumptions contradict each other, so nothing is proved.' : '',
+  ];
+  return [headline.join(''), failure && formatFailure(failure)].filter(Boolean).join('\n\n');
+}
+
+export function makeReport(
+  found: Pick<ProofReport, 'properties' | 'contradiction' | 'notices' | 'seconds'>,
+  areAssumptionsKept: boolean,
+): ProofReport {
+  const { properties, contradiction } = found;
+  const has = (wanted: Verdict): boolean => properties.some(({ verdict }) => verdict === wanted);
+  const isWrong = has('failed') || has('unreachable') || contradiction !== undefined;
+  const undecided = !isWrong && (has('bounded') || properties.length === 0 || !areAssumptionsKept);
+  const excuses = (property: PropertyResult): number => property.case?.passedOver?.length ?? 0;
+  const failure = properties
+    .filter(({ verdict }) => verdict === 'failed')
+    .sort((a, b) => (a.cycles ?? 0) - (b.cycles ?? 0) || excuses(a) - excuses(b))
+    .at(0)?.failure;
+  const report = { ...found, passed: !isWrong && !undecided, undecided, failure };
+  const text = [properties.map(formatProperty).join('\n'), formatConclusion(report)].filter(Boolean).join('\n\n');
+  return { ...report, text };
+}

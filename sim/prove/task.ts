@@ -1,0 +1,78 @@
+// What is to be proved: the checks of one design, or that two designs give the same outputs.
+import { elaborate, type Module } from '../../hdl/language/module.js';
+import { isCheckerLimit, withSmallCheckers } from '../../hdl/language/protocol.js';
+import type { Design } from '../../hdl/netlist/design.js';
+import { pathOf, type Scope } from '../../hdl/netlist/flatten.js';
+import { modulesOf } from '../../hdl/netlist/netlist.js';
+import { bindsEnvironment, type PlacedCheck } from '../engine/monitors.js';
+import { benchOf } from '../fuzz/automatic.js';
+import type { Bench } from '../fuzz/bench.js';
+import type { ParameterValues } from '../fuzz/case.js';
+import type { PlacedState } from '../fuzz/start-state.js';
+import { flatName, SIDES } from './lockstep.js';
+import { Model } from './model/model.js';
+
+export interface Task {
+  /** With `parameters`, what a case of the proof replays on. */
+  readonly bench: Bench;
+  readonly parameters: ParameterValues;
+  readonly model: Model;
+  readonly notices: readonly string[];
+}
+
+export interface Conditions {
+  readonly randomInit: boolean;
+  readonly resetCycles: number;
+  /** The most requests that a bus checker follows at once. */
+  readonly maxOpen: number;
+}
+
+const elaborateSmall = (module: Module, { maxOpen }: Conditions): Design =>
+  withSmallCheckers({ open: maxOpen }, () => elaborate(module));
+
+const noticesIn = ({ source }: Design): string[] => [...modulesOf(source)].flatMap(({ notices }) => notices);
+
+export function checksOf(bench: Bench, parameters: ParameterValues, conditions: Conditions): Task {
+  const module = bench.module(parameters);
+  const design = elaborateSmall(module, conditions);
+  const isAssumed = (placed: PlacedCheck): boolean => bindsEnvironment(placed) || isCheckerLimit(placed.check);
+  const model = new Model(design, { ...conditions, isAssumed, isClaimed: () => true });
+  const notices = noticesIn(design);
+  if (!bench.automatic) {
+    notices.push(
+      "only the hardware is proved, with one set of parameters. The bench's models, checks and stimulus take no part.",
+    );
+  }
+  return { bench: { ...bench, module: () => module }, parameters, model, notices };
+}
+
+/** The path of a register or memory within its own design. */
+const twinName = ({ scope, item }: PlacedState): string => flatName(pathOf(scope, item.name).replace(/^[^.]*\./, ''));
+
+/**
+ * `pair` is what `inLockstep` gives. With `forEveryRun`, no run is left out for the sake of a small checker: where
+ * there is one, the inputs are free.
+ */
+export function samenessOf(pair: Module, conditions: Conditions, forEveryRun = false): Task {
+  const design = elaborateSmall(pair, conditions);
+  const { top, scopes } = design.flat;
+  const assumes = ({ module }: Scope): boolean =>
+    module.checks.some(({ kind }) => kind === 'assumption') && !(forEveryRun && module.checks.some(isCheckerLimit));
+  // Those of only one design are kept. With both, a wrong output could break an assumption that reads it, and so hide.
+  const assuming = [...top.children.values()].slice(0, forEveryRun ? 1 : 2).find(assumes);
+  const model = new Model(design, {
+    ...conditions,
+    twinName,
+    isAssumed: ({ scope, check }) => scope === assuming && check.kind === 'assumption',
+    isClaimed: ({ scope }) => scope === top,
+  });
+
+  const notices = noticesIn(design);
+  if (assuming) {
+    const which = assuming.path === SIDES[0] ? 'first' : 'second';
+    notices.push(`the outputs are compared only for inputs that keep the assumptions and protocols of the ${which} design.`);
+  }
+  if (scopes.some((scope) => scope !== top && scope.module.checks.some(({ kind }) => kind === 'assertion')))
+    notices.push("only the outputs are compared. The designs' own assertions are not proved.");
+  return { bench: benchOf(pair), parameters: {}, model, notices };
+}
