@@ -61,7 +61,7 @@ export class Circuit {
     return this.word(scope, node)[0];
   }
 
-  private word(scope: Scope, node: Node): Word {
+  word(scope: Scope, node: Node): Word {
     return wordIn(this.values, scope, node);
   }
 
