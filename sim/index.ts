@@ -67,3 +67,7 @@ export {
 } from './waves/wavedrom.js';
 export { checkDiagram, type DiagramTestOptions } from './waves/diagram-test.js';
 export { waveToHtml, type WaveHtmlOptions } from './waves/html.js';
+
+export { prove, type ProveOptions } from './prove/prove.js';
+export { inLockstep } from './prove/lockstep.js';
+export type { ProofReport, PropertyResult, Verdict } from './prove/report.js';

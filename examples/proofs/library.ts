@@ -130,6 +130,6 @@ export function apbDecoder({ subordinates = 3, windowBits = 12 } = {}) {
 
 const smallBus = { addressBits: 4, dataBits: 8, idBits: 1 };
 
-export const axiCut = () => lib.axiCut(lib.axi4(smallBus));
+export const axiCut = () => lib.axiCut(smallBus);
 
-export const axiRam = () => lib.axiRam(smallBus);
+export const axiRam = () => lib.axiRam({ ...smallBus, bytes: 4 });
