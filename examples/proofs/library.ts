@@ -3,7 +3,9 @@
 // Each wraps a part in a module with the same ports, so the rules of its protocols are proved as well.
 import {
   all,
+  any,
   assertion,
+  assumption,
   clockDomain,
   connect,
   cover,
@@ -14,12 +16,13 @@ import {
   uint,
   when,
 } from 'tickwire';
-import type { Module, ModulePorts, Ports, UIntType } from 'tickwire';
+import type { Flipped, Module, ModulePorts, Ports } from 'tickwire';
 import * as lib from 'tickwire/lib';
 import { endOf, keepsOrder, type Limits } from './order.js';
 
-const byte = uint(8);
-type Byte = UIntType<8>;
+// None of these parts looks at its payload, and the time for a proof grows with the payload's width.
+const item = uint(3);
+type Item = typeof item;
 
 function checked<P extends ModulePorts>(part: Module<P>, checks: (io: Ports<P>) => void): Module<P> {
   return defineModule(`${part.name}Proof`, part.ports, (io) => {
@@ -28,38 +31,38 @@ function checked<P extends ModulePorts>(part: Module<P>, checks: (io: Ports<P>) 
   });
 }
 
-const queue = <P extends lib.StreamStage<Byte>>(part: Module<P>, limits: Limits) =>
-  checked<lib.StreamStage<Byte>>(part, (io) => keepsOrder('data', endOf(io.in), endOf(io.out), limits));
+const queue = <P extends lib.StreamStage<Item>>(part: Module<P>, limits: Limits) =>
+  checked<lib.StreamStage<Item>>(part, (io) => keepsOrder('data', endOf(io.in), endOf(io.out), limits));
 
-export const fifo = ({ depth = 4 } = {}) => queue(lib.fifo(byte, { depth }), { capacity: depth, latency: 1 });
+export const fifo = ({ depth = 4 } = {}) => queue(lib.fifo(item, { depth }), { capacity: depth, latency: 1 });
 
-export const spillRegister = queue(lib.spillRegister(byte), { capacity: 2, latency: 1 });
+export const spillRegister = queue(lib.spillRegister(item), { capacity: 2, latency: 1 });
 
 export const pipeline = ({ stages = 3 } = {}) =>
-  queue(lib.pipeline(byte, { stages }), { capacity: stages, latency: stages });
+  queue(lib.pipeline(item, { stages }), { capacity: stages, latency: stages });
 
-export function asyncFifo({ depth = 4, bits = 8 } = {}) {
+export function asyncFifo({ depth = 4 } = {}) {
   const from = clockDomain('write');
   const to = clockDomain('read');
-  return checked(lib.asyncFifo(uint(bits), { from, to, depth }), (io) => {
+  return checked(lib.asyncFifo(item, { from, to, depth }), (io) => {
     const limits = { capacity: depth, latency: 2 };
     keepsOrder('data', { ...endOf(io.in), domain: from }, { ...endOf(io.out), domain: to }, limits);
   });
 }
 
 export const widthConverter = ({ from = 1, to = 4 } = {}) =>
-  checked(lib.widthConverter(byte, { from, to }), (io) => {
+  checked(lib.widthConverter(item, { from, to }), (io) => {
     const limits = { capacity: Math.max(0, to - from), latency: 0 };
     keepsOrder('lanes', { ...io.in, items: [...io.in.payload] }, { ...io.out, items: [...io.out.payload] }, limits);
   });
 
 export const streamFork = ({ outputs = 3 } = {}) =>
-  checked(lib.streamFork(byte, { outputs }), (io) =>
+  checked(lib.streamFork(item, { outputs }), (io) =>
     io.out.forEach((out, i) => keepsOrder(`out${i}`, endOf(io.in), endOf(out), { capacity: 0, latency: 0 })),
   );
 
 export const streamJoin = ({ inputs = 3 } = {}) =>
-  checked(lib.streamJoin(byte, { inputs }), (io) => {
+  checked(lib.streamJoin(item, { inputs }), (io) => {
     io.in.forEach((source, i) =>
       keepsOrder(`in${i}`, endOf(source), { ...io.out, items: [io.out.payload[i]] }, { capacity: 0 }),
     );
@@ -67,7 +70,7 @@ export const streamJoin = ({ inputs = 3 } = {}) =>
   });
 
 export const streamMux = ({ inputs = 3 } = {}) =>
-  checked(lib.streamMux(byte, { inputs }), (io) =>
+  checked(lib.streamMux(item, { inputs }), (io) =>
     io.in.forEach((source, i) => {
       const valid = all(io.out.valid, io.select.payload.eq(i));
       keepsOrder(`in${i}`, endOf(source), { ...endOf(io.out), valid }, { capacity: 0 });
@@ -75,7 +78,7 @@ export const streamMux = ({ inputs = 3 } = {}) =>
   );
 
 export const streamDemux = ({ outputs = 3 } = {}) =>
-  checked(lib.streamDemux(byte, { outputs }), (io) =>
+  checked(lib.streamDemux(item, { outputs }), (io) =>
     io.out.forEach((out, i) => {
       const valid = all(io.in.valid, io.select.valid, io.select.payload.eq(i));
       keepsOrder(`out${i}`, { ...endOf(io.in), valid }, endOf(out), { capacity: 0, latency: 0 });
@@ -83,7 +86,7 @@ export const streamDemux = ({ outputs = 3 } = {}) =>
   );
 
 /** `patience` gives the most transfers of other inputs that an input may have to wait for, if there is a limit. */
-const arbiter = (part: Module<lib.ArbiterPorts<Byte>>, patience: (input: number) => number | undefined) =>
+const arbiter = (part: Module<lib.ArbiterPorts<Item>>, patience: (input: number) => number | undefined) =>
   checked(part, (io) =>
     io.in.forEach((source, i) => {
       const valid = all(io.out.valid, io.chosen.eq(i));
@@ -99,11 +102,11 @@ const arbiter = (part: Module<lib.ArbiterPorts<Byte>>, patience: (input: number)
   );
 
 export const roundRobinArbiter = ({ inputs = 4 } = {}) =>
-  arbiter(lib.roundRobinArbiter(byte, { inputs }), () => inputs - 1);
+  arbiter(lib.roundRobinArbiter(item, { inputs }), () => inputs - 1);
 
 // The first input waits only for an offer that was already standing. The others can starve.
 export const priorityArbiter = ({ inputs = 4 } = {}) =>
-  arbiter(lib.priorityArbiter(byte, { inputs }), (i) => (i === 0 ? 1 : undefined));
+  arbiter(lib.priorityArbiter(item, { inputs }), (i) => (i === 0 ? 1 : undefined));
 
 export const grayCode = ({ bits = 32 } = {}) =>
   defineModule('GrayCodeProof', { value: input(uint(bits)) }, ({ value }) => {
@@ -128,8 +131,17 @@ export function apbDecoder({ subordinates = 3, windowBits = 12 } = {}) {
   });
 }
 
-const smallBus = { addressBits: 4, dataBits: 8, idBits: 1 };
+const smallBus = { addressBits: 4, dataBits: 8, idBits: 1, lockBits: 0, cacheBits: 0, protBits: 0, qosBits: 0 };
 
-export const axiCut = () => lib.axiCut(smallBus);
+/** Following a burst of 256 beats takes a solver 256 steps, so these proofs keep to short ones. */
+function burstsUpTo(beats: number, { aw, w, ar }: Ports<Flipped<lib.Axi4>>): void {
+  const sent = lib.saturatingCounter(beats, lib.fires(w), { clear: all(lib.fires(w), w.payload.last) });
+  assumption('writes are short', aw.payload.len.lt(beats));
+  assumption('reads are short', ar.payload.len.lt(beats));
+  assumption('bursts of data are short', any(w.payload.last, sent.lt(beats - 1)));
+}
 
-export const axiRam = () => lib.axiRam({ ...smallBus, bytes: 4 });
+export const axiCut = ({ beats = 2 } = {}) => checked(lib.axiCut(smallBus), (io) => burstsUpTo(beats, io.in));
+
+export const axiRam = ({ beats = 4 } = {}) =>
+  checked(lib.axiRam({ ...smallBus, bytes: 4 }), (io) => burstsUpTo(beats, io.axi));

@@ -4,7 +4,8 @@
 import { HIGH, nodeOf, not, type Bit } from './model/aig.js';
 import type { Model, ModelCheck } from './model/model.js';
 import { coastsForEver } from './solve/coast.js';
-import { Goal, search, type SearchOptions } from './solve/search.js';
+import { Goal } from './solve/goal.js';
+import { search, type SearchOptions } from './solve/search.js';
 import type { Trace } from './solve/trace.js';
 
 export interface Consistency {

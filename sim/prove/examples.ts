@@ -13,7 +13,7 @@ import { checkId } from '../fuzz/waivers.js';
 import type { Claim, Model } from './model/model.js';
 import { ByState } from './model/start-state.js';
 import { quieten } from './solve/quieten.js';
-import { internalError } from './solve/search.js';
+import { internalError } from './solve/goal.js';
 import { Player, type Trace } from './solve/trace.js';
 
 /** A run that the simulator has confirmed. */

@@ -15,7 +15,8 @@ import type { Claim } from './model/model.js';
 import { describeConsistency, listed, noticesOfFailures, noticesOfModel } from './notices.js';
 import type { ProveOptions } from './prove.js';
 import { makeReport, type ProofReport, type PropertyResult } from './report.js';
-import { Goal, search, type SearchOptions } from './solve/search.js';
+import { Goal } from './solve/goal.js';
+import { search, type SearchOptions } from './solve/search.js';
 import { checksOf, samenessOf, type Task } from './task.js';
 
 const DEFAULT_SECONDS = 60;

@@ -73,6 +73,12 @@ export function formatConclusion(report: Omit<ProofReport, 'text'>): string {
   return [headline.join(''), failure && formatFailure(failure)].filter(Boolean).join('\n\n');
 }
 
+/** Of runs of one length, that comes first on which fewer other assertions fail. */
+export function shortestFirst(properties: readonly PropertyResult[]): PropertyResult[] {
+  const others = (property: PropertyResult): number => property.case?.passedOver?.length ?? 0;
+  return properties.toSorted((a, b) => (a.cycles ?? 0) - (b.cycles ?? 0) || others(a) - others(b));
+}
+
 export function makeReport(
   found: Pick<ProofReport, 'properties' | 'contradiction' | 'notices' | 'seconds'>,
   areAssumptionsKept: boolean,
@@ -81,11 +87,7 @@ export function makeReport(
   const has = (wanted: Verdict): boolean => properties.some(({ verdict }) => verdict === wanted);
   const isWrong = has('failed') || has('unreachable') || contradiction !== undefined;
   const undecided = !isWrong && (has('bounded') || properties.length === 0 || !areAssumptionsKept);
-  const excuses = (property: PropertyResult): number => property.case?.passedOver?.length ?? 0;
-  const failure = properties
-    .filter(({ verdict }) => verdict === 'failed')
-    .sort((a, b) => (a.cycles ?? 0) - (b.cycles ?? 0) || excuses(a) - excuses(b))
-    .at(0)?.failure;
+  const failure = shortestFirst(properties).find(({ verdict }) => verdict === 'failed')?.failure;
   const report = { ...found, passed: !isWrong && !undecided, undecided, failure };
   const text = [properties.map(formatProperty).join('\n'), formatConclusion(report)].filter(Boolean).join('\n\n');
   return { ...report, text };

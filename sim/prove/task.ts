@@ -4,6 +4,7 @@ import { isCheckerLimit, withSmallCheckers } from '../../hdl/language/protocol.j
 import type { Design } from '../../hdl/netlist/design.js';
 import { pathOf, type Scope } from '../../hdl/netlist/flatten.js';
 import { modulesOf } from '../../hdl/netlist/netlist.js';
+import { Running } from '../compiler/running.js';
 import { bindsEnvironment, type PlacedCheck } from '../engine/monitors.js';
 import { benchOf } from '../fuzz/automatic.js';
 import type { Bench } from '../fuzz/bench.js';
@@ -32,11 +33,20 @@ const elaborateSmall = (module: Module, { maxOpen }: Conditions): Design =>
 
 const noticesIn = ({ source }: Design): string[] => [...modulesOf(source)].flatMap(({ notices }) => notices);
 
+const checksIn = (scope: Scope): PlacedCheck[] => scope.module.checks.map((check) => ({ scope, check }));
+
 export function checksOf(bench: Bench, parameters: ParameterValues, conditions: Conditions): Task {
   const module = bench.module(parameters);
   const design = elaborateSmall(module, conditions);
   const isAssumed = (placed: PlacedCheck): boolean => bindsEnvironment(placed) || isCheckerLimit(placed.check);
-  const model = new Model(design, { ...conditions, isAssumed, isClaimed: () => true });
+  // Of the checkers that watch the same wires, the simulator runs one.
+  const running = new Running(design.flat, true, false);
+  const checks = design.flat.scopes.flatMap(checksIn).filter(({ scope, check }) => running.includes(scope, check));
+  const model = new Model(design, {
+    ...conditions,
+    assumed: checks.filter(isAssumed),
+    claimed: checks.filter((placed) => !isAssumed(placed)),
+  });
   const notices = noticesIn(design);
   if (!bench.automatic) {
     notices.push(
@@ -63,8 +73,8 @@ export function samenessOf(pair: Module, conditions: Conditions, forEveryRun = f
   const model = new Model(design, {
     ...conditions,
     twinName,
-    isAssumed: ({ scope, check }) => scope === assuming && check.kind === 'assumption',
-    isClaimed: ({ scope }) => scope === top,
+    assumed: assuming ? checksIn(assuming).filter(({ check }) => check.kind === 'assumption') : [],
+    claimed: checksIn(top),
   });
 
   const notices = noticesIn(design);

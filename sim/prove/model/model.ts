@@ -1,7 +1,6 @@
 // A design and its environment as one graph, with a bit for each check.
 import { TickwireError } from '../../../hdl/errors.js';
 import type { Design } from '../../../hdl/netlist/design.js';
-import { Running } from '../../compiler/running.js';
 import type { PlacedCheck } from '../../engine/monitors.js';
 import { Aig, HIGH, LOW, nodeOf, not, type Bit } from './aig.js';
 import { Arithmetic } from './arithmetic.js';
@@ -11,10 +10,10 @@ import { StartState, type StartOptions } from './start-state.js';
 
 export interface ModelOptions extends StartOptions {
   readonly resetCycles: number;
-  /** The checks that constrain the inputs. */
-  readonly isAssumed: (placed: PlacedCheck) => boolean;
-  /** Of the others, those that are to be decided. */
-  readonly isClaimed: (placed: PlacedCheck) => boolean;
+  /** The checks that constrain the runs. */
+  readonly assumed: readonly PlacedCheck[];
+  /** The checks that are to be decided. */
+  readonly claimed: readonly PlacedCheck[];
 }
 
 export interface ModelCheck extends PlacedCheck {
@@ -62,13 +61,8 @@ export class Model {
   ) {
     const { aig, math } = this;
     refuseBlackBoxes(design);
-    const { isAssumed, isClaimed } = options;
-    // Of the checkers that watch the same wires, the simulator runs one.
-    const running = new Running(design.flat, true, false);
-    const checks = design.flat.scopes
-      .flatMap((scope) => scope.module.checks.map((check) => ({ scope, check })))
-      .filter((placed) => isAssumed(placed) || (isClaimed(placed) && running.includes(placed.scope, placed.check)));
-    const roots = checks.flatMap(({ scope, check: { fires, triggered = fires } }) => [
+    const { assumed, claimed } = options;
+    const roots = [...assumed, ...claimed].flatMap(({ scope, check: { fires, triggered = fires } }) => [
       { scope, node: fires },
       { scope, node: triggered },
     ]);
@@ -76,18 +70,17 @@ export class Model {
     this.environment = new Environment(design, math, options.resetCycles);
     this.start = new StartState(design, math, this.environment, options);
     this.circuit = new Circuit(design, math, this.environment, this.start, roots);
-    const modelled = checks.map(({ scope, check }) => ({
+    const modelled = ({ scope, check }: PlacedCheck): ModelCheck => ({
       scope,
       check,
       raised: aig.and(this.environment.ticks(check.clock), this.circuit.bit(scope, check.fires)),
-    }));
-    this.assumptions = modelled.filter(isAssumed);
+    });
+    this.assumptions = assumed.map(modelled);
     this.legal = not(aig.any(this.assumptions.map(({ raised }) => raised)));
 
+    const claims = claimed.map(modelled);
     const atPowerUp = this.firstStep();
-    this.claims = modelled
-      .filter((placed) => !isAssumed(placed))
-      .map((placed) => this.claimOf(placed, atPowerUp[nodeOf(placed.raised)] === OF_UNKNOWN_STATE));
+    this.claims = claims.map((placed) => this.claimOf(placed, atPowerUp[nodeOf(placed.raised)] === OF_UNKNOWN_STATE));
   }
 
   private claimOf(placed: ModelCheck, readsUnknownState: boolean): Claim {

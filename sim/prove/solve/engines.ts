@@ -89,12 +89,15 @@ export function sweep(steps: number, conflicts: number): Engine {
   };
 }
 
+/** The quick solver is usually two or three times as fast, but each decides some things that the other does not. */
+const PDR_FLAGS = { quick: ' -s -f', classic: '' };
+
 /** Property-directed reachability: proves all the targets, or finds a trace to one, which may be longer than it need be. */
-export function reachability(mostSteps: number | undefined, flags = ''): Engine {
+export function reachability(solver: keyof typeof PDR_FLAGS, mostSteps: number | undefined): Engine {
   return async (system, targets, signal) => {
     const question = questionOf(system, targets);
     const limit = mostSteps === undefined ? '' : ` -q -F ${mostSteps}`;
-    const run = await runAbc(question, [`pdr${flags}${limit}`, WRITE_TRACES], signal);
+    const run = await runAbc(question, [`pdr${PDR_FLAGS[solver]}${limit}`, WRITE_TRACES], signal);
     // ABC checks the invariant that it found with a fresh solver.
     const isProved = run.finished && /invariant with \d+ clauses was successful[^]*Property proved\./.test(run.log);
     return finding(run, { never: isProved ? [...targets.keys()] : [], traces: tracesIn(run, question) });

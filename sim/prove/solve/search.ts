@@ -1,100 +1,70 @@
-// Decides of each goal whether a legal run can raise it. One worker searches ever deeper for such a run. The others
-// try to prove that there is none, in rounds of growing patience, and take what is proved as given.
+// Decides of each goal whether a legal run can raise it.
+//
+// One worker tries to prove all the forbidden goals together, for as long as that takes. The others divide their
+// time between a search for ever longer runs, and attempts on one goal at a time, in rounds of growing patience.
 import { availableParallelism } from 'node:os';
 import { yosysProgram } from '../../../hdl/yosys/program.js';
-import { LOW, not, type Bit } from '../model/aig.js';
 import type { System } from './aiger.js';
-import { boundedSearch, induction, reachability, sweep, type Engine } from './engines.js';
-import { Slots } from './slots.js';
-import { tracesTo, type Trace } from './trace.js';
+import { boundedSearch, induction, reachability, sweep, type Finding } from './engines.js';
+import { leastCleared, type Goal } from './goal.js';
+import { after, Jobs, type Listeners } from './jobs.js';
 
-export interface GoalOptions {
-  /** No run should raise it. Such goals are often easier to prove together than alone. */
-  readonly isForbidden?: boolean;
-  /** A trace to it is worth shortening. */
-  readonly isShown?: boolean;
-  /** It gets only a little more time once all other goals are decided. */
-  readonly isOptional?: boolean;
-}
-
-export class Goal {
-  /** No run raises it within this many steps. */
-  cleared = 0;
-  isNever = false;
-  /** The shortest run found that raises it. */
-  trace?: Trace;
-
-  constructor(
-    readonly bit: Bit,
-    readonly options: GoalOptions = {},
-  ) {}
-
-  get isOpen(): boolean {
-    return !this.isNever && !this.trace;
-  }
-}
-
-export interface SearchOptions {
+export interface SearchOptions extends Listeners {
   /** When to give up, as a value of `performance.now()`. */
   readonly deadline: number;
   /** No engine looks at a longer run. */
   readonly mostSteps?: number;
   /** Ends the search as the deadline does. */
   readonly signal?: AbortSignal;
-  /** Called once for each goal that is decided. */
-  readonly onDecided?: (goal: Goal) => void;
   readonly onDeeper?: () => void;
-  readonly onCrash?: (reason: string) => void;
 }
 
 const MOST_WORKERS = 8;
-const FIRST_WINDOW = 12;
+const FIRST_WINDOW = 10;
 const DEEPEST_SEARCH = 100_000;
 /** A bounded search keeps a word for each node in each step. */
 const MOST_UNROLLED_NODES = 1e8;
-const SHORTENING_SECONDS = 3;
 const OPTIONAL_SECONDS = 5;
-/** The longest delay that a timer takes. */
-const MOST_MILLISECONDS = 2 ** 31 - 1;
 
-const abortAfter = (controller: AbortController, milliseconds: number): NodeJS.Timeout =>
-  setTimeout(() => controller.abort(), Math.min(milliseconds, MOST_MILLISECONDS));
-const leastCleared = (goals: readonly Goal[]): number =>
-  goals.reduce((least, { cleared }) => Math.min(least, cleared), Infinity);
-
-/** Returns whether doing it again could tell more. */
-type Attempt = () => Promise<boolean>;
+type Attempt = () => Promise<Finding | undefined>;
 
 class Search {
-  private readonly stop = new AbortController();
-  private readonly slots = new Slots(Math.max(2, Math.min(availableParallelism(), MOST_WORKERS)));
-  private readonly jobs = new Map<AbortController, readonly Goal[]>();
-  private readonly undecided: Set<Goal>;
+  private readonly jobs: Jobs;
   private readonly timers: NodeJS.Timeout[] = [];
-  private isDeepening = true;
+  private depthLimit: number;
+  private isDeepening = false;
+  /** The seconds that the next bounded search gets. */
+  private patience = 1;
+  /** The milliseconds that bounded search has had more than the attempts. */
+  private lead = 0;
+  private round = 0;
+  private queue: Attempt[] = [];
+  /** Something has changed or run out of time, so another round may get further. */
+  private isPromising = true;
+  private onlyOptionalLeft = false;
 
   constructor(
-    private readonly system: System,
+    system: System,
     private readonly goals: readonly Goal[],
     private readonly options: SearchOptions,
   ) {
-    this.undecided = new Set(goals);
+    this.jobs = new Jobs(system, goals, { onCrash: options.onCrash, onDecided: (goal) => this.decided(goal) });
+    this.depthLimit = options.mostSteps ?? Math.min(DEEPEST_SEARCH, Math.ceil(MOST_UNROLLED_NODES / system.aig.size));
   }
 
   async run(): Promise<void> {
-    const { deadline, signal } = this.options;
-    const stop = (): void => this.stop.abort();
-    this.stop.signal.addEventListener('abort', () => this.jobs.forEach((_, job) => job.abort()));
+    const { jobs, goals } = this;
+    const { signal } = this.options;
+    const stop = (): void => jobs.stop();
     signal?.addEventListener('abort', stop);
     try {
-      for (const goal of this.goals) if (goal.bit === LOW) goal.isNever = true;
-      this.announce(this.goals.filter(({ isNever }) => isNever));
-      if (this.open.length === 0) return;
-      await yosysProgram();
-      if (signal?.aborted) return;
-      this.timers.push(abortAfter(this.stop, deadline - performance.now()));
-      await Promise.all([this.slots.run(() => this.deepen()), this.proveInRounds()]);
-      this.announce(this.goals.filter(({ isOpen }) => !isOpen));
+      jobs.announce(goals.filter(({ isNever }) => isNever));
+      if (jobs.open.length > 0) await yosysProgram();
+      if (signal?.aborted || this.secondsLeft <= 0) return;
+      this.timers.push(after(this.secondsLeft, stop));
+      const others = Math.max(1, Math.min(availableParallelism(), MOST_WORKERS) - 1);
+      const workers = Array.from({ length: others }, () => this.work());
+      await Promise.all([...workers, this.proveTogether().then(() => this.work())]);
     } finally {
       stop();
       signal?.removeEventListener('abort', stop);
@@ -102,120 +72,101 @@ class Search {
     }
   }
 
-  private get open(): Goal[] {
-    return this.stop.signal.aborted ? [] : this.goals.filter(({ isOpen }) => isOpen);
+  private get secondsLeft(): number {
+    return (this.options.deadline - performance.now()) / 1000;
   }
 
-  private async deepen(): Promise<void> {
-    const { mostSteps, deadline } = this.options;
-    const limit = mostSteps ?? Math.min(DEEPEST_SEARCH, Math.ceil(MOST_UNROLLED_NODES / this.system.aig.size));
-    for (let patience = 1, goals; (goals = this.open.filter(({ cleared }) => cleared < limit)).length > 0;) {
-      const from = leastCleared(goals);
-      const to = Math.min(limit, Math.max(FIRST_WINDOW, 4 * from));
-      const seconds = Math.max(1, Math.min(patience, Math.floor((deadline - performance.now()) / 1000)));
-      // Traces come only at the end, so a long search stops at its first.
-      const engine = boundedSearch({ from, to, seconds, findsAll: patience === 1 });
-      const { finished, crashed } = await this.ask(engine, this.system, goals, Infinity);
-      if (crashed) break;
-      if (!finished) patience *= 4;
-      this.announce(goals.filter(({ trace, cleared }) => trace && cleared >= trace.length - 1));
-      this.options.onDeeper?.();
+  private decided(goal: Goal): void {
+    const { jobs } = this;
+    this.isPromising = true;
+    this.options.onDecided?.(goal);
+    if (this.onlyOptionalLeft || [...jobs.undecided].some(({ options }) => !options.isOptional)) return;
+    this.onlyOptionalLeft = true;
+    this.timers.push(after(OPTIONAL_SECONDS, () => jobs.stop()));
+  }
+
+  private async proveTogether(): Promise<void> {
+    const { jobs } = this;
+    const forbidden = (): Goal[] => jobs.open.filter(({ options }) => options.isForbidden);
+    await jobs.run(sweep(1, 1000), jobs.open, { seconds: Math.max(2, this.secondsLeft / 4) });
+    await this.byInduction(forbidden(), 4, 2);
+    for (let goals; (goals = forbidden()).length > 0;) {
+      // Starting again loses all that it has learnt, which is worth it only for a much smaller job.
+      const stopsAt = Math.floor(goals.length / 4);
+      await jobs.run(reachability('quick', this.options.mostSteps), goals, { withLemmas: true, stopsAt });
+      if (forbidden().length === goals.length) return;
     }
+  }
+
+  private async work(): Promise<void> {
+    while (this.jobs.open.length > 0) {
+      const shallow = this.jobs.open.filter(({ cleared }) => cleared < this.depthLimit);
+      const canDeepen = shallow.length > 0 && !this.isDeepening;
+      const attempt = canDeepen && this.lead <= 0 ? undefined : this.nextAttempt();
+      const started = performance.now();
+      if (attempt) {
+        const finding = await attempt();
+        this.isPromising ||= finding !== undefined && !finding.finished && finding.crash === undefined;
+        this.lead -= performance.now() - started;
+      } else if (canDeepen) {
+        await this.deepen(shallow);
+        this.lead += performance.now() - started;
+      } else return;
+    }
+  }
+
+  private async deepen(goals: readonly Goal[]): Promise<void> {
+    const from = leastCleared(goals);
+    const to = Math.min(this.depthLimit, Math.max(FIRST_WINDOW, 4 * from));
+    const seconds = Math.max(1, Math.min(this.patience, Math.floor(this.secondsLeft)));
+    // Traces come only at the end, so a long search stops at its first.
+    const engine = boundedSearch({ from, to, seconds, findsAll: this.patience <= 2 });
+    this.isDeepening = true;
+    const finding = await this.jobs.run(engine, goals);
     this.isDeepening = false;
+    if (finding?.crash !== undefined) this.depthLimit = 0;
+    else if (!finding?.finished) this.patience *= 2;
+    this.isPromising = true;
+    this.options.onDeeper?.();
   }
 
-  private async proveInRounds(): Promise<void> {
-    for (let round = 0; this.open.length > 0; round++) {
-      const openBefore = this.open.length;
-      const wasDeepening = this.isDeepening;
-      const worthRepeating = await Promise.all(this.attempts(round).map((attempt) => this.slots.run(attempt)));
-      const isStuck = !wasDeepening && !worthRepeating.includes(true) && this.open.length === openBefore;
-      if (isStuck && round > 0) return;
+  private nextAttempt(): Attempt | undefined {
+    if (this.queue.length === 0 && (this.isPromising || this.round < 2)) {
+      this.isPromising = false;
+      this.queue = this.attempts(this.round++).reverse();
     }
+    return this.queue.pop();
   }
 
   private attempts(round: number): Attempt[] {
+    const { jobs } = this;
     const seconds = 3 ** round;
+    const steps = 4 * 3 ** round;
     const isEven = round % 2 === 0;
-    const forbidden = this.open.filter(({ options }) => options.isForbidden);
-    const alone = this.open.toSorted((a, b) => Number(a.options.isOptional ?? 0) - Number(b.options.isOptional ?? 0));
-    const byInduction = (goals: readonly Goal[]): Attempt => () => {
-      const steps = Math.min(leastCleared(goals.filter(({ isOpen }) => isOpen)), 4 * 3 ** round);
-      return steps > 0 ? this.attempt(induction(steps), goals, seconds, true) : Promise.resolve(false);
-    };
+    const isOptional = ({ options }: Goal): number => Number(options.isOptional ?? false);
+    const goals = jobs.open.toSorted((a, b) => isOptional(a) - isOptional(b));
+    const forbidden = goals.filter(({ options }) => options.isForbidden);
+    const sweeper = sweep(isEven ? 1 : 3, 1000 * 4 ** Math.min(round, 6));
+    const together: Attempt[] = [
+      () => this.byInduction(forbidden, steps, 2 * seconds),
+      () => jobs.run(sweeper, goals, { seconds: 2 * seconds, withLemmas: true }),
+    ];
     // What is proved often helps PDR, but sometimes only widens what it must look at.
-    const byReachability = (goals: readonly Goal[], patience: number): Attempt => () =>
-      this.attempt(reachability(this.options.mostSteps), goals, patience, isEven);
+    const engine = reachability(isEven ? 'quick' : 'classic', this.options.mostSteps);
     return [
-      () => this.attempt(sweep(isEven ? 1 : 3, 1000 * 4 ** Math.min(round, 6)), this.open, 4 * seconds, true),
-      ...(forbidden.length > 1 ? [byInduction(forbidden), byReachability(forbidden, 3 * seconds)] : []),
-      ...alone.flatMap((goal) => [byInduction([goal]), byReachability([goal], seconds)]),
+      ...(round > 0 ? together : []),
+      ...goals.map((goal) => () => this.byInduction([goal], steps, seconds)),
+      ...goals.map((goal) => () => jobs.run(engine, [goal], { seconds, withLemmas: isEven })),
     ];
   }
 
-  private async attempt(engine: Engine, given: readonly Goal[], seconds: number, withLemmas: boolean): Promise<boolean> {
+  private async byInduction(given: readonly Goal[], mostSteps: number, seconds: number): Promise<Finding | undefined> {
     const goals = given.filter(({ isOpen }) => isOpen);
-    if (goals.length === 0 || this.stop.signal.aborted) return false;
-    const { aig, legal } = this.system;
-    const lemmas = withLemmas ? this.goals.filter(({ isNever }) => isNever).map(({ bit }) => not(bit)) : [];
-    const { finished, crashed } = await this.ask(engine, { aig, legal: aig.all([legal, ...lemmas]) }, goals, seconds);
-    this.announce(goals.filter(({ isNever }) => isNever));
-    await this.shorten(goals.filter((goal) => goal.trace && this.undecided.has(goal)));
-    return !finished && !crashed;
-  }
-
-  private async shorten(goals: readonly Goal[]): Promise<void> {
-    for (const goal of goals) {
-      const to = (goal.trace?.length ?? 0) - 1;
-      if (goal.options.isShown && goal.cleared < to && !this.stop.signal.aborted) {
-        const engine = boundedSearch({ from: goal.cleared, to, seconds: SHORTENING_SECONDS, findsAll: false });
-        await this.ask(engine, this.system, [goal], 2 * SHORTENING_SECONDS);
-      }
-      this.announce([goal]);
-    }
-  }
-
-  /** Runs one engine, until its time is up or other engines have decided all of its goals, and keeps what it finds. */
-  private async ask(
-    engine: Engine,
-    system: System,
-    goals: readonly Goal[],
-    seconds: number,
-  ): Promise<{ finished: boolean; crashed: boolean }> {
-    const job = new AbortController();
-    const timer = abortAfter(job, 1000 * seconds);
-    this.jobs.set(job, goals);
-    const bits = goals.map(({ bit }) => bit);
-    const { never, traces, cleared, finished, crash } = await engine(system, bits, job.signal).finally(() => {
-      clearTimeout(timer);
-      this.jobs.delete(job);
-    });
-    if (crash !== undefined) this.options.onCrash?.(crash);
-    for (const i of never) goals[i].isNever = true;
-    for (const [i, trace] of traces) this.keep(goals[i], trace);
-    goals.forEach((goal, i) => {
-      goal.cleared = Math.max(goal.cleared, Math.min(cleared, (traces.get(i)?.length ?? Infinity) - 1));
-    });
-    if (goals.some(({ isNever, trace }) => isNever && trace)) throw internalError('one engine proved what another refuted');
-    return { finished, crashed: crash !== undefined };
-  }
-
-  private keep(goal: Goal, found: Trace): void {
-    const [trace] = tracesTo(this.system, [goal.bit], found);
-    if (!trace) throw internalError("the solver's trace does not lead where it should");
-    if (trace.length < (goal.trace?.length ?? Infinity) && this.undecided.has(goal)) goal.trace = trace;
-  }
-
-  private announce(goals: readonly Goal[]): void {
-    for (const goal of goals) if (this.undecided.delete(goal)) this.options.onDecided?.(goal);
-    for (const [job, its] of this.jobs) if (!its.some((goal) => this.undecided.has(goal))) job.abort();
-    const onlyOptionalLeft = [...this.undecided].every(({ options }) => options.isOptional);
-    if (onlyOptionalLeft && this.timers.length === 1) this.timers.push(abortAfter(this.stop, 1000 * OPTIONAL_SECONDS));
+    // The steps that are cleared are its base.
+    const steps = Math.min(leastCleared(goals), mostSteps);
+    return steps > 0 ? this.jobs.run(induction(steps), goals, { seconds, withLemmas: true }) : undefined;
   }
 }
-
-export const internalError = (problem: string): Error =>
-  new Error(`${problem}. That is a bug in Tickwire's prover, not in the design. Please report it.`);
 
 /** Works on the goals until all are decided, or the time or the depth is used up. */
 export function search(system: System, goals: readonly Goal[], options: SearchOptions): Promise<void> {
