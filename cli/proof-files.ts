@@ -35,8 +35,11 @@ export class ProofFiles {
     const others = [...this.paths].filter(([{ failure }]) => failure).slice(1);
     return [
       this.failures.at(0)?.footer(),
-      ...others.map(([{ instance, name }, path]) => `The failure of '${checkId(instance, name)}' is in ${path}.`),
-      this.coverNames.size > 0 && `Each cover that was reached has a waveform in ${join(this.folder, 'covers')}.`,
+      ...others.map(
+        ([{ instance, name }, path]) => `The failure of '${checkId(instance, name)}' is in ${path}.`,
+      ),
+      this.coverNames.size > 0 &&
+        `Each cover that was reached has a waveform in ${join(this.folder, 'covers')}.`,
     ]
       .filter(Boolean)
       .join('\n');
@@ -54,7 +57,9 @@ export class ProofFiles {
   }
 
   private nameOf({ instance, name }: PropertyResult): string {
-    const words = checkId(instance, name).toLowerCase().match(/[a-z\d]+/g) ?? ['cover'];
+    const words = checkId(instance, name)
+      .toLowerCase()
+      .match(/[a-z\d]+/g) ?? ['cover'];
     const stem = words.join('-').slice(0, LONGEST_FILE_NAME);
     let unique = stem;
     for (let number = 2; this.coverNames.has(unique); number++) unique = `${stem}-${number}`;

@@ -1,14 +1,29 @@
+import type { DesignSource } from '../../sim/fuzz/design-source.js';
 import { runProof } from '../../sim/prove/proof.js';
 import type { ProveOptions } from '../../sim/prove/prove.js';
 import { formatConclusion, formatProperty } from '../../sim/prove/report.js';
 import { failureJson } from '../campaign/json.js';
 import { designSource, loadDesign, secondSource, type DesignFlags } from '../load-design.js';
+import { isVerilog, isVerilogSource } from '../load-verilog.js';
 import { formatCount, wantsJson, withProgress, type Result } from '../output.js';
 import { ProofFiles } from '../proof-files.js';
 
-interface Flags extends DesignFlags, Pick<ProveOptions, 'time' | 'depth' | 'randomInit' | 'resetCycles' | 'maxOpen'> {
-  readonly against?: string;
+interface Flags
+  extends DesignFlags, Pick<ProveOptions, 'time' | 'depth' | 'randomInit' | 'resetCycles' | 'maxOpen'> {
+  readonly formal: boolean;
   readonly out: string;
+}
+
+function sourceOf(words: string[], { against, formal, ...flags }: Flags): DesignSource {
+  const isVerilogFirst = words.every(isVerilog);
+  if (against === undefined) {
+    // Verilog keeps what is meant for provers under this macro.
+    const define = isVerilogFirst && formal ? ['FORMAL', ...(flags.define ?? [])] : flags.define;
+    return designSource(words, { ...flags, define });
+  }
+  const lockstep = secondSource(against, flags);
+  const areForSecond = !isVerilogFirst && isVerilogSource(lockstep);
+  return { ...designSource(words, areForSecond ? { parameter: flags.parameter } : flags), lockstep };
 }
 
 /** Ctrl-C ends the proof as if its time were up, and keeps the verdicts so far. */
@@ -25,8 +40,9 @@ async function untilInterrupted<R>(work: (signal: AbortSignal) => Promise<R>): P
 
 export async function run(words: string[], flags: Flags): Promise<Result> {
   const { time, depth, randomInit, resetCycles, maxOpen } = flags;
-  const first = await loadDesign(designSource(words, { ...flags, against: undefined }));
-  const second = flags.against === undefined ? undefined : await loadDesign(secondSource(flags.against, flags));
+  const { lockstep, ...source } = sourceOf(words, flags);
+  const first = await loadDesign(source);
+  const second = lockstep && (await loadDesign(lockstep));
 
   const report = await withProgress((progress) =>
     untilInterrupted((signal) =>
@@ -39,7 +55,8 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
         signal,
         against: second?.module(),
         parameters: second ? undefined : first.parameters,
-        onProgress: (open, cleared) => progress.show(() => `${open} open, ${formatCount(cleared)} cycles cleared`),
+        onProgress: (open, cleared) =>
+          progress.show(() => `${open} open, ${formatCount(cleared)} cycles cleared`),
         onVerdict(property) {
           progress.clear();
           if (!wantsJson) process.stdout.write(`${formatProperty(property)}\n`);
@@ -49,7 +66,7 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
   );
 
   const { passed, undecided, failure, contradiction, seconds, notices } = report;
-  const design = second && failure ? await loadDesign({ ...first.source, lockstep: second.source }) : first;
+  const design = second && failure ? await loadDesign({ ...source, lockstep }) : first;
   const files = new ProofFiles(flags.out, design, report.properties);
   const properties = report.properties.map((property) => {
     const { case: played, failure: failed, ...shown } = property;
@@ -58,7 +75,13 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
   const text = [formatConclusion(report), files.footer()].filter(Boolean).join('\n\n');
   return {
     text: properties.length > 0 ? `\n${text}` : text,
-    json: { passed, properties, failure: failure && failureJson(failure, files.failures[0]), contradiction, seconds },
+    json: {
+      passed,
+      properties,
+      failure: failure && failureJson(failure, files.failures[0]),
+      contradiction,
+      seconds,
+    },
     failed: !passed && !undecided,
     undecided,
     notices,

@@ -1,5 +1,5 @@
 // The commands that judge a design's checks.
-import { positiveNumber, wholeNumber } from '../arguments.js';
+import { collect, parameter, positiveNumber, wholeNumber } from '../arguments.js';
 import { withBusChecks } from './buses.js';
 import { withDesign } from './design.js';
 import { command, seed } from './program.js';
@@ -13,7 +13,13 @@ withDesign(
 )
   .option('--time <SECONDS>', 'give up after this long', positiveNumber, 60)
   .option('--depth <N>', 'look at no run of more cycles', wholeNumber(1, 1_000_000))
-  .option('--against <design>', 'prove that a second design has the same outputs in every cycle')
+  .option(
+    '--against <design>',
+    'prove that another design has the same outputs; repeat it for more files',
+    collect,
+  )
+  .option('--against-parameter <NAME=VALUE>', "that design's parameters, if not those of -p", parameter)
+  .option('--no-formal', 'do not define the macro FORMAL for Verilog')
   .option('--out <DIR>', 'where failures and the waveforms of covers go', 'fuzz-out')
   .option('--no-random-init', 'start at 0 whatever has no reset value')
   .option('--reset-cycles <N>', 'the fewest cycles that a reset lasts', wholeNumber(1, 10_000), 1)

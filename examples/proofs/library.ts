@@ -53,7 +53,12 @@ export function asyncFifo({ depth = 4 } = {}) {
 export const widthConverter = ({ from = 1, to = 4 } = {}) =>
   checked(lib.widthConverter(item, { from, to }), (io) => {
     const limits = { capacity: Math.max(0, to - from), latency: 0 };
-    keepsOrder('lanes', { ...io.in, items: [...io.in.payload] }, { ...io.out, items: [...io.out.payload] }, limits);
+    keepsOrder(
+      'lanes',
+      { ...io.in, items: [...io.in.payload] },
+      { ...io.out, items: [...io.out.payload] },
+      limits,
+    );
   });
 
 export const streamFork = ({ outputs = 3 } = {}) =>
@@ -122,16 +127,33 @@ export function apbDecoder({ subordinates = 3, windowBits = 12 } = {}) {
     io.out.forEach((bus, i) => {
       assertion(`out${i} is selected for its window alone`, bus.psel.eq(all(psel, window.eq(i))));
       when(bus.psel, () => {
-        const hasRequest = all(bus.pwrite.eq(pwrite), bus.paddr.eq(paddr.trunc(windowBits)), bus.pwdata.eq(pwdata));
+        const hasRequest = all(
+          bus.pwrite.eq(pwrite),
+          bus.paddr.eq(paddr.trunc(windowBits)),
+          bus.pwdata.eq(pwdata),
+        );
         assertion(`out${i} gets the request`, all(hasRequest, bus.penable.eq(penable)));
-        assertion(`out${i} gives the answer`, all(pready.eq(bus.pready), prdata.eq(bus.prdata), pslverr.eq(bus.pslverr)));
+        assertion(
+          `out${i} gives the answer`,
+          all(pready.eq(bus.pready), prdata.eq(bus.prdata), pslverr.eq(bus.pslverr)),
+        );
       });
     });
-    when(all(psel, window.ge(subordinates)), () => assertion('an unmapped transfer fails at once', all(pready, pslverr)));
+    when(all(psel, window.ge(subordinates)), () =>
+      assertion('an unmapped transfer fails at once', all(pready, pslverr)),
+    );
   });
 }
 
-const smallBus = { addressBits: 4, dataBits: 8, idBits: 1, lockBits: 0, cacheBits: 0, protBits: 0, qosBits: 0 };
+const smallBus = {
+  addressBits: 4,
+  dataBits: 8,
+  idBits: 1,
+  lockBits: 0,
+  cacheBits: 0,
+  protBits: 0,
+  qosBits: 0,
+};
 
 /** Following a burst of 256 beats takes a solver 256 steps, so these proofs keep to short ones. */
 function burstsUpTo(beats: number, { aw, w, ar }: Ports<Flipped<lib.Axi4>>): void {

@@ -68,7 +68,9 @@ export function keepsOrder<T extends Type>(name: string, from: End<T>, to: End<T
       assertion(`${name}: nothing is lost or repeated`, available.le(most));
       when(to.valid, () => assertion(`${name}: nothing is made up`, available.ge(to.items.length)));
       const expected = mux(sent.offersIt, sent.item, remembered);
-      when(received.offersIt, () => assertion(`${name}: items keep their order`, equal(received.item, expected)));
+      when(received.offersIt, () =>
+        assertion(`${name}: items keep their order`, equal(received.item, expected)),
+      );
       if (latency === undefined) return;
       const isDue = (latency > 0 ? held : available).ge(to.items.length);
       assertion(`${name}: nothing gets stuck`, sva`${isDue} |-> ##[0:${latency}] ${to.valid}`);

@@ -102,7 +102,8 @@ export async function checkConsistency(model: Model, options: SearchOptions): Pr
 
   const lasts = LENGTHS_TRIED.findLast((_, i) => lengths[i].trace !== undefined) ?? 0;
   const endsBy = LENGTHS_TRIED.find((_, i) => lengths[i].isNever);
-  if (endsBy === undefined) return { verdict: repeats.isNever ? 'contradictory' : 'unknown', lasts, culprits: [] };
+  if (endsBy === undefined)
+    return { verdict: repeats.isNever ? 'contradictory' : 'unknown', lasts, culprits: [] };
   const deadline = Math.min(options.deadline, performance.now() + 1000 * SECONDS_TO_EXPLAIN);
   return explain(model, rounds, { lasts, endsBy }, { ...options, deadline });
 }
@@ -133,5 +134,10 @@ async function explain(
     return new Goal(aig.and(not(broken), rounds.reach(endsBy)));
   });
   await search({ aig, legal: HIGH }, withoutEach, options);
-  return { verdict: 'contradictory', lasts, endsBy, culprits: suspects.filter((_, i) => withoutEach[i].trace) };
+  return {
+    verdict: 'contradictory',
+    lasts,
+    endsBy,
+    culprits: suspects.filter((_, i) => withoutEach[i].trace),
+  };
 }

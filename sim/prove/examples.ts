@@ -25,7 +25,8 @@ export interface Example {
 
 const QUIETENING_SECONDS = 2;
 
-export const idOf = ({ scope, check }: Pick<Claim, 'scope' | 'check'>): string => checkId(scope.path, check.name);
+export const idOf = ({ scope, check }: Pick<Claim, 'scope' | 'check'>): string =>
+  checkId(scope.path, check.name);
 
 export class Examples {
   private compiled?: Variant;
@@ -47,12 +48,19 @@ export class Examples {
     const { played, outcome, isHit } = this.play(claim, { ...emptyCase(this.parameters), exact });
     const { failure, cycles, rejectedBy } = outcome;
     if (isHit) return { case: played };
-    if (failure) return { case: played, failure: describeFailing({ variant: this.variant, case: played, failure, cycles }) };
+    if (failure)
+      return {
+        case: played,
+        failure: describeFailing({ variant: this.variant, case: played, failure, cycles }),
+      };
 
-    const breaksRuleLeftOut = rejectedBy !== undefined && !model.assumptions.some(({ check }) => check.name === rejectedBy);
+    const breaksRuleLeftOut =
+      rejectedBy !== undefined && !model.assumptions.some(({ check }) => check.name === rejectedBy);
     if (guesses || breaksRuleLeftOut) return undefined;
     const event = claim.check.kind === 'cover' ? 'is reached' : 'fails';
-    throw internalError(`the solver found a run in which '${idOf(claim)}' ${event}, but in the simulator that does not happen`);
+    throw internalError(
+      `the solver found a run in which '${idOf(claim)}' ${event}, but in the simulator that does not happen`,
+    );
   }
 
   private get variant(): Variant {
@@ -73,7 +81,8 @@ export class Examples {
     for (let played = given; ;) {
       const hits: boolean[] = [];
       const record = (): number => hits.push(covers.some((_, i) => observer.read(i) === 1n));
-      const onStart = (): void => void (engine.recorders = isCover ? [{ from: 0, to: Infinity, record }] : []);
+      const onStart = (): void =>
+        void (engine.recorders = isCover ? [{ from: 0, to: Infinity, record }] : []);
       const outcome = runCase(this.variant, played, { onStart });
       engine.recorders = [];
       const { failure, rejectedBy } = outcome;
@@ -132,7 +141,12 @@ export class Examples {
 
   /** What the simulator starts with unless a case says otherwise. */
   private usualStart(): Map<string, bigint> {
-    return new Map(this.model.start.usual.map(({ scope, register, value }) => [this.nameOf({ scope, item: register }), value]));
+    return new Map(
+      this.model.start.usual.map(({ scope, register, value }) => [
+        this.nameOf({ scope, item: register }),
+        value,
+      ]),
+    );
   }
 
   private nameOf(place: PlacedState, address?: bigint): string {

@@ -2,9 +2,22 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { resetCondition, useClock } from '../../hdl/language/clocks.js';
 import { builder, type Builder } from '../../hdl/language/context.js';
-import { defineModule, elaborate, netlistOf, type Module, type ModulePorts } from '../../hdl/language/module.js';
+import {
+  defineModule,
+  elaborate,
+  netlistOf,
+  type Module,
+  type ModulePorts,
+} from '../../hdl/language/module.js';
 import { mapPorts } from '../../hdl/language/ports.js';
-import { localName, type Clock, type InstanceNetlist, type ModuleNetlist, type Node, type Signal } from '../../hdl/netlist/netlist.js';
+import {
+  localName,
+  type Clock,
+  type InstanceNetlist,
+  type ModuleNetlist,
+  type Node,
+  type Signal,
+} from '../../hdl/netlist/netlist.js';
 import { addSignal, and, FALSE, not, operation, or, TRUE } from '../../hdl/netlist/nodes.js';
 
 /** The names of the two instances. */
@@ -25,7 +38,10 @@ function checkSamePorts(first: ModuleNetlist, second: ModuleNetlist): void {
   const theirs = dataPorts(second);
   const differences = [...new Set([...ours.keys(), ...theirs.keys()])]
     .filter((name) => describe(ours.get(name)) !== describe(theirs.get(name)))
-    .map((name) => `'${name}' is ${describe(ours.get(name))} in the first and ${describe(theirs.get(name))} in the second`);
+    .map(
+      (name) =>
+        `'${name}' is ${describe(ours.get(name))} in the first and ${describe(theirs.get(name))} in the second`,
+    );
   const clocksOf = ({ clocks }: ModuleNetlist): string => [...clocks.keys()].sort().join(', ');
   if (first.clocks.size > 0 && second.clocks.size > 0 && clocksOf(first) !== clocksOf(second))
     differences.push(`the first has the clocks ${clocksOf(first)}, and the second has ${clocksOf(second)}`);
@@ -46,7 +62,8 @@ function place(from: Builder, inner: ModuleNetlist, name: string): Map<string, S
   for (const clock of inner.clocks.values()) clockOf(clock);
 
   const sourceOf = (port: Signal): Node => {
-    if (!port.clock || inner.resets.get(port.clock.name) !== port) return ours.get(flatName(port.name)) as Signal;
+    if (!port.clock || inner.resets.get(port.clock.name) !== port)
+      return ours.get(flatName(port.name)) as Signal;
     const active = resetCondition(from, { clock: clockOf(port.clock) });
     return port.clock.activeLowReset ? not(active) : active;
   };
@@ -62,7 +79,11 @@ function place(from: Builder, inner: ModuleNetlist, name: string): Map<string, S
 }
 
 /** `secondIn` gives the netlist of the second design in a domain. */
-export function pairUp(first: Module, secondIn: (home: Clock) => ModuleNetlist, { duringReset }: { duringReset: boolean }): Module {
+export function pairUp(
+  first: Module,
+  secondIn: (home: Clock) => ModuleNetlist,
+  { duringReset }: { duringReset: boolean },
+): Module {
   // An imported design takes its clock and its kind of reset from the other.
   const domain = elaborate(first).source.home;
   const body = (): void => {
@@ -77,7 +98,9 @@ export function pairUp(first: Module, secondIn: (home: Clock) => ModuleNetlist, 
     const ours = place(from, source, SIDES[0]);
     const theirs = place(from, second, SIDES[1]);
     const clocks = module.clocks.size > 0 ? [...module.clocks.values()] : [useClock(from, source.home)];
-    const resets = clocks.filter(({ name }) => module.resets.has(name)).map((clock) => resetCondition(from, { clock }));
+    const resets = clocks
+      .filter(({ name }) => module.resets.has(name))
+      .map((clock) => resetCondition(from, { clock }));
     const isCompared = duringReset ? TRUE : not(resets.reduce(or, FALSE));
 
     for (const [name, port] of dataPorts(module)) {
@@ -95,7 +118,11 @@ export function pairUp(first: Module, secondIn: (home: Clock) => ModuleNetlist, 
     }
   };
   // Each design brings its own protocol checkers, so these ports need none.
-  const ports = mapPorts(first.ports as never, (port) => port, () => undefined) as ModulePorts;
+  const ports = mapPorts(
+    first.ports as never,
+    (port) => port,
+    () => undefined,
+  ) as ModulePorts;
   return defineModule(`${first.name}InLockstep`, ports, body, { domain });
 }
 

@@ -12,7 +12,10 @@ const MOST_NAMED = 6;
 
 export function listed(names: readonly string[]): string {
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return `${names.slice(0, MOST_NAMED).map((name) => `'${name}'`).join(', ')}${more}`;
+  return `${names
+    .slice(0, MOST_NAMED)
+    .map((name) => `'${name}'`)
+    .join(', ')}${more}`;
 }
 
 export function noticesOfModel({ environment, circuit, start, claims }: Model): string[] {
@@ -26,28 +29,38 @@ export function noticesOfModel({ environment, circuit, start, claims }: Model): 
         `the memory '${pathOf(scope, item.name)}' is large, so only the first ${WORDS_FOLLOWED} words that a run touches are followed. ` +
         'Any other may read as anything. That can leave a verdict open, and cannot make it wrong.',
     ),
-    waiting.length > 0 && `not judged during the first reset, when they read state that is still unknown: ${listed(waiting)}.`,
-    start.twins.size > 0 && `state without a reset value is taken to start alike in both designs: ${listed([...start.twins])}.`,
+    waiting.length > 0 &&
+      `not judged during the first reset, when they read state that is still unknown: ${listed(waiting)}.`,
+    start.twins.size > 0 &&
+      `state without a reset value is taken to start alike in both designs: ${listed([...start.twins])}.`,
   ].filter((notice) => notice !== false);
 }
 
 /** Why a failure may not be one in the user's system. */
-export function noticesOfFailures({ design, environment }: Model, results: readonly PropertyResult[]): string[] {
+export function noticesOfFailures(
+  { design, environment }: Model,
+  results: readonly PropertyResult[],
+): string[] {
   const runs = results.flatMap(({ failure }) => failure?.case.exact ?? []);
   const unknown = [...new Set(runs.flatMap(({ start }) => Object.keys(start)))];
   const { resetCycles } = environment;
-  const wantsLongerReset = runs.length > 0 && design.source.resets.size > 0 && resetCycles < defaultResetCycles(design);
+  const wantsLongerReset =
+    runs.length > 0 && design.source.resets.size > 0 && resetCycles < defaultResetCycles(design);
   return [
     unknown.length > 0 &&
       `a failure depends on the value at power-up of ${listed(unknown)}. To start such state at 0, use --no-random-init.`,
-    wantsLongerReset && `a reset may be as short as ${counted(resetCycles, 'cycle')} here. If the design needs a longer one, use --reset-cycles.`,
+    wantsLongerReset &&
+      `a reset may be as short as ${counted(resetCycles, 'cycle')} here. If the design needs a longer one, use --reset-cycles.`,
   ].filter((notice) => notice !== false);
 }
 
 const withLine = (assumption: ModelCheck): string =>
   `'${idOf(assumption)}' (${formatLocation(assumption.check.site.location)})`;
 
-export function describeConsistency({ assumptions, design }: Model, { verdict, lasts, endsBy, culprits }: Consistency): string {
+export function describeConsistency(
+  { assumptions, design }: Model,
+  { verdict, lasts, endsBy, culprits }: Consistency,
+): string {
   const afterReset = design.source.resets.size > 0 ? ' after reset' : '';
   if (verdict === 'unknown') {
     return (

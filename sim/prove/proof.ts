@@ -3,8 +3,7 @@ import { TickwireError } from '../../hdl/errors.js';
 import { isModule, type Module } from '../../hdl/language/module.js';
 import { checkOptions, checkParameter } from '../../hdl/language/parameters.js';
 import { describe } from '../../hdl/language/types.js';
-import { formatLocation } from '../../hdl/source/location.js';
-import { siteOfCheck } from '../engine/monitors.js';
+import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
 import { benchOf } from '../fuzz/automatic.js';
 import { benchParameters, type Bench } from '../fuzz/bench.js';
 import { MOST_RESET_CYCLES } from '../fuzz/resets.js';
@@ -25,6 +24,12 @@ const DEFAULT_OPEN = 2;
 const MOST_OPEN = 7;
 /** Of the time, what the check of the assumptions may take. */
 const SHARE_FOR_ASSUMPTIONS = 1 / 3;
+
+/** As in a failure, a protocol's rule is placed at the port or the instance, and not in the library. */
+function locationOf({ scope, check }: Claim): SourceLocation {
+  const blamed = check.kind === 'assumption' ? scope.instance : scope.module.ports.at(-1);
+  return ((check.protocol && blamed) ?? check).site.location;
+}
 
 class Proof {
   private readonly notices: Set<string>;
@@ -63,10 +68,15 @@ class Proof {
     };
     const consistency =
       claims.length > 0
-        ? await checkConsistency(model, { ...limits, deadline: started + 1000 * time * SHARE_FOR_ASSUMPTIONS })
+        ? await checkConsistency(model, {
+            ...limits,
+            deadline: started + 1000 * time * SHARE_FOR_ASSUMPTIONS,
+          })
         : undefined;
-    if (!consistency) this.notices.add('there is nothing to prove: the design has no assertion, protocol rule or cover.');
-    const doubt = consistency && consistency.verdict !== 'kept' ? describeConsistency(model, consistency) : undefined;
+    if (!consistency)
+      this.notices.add('there is nothing to prove: the design has no assertion, protocol rule or cover.');
+    const doubt =
+      consistency && consistency.verdict !== 'kept' ? describeConsistency(model, consistency) : undefined;
     if (doubt) this.notices.add(doubt);
     const contradiction = consistency?.verdict === 'contradictory' ? consistency : undefined;
 
@@ -85,7 +95,10 @@ class Proof {
     }));
     const notices = [...this.notices, ...noticesOfFailures(model, properties)];
     const seconds = (performance.now() - started) / 1000;
-    return makeReport({ properties, contradiction: contradiction && doubt, notices, seconds }, doubt === undefined);
+    return makeReport(
+      { properties, contradiction: contradiction && doubt, notices, seconds },
+      doubt === undefined,
+    );
   }
 
   private conclude(goal: Goal, contradiction: Consistency | undefined): void {
@@ -95,7 +108,7 @@ class Proof {
       name: claim.check.name,
       kind: claim.check.kind === 'cover' ? 'cover' : 'assertion',
       instance: claim.scope.path,
-      location: siteOfCheck(claim).location,
+      location: locationOf(claim),
       ...this.verdictOn(claim, goal, contradiction),
     };
     this.results.set(claim, result);
@@ -112,8 +125,16 @@ class Proof {
     if (isNever && isCover) return { verdict: 'unreachable' };
     if (isNever && !contradiction) return { verdict: 'proved' };
     const example = trace && this.examples.confirm(claim, trace);
-    if (example) return { verdict: isCover ? 'reached' : 'failed', cycles: example.case.exact?.steps.length, ...example };
-    if (trace) this.notices.add(`the only run found for '${idOf(claim)}' rests on something that the proof simplifies, and does not happen in the simulator.`);
+    if (example)
+      return {
+        verdict: isCover ? 'reached' : 'failed',
+        cycles: example.case.exact?.steps.length,
+        ...example,
+      };
+    if (trace)
+      this.notices.add(
+        `the only run found for '${idOf(claim)}' rests on something that the proof simplifies, and does not happen in the simulator.`,
+      );
     // Beyond the longest run that the assumptions allow, nothing has been checked.
     const longest = contradiction?.lasts ?? Infinity;
     return { verdict: 'bounded', depth: isNever ? longest : Math.min(cleared, longest) };
@@ -133,17 +154,38 @@ class Proof {
       if (trigger.isOpen && verdict !== 'failed') unseen.push(idOf(claim));
       if (!trigger.isNever || verdict === 'failed') continue;
       vacuous.add(claim);
-      this.notices.add(`'${idOf(claim)}' (${formatLocation(location)}) is vacuous: it can never trigger, so it checks nothing.`);
+      this.notices.add(
+        `'${idOf(claim)}' (${formatLocation(location)}) is vacuous: it can never trigger, so it checks nothing.`,
+      );
     }
-    if (unseen.length > 0) this.notices.add(`no run was found that triggers ${listed(unseen)}, nor a proof that there is none.`);
+    if (unseen.length > 0)
+      this.notices.add(`no run was found that triggers ${listed(unseen)}, nor a proof that there is none.`);
     return vacuous;
   }
 }
 
 export function runProof(subject: Module | Bench, options: ProveOptions): Promise<ProofReport> {
   const started = performance.now();
-  checkOptions('prove()', options, ['time', 'depth', 'against', 'parameters', 'randomInit', 'resetCycles', 'maxOpen', 'signal', 'onVerdict', 'onProgress']);
-  const { time = DEFAULT_SECONDS, depth = 1, against, randomInit = true, resetCycles = 1, maxOpen = DEFAULT_OPEN } = options;
+  checkOptions('prove()', options, [
+    'time',
+    'depth',
+    'against',
+    'parameters',
+    'randomInit',
+    'resetCycles',
+    'maxOpen',
+    'signal',
+    'onVerdict',
+    'onProgress',
+  ]);
+  const {
+    time = DEFAULT_SECONDS,
+    depth = 1,
+    against,
+    randomInit = true,
+    resetCycles = 1,
+    maxOpen = DEFAULT_OPEN,
+  } = options;
   if (!(time > 0)) throw new TickwireError(`time must be more than 0 seconds, but is ${time}.`);
   checkParameter('depth', depth, 1, MOST_DEPTH);
   checkParameter('resetCycles', resetCycles, 1, MOST_RESET_CYCLES);

@@ -50,7 +50,12 @@ export interface ProofReport {
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function formatProperty({ verdict, name, instance, location, depth, cycles }: PropertyResult): string {
-  const extent = depth !== undefined ? ` up to ${counted(depth, 'cycle')}` : cycles ? ` in ${counted(cycles, 'cycle')}` : '';
+  const extent =
+    depth !== undefined
+      ? ` up to ${counted(depth, 'cycle')}`
+      : cycles
+        ? ` in ${counted(cycles, 'cycle')}`
+        : '';
   return `${verdict.padEnd(11)}  '${name}'${instance ? ` in ${instance}` : ''} (${formatLocation(location)})${extent ? `,${extent}` : ''}`;
 }
 
@@ -59,7 +64,8 @@ const ORDER: readonly Verdict[] = ['failed', 'unreachable', 'bounded', 'proved',
 /** All that follows the list of verdicts. */
 export function formatConclusion(report: Omit<ProofReport, 'text'>): string {
   const { passed, undecided, properties, failure, contradiction, seconds } = report;
-  if (properties.length === 0) return 'Nothing to prove: the design has no assertion, protocol rule or cover.';
+  if (properties.length === 0)
+    return 'Nothing to prove: the design has no assertion, protocol rule or cover.';
   const vacuous = properties.filter((property) => property.vacuous).length;
   const counts = ORDER.flatMap((kind) => {
     const count = properties.filter(({ verdict }) => verdict === kind).length;
@@ -89,6 +95,8 @@ export function makeReport(
   const undecided = !isWrong && (has('bounded') || properties.length === 0 || !areAssumptionsKept);
   const failure = shortestFirst(properties).find(({ verdict }) => verdict === 'failed')?.failure;
   const report = { ...found, passed: !isWrong && !undecided, undecided, failure };
-  const text = [properties.map(formatProperty).join('\n'), formatConclusion(report)].filter(Boolean).join('\n\n');
+  const text = [properties.map(formatProperty).join('\n'), formatConclusion(report)]
+    .filter(Boolean)
+    .join('\n\n');
   return { ...report, text };
 }

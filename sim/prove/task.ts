@@ -28,8 +28,13 @@ export interface Conditions {
   readonly maxOpen: number;
 }
 
-const elaborateSmall = (module: Module, { maxOpen }: Conditions): Design =>
-  withSmallCheckers({ open: maxOpen }, () => elaborate(module));
+/** The small checkers need each module's body to run a second time, so only a design with AXI ports gets them. */
+function elaborateSmall(module: Module, { maxOpen }: Conditions): Design {
+  const design = elaborate(module);
+  const monitors = [...modulesOf(design.source)].flatMap(({ portMonitors }) => portMonitors);
+  const hasAxi = monitors.some(({ protocol }) => protocol.startsWith('axi'));
+  return hasAxi ? withSmallCheckers({ open: maxOpen }, () => elaborate(module)) : design;
+}
 
 const noticesIn = ({ source }: Design): string[] => [...modulesOf(source)].flatMap(({ notices }) => notices);
 
@@ -38,10 +43,13 @@ const checksIn = (scope: Scope): PlacedCheck[] => scope.module.checks.map((check
 export function checksOf(bench: Bench, parameters: ParameterValues, conditions: Conditions): Task {
   const module = bench.module(parameters);
   const design = elaborateSmall(module, conditions);
-  const isAssumed = (placed: PlacedCheck): boolean => bindsEnvironment(placed) || isCheckerLimit(placed.check);
+  const isAssumed = (placed: PlacedCheck): boolean =>
+    bindsEnvironment(placed) || isCheckerLimit(placed.check);
   // Of the checkers that watch the same wires, the simulator runs one.
   const running = new Running(design.flat, true, false);
-  const checks = design.flat.scopes.flatMap(checksIn).filter(({ scope, check }) => running.includes(scope, check));
+  const checks = design.flat.scopes
+    .flatMap(checksIn)
+    .filter(({ scope, check }) => running.includes(scope, check));
   const model = new Model(design, {
     ...conditions,
     assumed: checks.filter(isAssumed),
@@ -57,7 +65,8 @@ export function checksOf(bench: Bench, parameters: ParameterValues, conditions: 
 }
 
 /** The path of a register or memory within its own design. */
-const twinName = ({ scope, item }: PlacedState): string => flatName(pathOf(scope, item.name).replace(/^[^.]*\./, ''));
+const twinName = ({ scope, item }: PlacedState): string =>
+  flatName(pathOf(scope, item.name).replace(/^[^.]*\./, ''));
 
 /**
  * `pair` is what `inLockstep` gives. With `forEveryRun`, no run is left out for the sake of a small checker: where
@@ -67,7 +76,8 @@ export function samenessOf(pair: Module, conditions: Conditions, forEveryRun = f
   const design = elaborateSmall(pair, conditions);
   const { top, scopes } = design.flat;
   const assumes = ({ module }: Scope): boolean =>
-    module.checks.some(({ kind }) => kind === 'assumption') && !(forEveryRun && module.checks.some(isCheckerLimit));
+    module.checks.some(({ kind }) => kind === 'assumption') &&
+    !(forEveryRun && module.checks.some(isCheckerLimit));
   // Those of only one design are kept. With both, a wrong output could break an assumption that reads it, and so hide.
   const assuming = [...top.children.values()].slice(0, forEveryRun ? 1 : 2).find(assumes);
   const model = new Model(design, {
@@ -80,7 +90,9 @@ export function samenessOf(pair: Module, conditions: Conditions, forEveryRun = f
   const notices = noticesIn(design);
   if (assuming) {
     const which = assuming.path === SIDES[0] ? 'first' : 'second';
-    notices.push(`the outputs are compared only for inputs that keep the assumptions and protocols of the ${which} design.`);
+    notices.push(
+      `the outputs are compared only for inputs that keep the assumptions and protocols of the ${which} design.`,
+    );
   }
   if (scopes.some((scope) => scope !== top && scope.module.checks.some(({ kind }) => kind === 'assertion')))
     notices.push("only the outputs are compared. The designs' own assertions are not proved.");

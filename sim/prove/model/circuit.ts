@@ -83,7 +83,8 @@ export class Circuit {
         need(scope, scope.drivers.get(node), node.reset?.condition);
       } else if (node.op === 'read' && !this.models.get({ scope, item: node.memory })) {
         this.addMemory({ scope, item: node.memory });
-        for (const { address, data, mask, enable } of node.memory.writes) need(scope, address, data, mask, enable);
+        for (const { address, data, mask, enable } of node.memory.writes)
+          need(scope, address, data, mask, enable);
       }
     }
     return needed;
@@ -113,7 +114,8 @@ export class Circuit {
         if (node.op !== 'read') return this.math.operate(node, operands);
         return (this.models.get({ scope, item: node.memory }) as MemoryModel).read(operands[0]);
       }
-      if (node.kind === 'register') return node.reset?.async ? this.underReset(values, scope, node, held(id)) : held(id);
+      if (node.kind === 'register')
+        return node.reset?.async ? this.underReset(values, scope, node, held(id)) : held(id);
       const source = flat.sourceOf(scope, node);
       return source ? wordIn(values, source.scope, source.node) : (this.environment.inputs.get(node) as Word);
     };
@@ -130,7 +132,11 @@ export class Circuit {
   private afterEdge({ scope, item: register }: PlacedState<Signal>): Word {
     const driven = this.word(scope, scope.drivers.get(register) ?? register);
     const ticks = this.environment.ticks(register.clock ?? scope.module.home);
-    return this.math.mux(ticks, this.underReset(this.values, scope, register, driven), this.word(scope, register));
+    return this.math.mux(
+      ticks,
+      this.underReset(this.values, scope, register, driven),
+      this.word(scope, register),
+    );
   }
 
   private write(place: PlacedState<MemoryNetlist>): void {

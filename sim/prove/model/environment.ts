@@ -84,7 +84,8 @@ export class Environment {
     this.clocks.forEach((clock, i) => {
       const { value: edges, drive } = counters[i];
       drive(this.ticks(clock), not(resetting));
-      if (resetCycles > 2) this.midReset.set(clock.name, aig.and(aig.any(edges), math.below(edges, resetCycles - 1)));
+      if (resetCycles > 2)
+        this.midReset.set(clock.name, aig.and(aig.any(edges), math.below(edges, resetCycles - 1)));
     });
     return { resetting, owed };
   }

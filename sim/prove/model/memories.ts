@@ -22,7 +22,8 @@ export interface MemoryModel {
 const merged = ({ aig }: Arithmetic, old: Word, data: Word, enables: Word, selected: Bit): Word =>
   old.map((bit, i) => aig.mux(aig.and(selected, enables[i]), data[i], bit));
 
-const initialWords = ({ init, width }: MemoryNetlist): Word[] => init.map((word) => constantWord(width, word));
+const initialWords = ({ init, width }: MemoryNetlist): Word[] =>
+  init.map((word) => constantWord(width, word));
 
 export class ReadOnlyMemory implements MemoryModel {
   private readonly words: Word[];

@@ -80,7 +80,9 @@ export class Model {
 
     const claims = claimed.map(modelled);
     const atPowerUp = this.firstStep();
-    this.claims = claims.map((placed) => this.claimOf(placed, atPowerUp[nodeOf(placed.raised)] === OF_UNKNOWN_STATE));
+    this.claims = claims.map((placed) =>
+      this.claimOf(placed, atPowerUp[nodeOf(placed.raised)] === OF_UNKNOWN_STATE),
+    );
   }
 
   private claimOf(placed: ModelCheck, readsUnknownState: boolean): Claim {
@@ -88,7 +90,11 @@ export class Model {
     const { scope, check, raised } = placed;
     const waitsForReset = readsUnknownState && environment.poweringUp !== LOW;
     const isSettling = aig.and(environment.poweringUp, waitsForReset ? HIGH : not(environment.first));
-    const isJudged = aig.all([environment.ticks(check.clock), not(isSettling), not(environment.isMidReset(check.clock))]);
+    const isJudged = aig.all([
+      environment.ticks(check.clock),
+      not(isSettling),
+      not(environment.isMidReset(check.clock)),
+    ]);
     const triggered = check.triggered && aig.and(isJudged, this.circuit.bit(scope, check.triggered));
     return { scope, check, raised, fires: aig.and(isJudged, raised), triggered, waitsForReset };
   }
@@ -98,7 +104,8 @@ export class Model {
     const { left, right, size } = this.aig;
     const kinds = new Uint8Array(size);
     for (const bit of this.environment.choices.flat()) kinds[nodeOf(bit)] = OF_INPUTS;
-    for (const bit of this.start.unknowns.flatMap(({ value }) => value)) kinds[nodeOf(bit)] = OF_UNKNOWN_STATE;
+    for (const bit of this.start.unknowns.flatMap(({ value }) => value))
+      kinds[nodeOf(bit)] = OF_UNKNOWN_STATE;
     const kindOf = (bit: Bit): number => kinds[nodeOf(bit)] ^ (kinds[nodeOf(bit)] <= HIGH ? bit & 1 : 0);
     for (let node = 1; node < size; node++) {
       if (left[node] < 0) continue;

@@ -75,7 +75,9 @@ export class StartState {
     const isUnknown = this.isUnknown(place);
     const known = 'init' in item ? item.init.at(address) : this.known.get(place);
     // A latch of the graph starts at 0, so a bit that starts at 1 is kept inverted.
-    const latches = constantWord(item.width, isUnknown ? 0n : (known ?? 0n)).map((bit) => math.aig.latch() ^ bit);
+    const latches = constantWord(item.width, isUnknown ? 0n : (known ?? 0n)).map(
+      (bit) => math.aig.latch() ^ bit,
+    );
     const load = (next: Word): void => latches.forEach((latch, i) => math.aig.setNext(latch, next[i]));
     if (!isUnknown) return { value: latches, load };
 

@@ -26,14 +26,24 @@ export interface AbcRun {
   readonly answer?: Uint8Array;
 }
 
-export async function runAbc(question: Question, commands: readonly string[], signal: AbortSignal): Promise<AbcRun> {
+export async function runAbc(
+  question: Question,
+  commands: readonly string[],
+  signal: AbortSignal,
+): Promise<AbcRun> {
   // In this form of a script, a comma stands for a space. The other form cannot read files.
-  const script = ['read_aiger /question.aig', ...commands, `echo ${LAST_WORD}`].join(';').replaceAll(' ', ',');
+  const script = ['read_aiger /question.aig', ...commands, `echo ${LAST_WORD}`]
+    .join(';')
+    .replaceAll(' ', ',');
   let log = '';
   try {
     const { files, crash } = await runYosys({
       script: `read_rtlil /gate.il\nabc -script +${script};read_blif,/empty.blif`,
-      files: { '/gate.il': ONE_GATE, '/empty.blif': '.model netlist\n.end\n', '/question.aig': question.aiger },
+      files: {
+        '/gate.il': ONE_GATE,
+        '/empty.blif': '.model netlist\n.end\n',
+        '/question.aig': question.aiger,
+      },
       outputs: [ANSWER],
       quiet: true,
       signal,

@@ -20,7 +20,11 @@ export interface Question {
  */
 export type IllegalStep = 'ends' | 'stands still';
 
-export function questionOf({ aig, legal }: System, targets: Word, illegalStep: IllegalStep = 'ends'): Question {
+export function questionOf(
+  { aig, legal }: System,
+  targets: Word,
+  illegalStep: IllegalStep = 'ends',
+): Question {
   const cone = aig.cone([legal, ...targets]);
   const copy = new Aig();
   const copies = new Int32Array(aig.size);
@@ -37,7 +41,8 @@ export function questionOf({ aig, legal }: System, targets: Word, illegalStep: I
   const counts = copy.and(copyOf(legal), canEnd ? not(ended) : HIGH);
   const moves = canEnd ? HIGH : counts;
   copy.setNext(ended, canEnd ? not(counts) : LOW);
-  for (const node of cone.latches) copy.setNext(copies[node], copy.mux(moves, copyOf(aig.right[node]), copies[node]));
+  for (const node of cone.latches)
+    copy.setNext(copies[node], copy.mux(moves, copyOf(aig.right[node]), copies[node]));
   const outputs = targets.map((target) => copy.and(counts, copyOf(target)));
   return { aiger: encode(copy, inputs.length, cone.latches.length + 1, outputs), inputs };
 }

@@ -11,7 +11,8 @@ export function coastsForEver({ aig, legal }: System, trace: Trace, held: readon
   const { left, right } = aig;
   const { inputs, latches, gates } = aig.cone([legal]);
   const values = new Uint8Array(aig.size);
-  const valueOf = (bit: Bit): number => (values[nodeOf(bit)] === UNKNOWN ? UNKNOWN : values[nodeOf(bit)] ^ (bit & 1));
+  const valueOf = (bit: Bit): number =>
+    values[nodeOf(bit)] === UNKNOWN ? UNKNOWN : values[nodeOf(bit)] ^ (bit & 1);
 
   for (let step = 0; ; step++) {
     const isCoasting = step >= trace.length;

@@ -32,9 +32,13 @@ const WRITE_TRACES = `write_cex -a -t ${ANSWER}`;
 
 /** Each is a status line, the output's number, the latches' start, a line of inputs for each step, and a full stop. */
 function tracesIn({ answer = new Uint8Array() }: AbcRun, { inputs }: Question): Map<number, Trace> {
-  const witnesses = Buffer.from(answer).toString().matchAll(/^b(\d+)\n[01]*\n([01\n]*)\n\.$/gm);
+  const witnesses = Buffer.from(answer)
+    .toString()
+    .matchAll(/^b(\d+)\n[01]*\n([01\n]*)\n\.$/gm);
   const highInputs = (line: string): number[] => inputs.filter((node, i) => node > 0 && line[i] === '1');
-  return new Map([...witnesses].map(([, output, steps]) => [Number(output), steps.split('\n').map(highInputs)]));
+  return new Map(
+    [...witnesses].map(([, output, steps]) => [Number(output), steps.split('\n').map(highInputs)]),
+  );
 }
 
 export interface BoundedSearch {
@@ -83,23 +87,32 @@ export function sweep(steps: number, conflicts: number): Engine {
   return async (system, targets, signal) => {
     // Over several steps, a run that stands still would give induction nothing to go on.
     const question = questionOf(system, targets, steps === 1 ? 'stands still' : 'ends');
-    const run = await runAbc(question, [`scorr -F ${steps} -C ${conflicts}`, `write_aiger ${ANSWER}`], signal);
+    const run = await runAbc(
+      question,
+      [`scorr -F ${steps} -C ${conflicts}`, `write_aiger ${ANSWER}`],
+      signal,
+    );
     const isLow = run.answer ? constantlyLow(run.answer) : [];
     return finding(run, { never: [...targets.keys()].filter((i) => isLow[i]) });
   };
 }
 
-/** The quick solver is usually two or three times as fast, but each decides some things that the other does not. */
-const PDR_FLAGS = { quick: ' -s -f', classic: '' };
+/** The first is usually the fastest, but each decides some things that the others do not. */
+const PDR_FLAGS = ['-s -f', '-s -f -n -c', ''];
 
 /** Property-directed reachability: proves all the targets, or finds a trace to one, which may be longer than it need be. */
-export function reachability(solver: keyof typeof PDR_FLAGS, mostSteps: number | undefined): Engine {
+export function reachability(flavour: number, mostSteps: number | undefined): Engine {
   return async (system, targets, signal) => {
     const question = questionOf(system, targets);
     const limit = mostSteps === undefined ? '' : ` -q -F ${mostSteps}`;
-    const run = await runAbc(question, [`pdr${PDR_FLAGS[solver]}${limit}`, WRITE_TRACES], signal);
+    const run = await runAbc(
+      question,
+      [`pdr ${PDR_FLAGS[flavour % PDR_FLAGS.length]}${limit}`, WRITE_TRACES],
+      signal,
+    );
     // ABC checks the invariant that it found with a fresh solver.
-    const isProved = run.finished && /invariant with \d+ clauses was successful[^]*Property proved\./.test(run.log);
+    const isProved =
+      run.finished && /invariant with \d+ clauses was successful[^]*Property proved\./.test(run.log);
     return finding(run, { never: isProved ? [...targets.keys()] : [], traces: tracesIn(run, question) });
   };
 }

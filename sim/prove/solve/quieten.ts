@@ -76,11 +76,19 @@ class Quietener {
 }
 
 /** A trace to the same target that is no longer, and has fewer inputs high. It tries whole `choices` before single bits. */
-export function quieten(system: System, target: Bit, trace: Trace, choices: readonly Word[], seconds: number): Trace {
+export function quieten(
+  system: System,
+  target: Bit,
+  trace: Trace,
+  choices: readonly Word[],
+  seconds: number,
+): Trace {
   const quietener = new Quietener(system, target, trace, performance.now() + 1000 * seconds);
   const { steps } = quietener;
   const used = new Set(trace.flat());
-  const words = choices.map((word) => word.map(nodeOf).filter((node) => used.has(node))).filter(({ length }) => length > 0);
+  const words = choices
+    .map((word) => word.map(nodeOf).filter((node) => used.has(node)))
+    .filter(({ length }) => length > 0);
   const bits = words.flat().map((node) => [node]);
   const rounds = [words, bits].flatMap((groups) => [
     (): Patch[] => groups.map((nodes) => ({ nodes, from: 0, to: steps.length })),

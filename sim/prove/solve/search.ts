@@ -48,8 +48,12 @@ class Search {
     private readonly goals: readonly Goal[],
     private readonly options: SearchOptions,
   ) {
-    this.jobs = new Jobs(system, goals, { onCrash: options.onCrash, onDecided: (goal) => this.decided(goal) });
-    this.depthLimit = options.mostSteps ?? Math.min(DEEPEST_SEARCH, Math.ceil(MOST_UNROLLED_NODES / system.aig.size));
+    this.jobs = new Jobs(system, goals, {
+      onCrash: options.onCrash,
+      onDecided: (goal) => this.decided(goal),
+    });
+    this.depthLimit =
+      options.mostSteps ?? Math.min(DEEPEST_SEARCH, Math.ceil(MOST_UNROLLED_NODES / system.aig.size));
   }
 
   async run(): Promise<void> {
@@ -93,7 +97,7 @@ class Search {
     for (let goals; (goals = forbidden()).length > 0;) {
       // Starting again loses all that it has learnt, which is worth it only for a much smaller job.
       const stopsAt = Math.floor(goals.length / 4);
-      await jobs.run(reachability('quick', this.options.mostSteps), goals, { withLemmas: true, stopsAt });
+      await jobs.run(reachability(0, this.options.mostSteps), goals, { withLemmas: true, stopsAt });
       if (forbidden().length === goals.length) return;
     }
   }
@@ -152,7 +156,7 @@ class Search {
       () => jobs.run(sweeper, goals, { seconds: 2 * seconds, withLemmas: true }),
     ];
     // What is proved often helps PDR, but sometimes only widens what it must look at.
-    const engine = reachability(isEven ? 'quick' : 'classic', this.options.mostSteps);
+    const engine = reachability(round, this.options.mostSteps);
     return [
       ...(round > 0 ? together : []),
       ...goals.map((goal) => () => this.byInduction([goal], steps, seconds)),
@@ -160,7 +164,11 @@ class Search {
     ];
   }
 
-  private async byInduction(given: readonly Goal[], mostSteps: number, seconds: number): Promise<Finding | undefined> {
+  private async byInduction(
+    given: readonly Goal[],
+    mostSteps: number,
+    seconds: number,
+  ): Promise<Finding | undefined> {
     const goals = given.filter(({ isOpen }) => isOpen);
     // The steps that are cleared are its base.
     const steps = Math.min(leastCleared(goals), mostSteps);

@@ -3,7 +3,8 @@ import { elaborate } from '../../../hdl/language/module.js';
 import { unknownAtPowerUp } from '../../../sim/fuzz/start-state.js';
 import { Interpreter } from '../../../sim/interpreter.js';
 
-const product = (lists) => lists.reduce((rows, list) => rows.flatMap((row) => list.map((x) => [...row, x])), [[]]);
+const product = (lists) =>
+  lists.reduce((rows, list) => rows.flatMap((row) => list.map((x) => [...row, x])), [[]]);
 const valuesOf = (width) => Array.from({ length: 2 ** width }, (_, i) => BigInt(i));
 
 /** Whether some loop of steps without reset has an edge of every clock. `edges` are lists of `{ to, ticks }`. */
@@ -74,7 +75,9 @@ export function exhaust(module) {
     const steps = [];
     edges.push(steps);
     for (const resetting of owed ? [true] : [false, true]) {
-      const options = inputs.map((port, i) => (resetting || held[i] === undefined ? valuesOf(port.width) : [held[i]]));
+      const options = inputs.map((port, i) =>
+        resetting || held[i] === undefined ? valuesOf(port.width) : [held[i]],
+      );
       for (const given of product(options)) {
         for (let ticks = 1; ticks <= allTicks; ticks++) {
           cells.forEach(({ set }, i) => set(values[i]));

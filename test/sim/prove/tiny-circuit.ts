@@ -17,7 +17,9 @@ function operate(random, pick) {
   const y = random.chance(0.3) ? t.lit(t.uint(x.width), random.bits(x.width)) : resize(pick(), x.width);
   const view = random.chance(0.25) ? (value) => value.asSigned() : (value) => value;
   const makers = [
-    ...['add', 'sub', 'and', 'or', 'xor', 'mul', 'div', 'rem', 'eq', 'lt'].map((op) => () => view(x)[op](view(y))),
+    ...['add', 'sub', 'and', 'or', 'xor', 'mul', 'div', 'rem', 'eq', 'lt'].map(
+      (op) => () => view(x)[op](view(y)),
+    ),
     ...['not', 'orR', 'andR', 'xorR'].map((op) => () => x[op]()),
     ...['shl', 'shr'].map((op) => () => view(x)[op](pick())),
     () => t.mux(pick().bit(0), x, y),
@@ -45,7 +47,8 @@ export function tinyCircuit(seed, { domains, assumes }) {
 
     const addRegister = (width) => {
       const domain = anyDomain();
-      const declare = (resetValue, asyncReset) => t.reg(t.uint(width), resetValue, { crossing: true, asyncReset });
+      const declare = (resetValue, asyncReset) =>
+        t.reg(t.uint(width), resetValue, { crossing: true, asyncReset });
       const register = t.withDomain(domain, () => {
         if (random.chance(0.2)) return declare(undefined);
         if (random.chance(0.75)) return declare(random.bits(width));
@@ -54,8 +57,11 @@ export function tinyCircuit(seed, { domains, assumes }) {
       });
       later.push(() => {
         const counts = random.chance(0.4);
-        t.when(random.chance(0.3) ? t.lit(t.bool, 1) : bit(), () => register.set(counts ? register.add(1) : resize(pick(), width)));
-        if (random.chance(0.5)) t.when(register.eq(random.bits(width)), () => register.set(resize(pick(), width)));
+        t.when(random.chance(0.3) ? t.lit(t.bool, 1) : bit(), () =>
+          register.set(counts ? register.add(1) : resize(pick(), width)),
+        );
+        if (random.chance(0.5))
+          t.when(register.eq(random.bits(width)), () => register.set(resize(pick(), width)));
       });
       pool.push(register);
       state.push(register);
@@ -64,7 +70,8 @@ export function tinyCircuit(seed, { domains, assumes }) {
       const init = random.chance(0.5) ? [1] : [];
       const words = t.memory(t.bool, 2, { init, domain: domains[0], crossing: true });
       // A write port may see only its own clock.
-      const local = () => (domains.length > 1 ? random.pick([io.a, io.a.not(), t.inReset(domains[0]).not()]) : bit());
+      const local = () =>
+        domains.length > 1 ? random.pick([io.a, io.a.not(), t.inReset(domains[0]).not()]) : bit();
       later.push(() => {
         for (let ports = 1 + random.below(2); ports > 0; ports--) {
           const address = random.chance(0.3) ? t.cat(local(), local()) : local();
@@ -119,5 +126,7 @@ export function tinyCircuit(seed, { domains, assumes }) {
 export function sideBySide(circuits, domains) {
   const body = (io) =>
     circuits.forEach((circuit, i) => t.connect(io.of[i], t.instance(circuit, { name: circuit.name })));
-  return t.defineModule('SideBySide', { of: circuits.map(({ ports }) => ports) }, body, { domain: domains[0] });
+  return t.defineModule('SideBySide', { of: circuits.map(({ ports }) => ports) }, body, {
+    domain: domains[0],
+  });
 }
