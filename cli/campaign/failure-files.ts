@@ -1,7 +1,7 @@
 // The files of a failure.
-import { existsSync, renameSync } from 'node:fs';
-import { join } from 'node:path';
-import { writeFileAtomically } from '../../hdl/files.js';
+import { accessSync, constants, existsSync, renameSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { fileError, writeFileAtomically } from '../../hdl/files.js';
 import { variantFor } from '../../sim/fuzz/fuzz.js';
 import { describeFailing, recordCase } from '../../sim/fuzz/record.js';
 import type { FuzzFailure } from '../../sim/fuzz/report.js';
@@ -111,5 +111,17 @@ export class FailureFiles {
     const written = EXTENSIONS.map((extension) => this.path(extension)).filter((path) => existsSync(path));
     const kept = this.earlier ? ` The failure that was there is now ${this.path('json', this.earlier)}.` : '';
     return `Wrote ${written.join(', ')}.${kept}\nTo repeat it: ${this.replayCommand}`;
+  }
+}
+
+/** An hour's campaign should not end in finding that its result cannot be kept. */
+export function checkWritable(folder: string): void {
+  let existing = resolve(folder);
+  while (!existsSync(existing)) existing = dirname(existing);
+  try {
+    if (!statSync(existing).isDirectory()) throw Object.assign(new Error(), { code: 'ENOTDIR' });
+    accessSync(existing, constants.W_OK);
+  } catch (error) {
+    throw fileError('write', folder, error);
   }
 }

@@ -1,8 +1,7 @@
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { addressSpaceAdvice } from '../../hdl/address-space.js';
 import { TickwireError } from '../../hdl/errors.js';
-import { fileError, writeFileAtomically } from '../../hdl/files.js';
+import { writeFileAtomically } from '../../hdl/files.js';
 import { refuseIdleWaivers } from '../../sim/fuzz/basis.js';
 import { countTransactions } from '../../sim/fuzz/case.js';
 import { DEFAULT_RUNS } from '../../sim/fuzz/fuzz.js';
@@ -17,7 +16,7 @@ import {
 import type { Shard } from '../arguments.js';
 import { Campaign } from '../campaign/campaign.js';
 import { toJunit, toLcov } from '../campaign/exports.js';
-import { FailureFiles } from '../campaign/failure-files.js';
+import { checkWritable, FailureFiles } from '../campaign/failure-files.js';
 import { basisJson, failureJson } from '../campaign/json.js';
 import { designSource, loadDesign, type DesignFlags } from '../load-design.js';
 import { formatCount, warn, withProgress, type Result } from '../output.js';
@@ -192,16 +191,4 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     notices: report.notices,
     failed: !passed,
   };
-}
-
-/** An hour's campaign should not end in finding that its result cannot be kept. */
-function checkWritable(folder: string): void {
-  let existing = resolve(folder);
-  while (!existsSync(existing)) existing = dirname(existing);
-  try {
-    if (!statSync(existing).isDirectory()) throw Object.assign(new Error(), { code: 'ENOTDIR' });
-    accessSync(existing, constants.W_OK);
-  } catch (error) {
-    throw fileError('write', folder, error);
-  }
 }

@@ -49,7 +49,7 @@ function describeConditions(played: FuzzCase): string[] {
     resetAt === undefined ? '' : `reset is pulsed in cycle ${resetAt}${length}`,
     loneReset === undefined
       ? ''
-      : `once all is at rest, the domain of ${loneReset} is reset alone${length}, and the case is played again`,
+      : `once all is at rest, the domain of ${loneReset} is reset alone, and the case is played again`,
     pairs(resetInputs) && `inputs during reset: ${pairs(resetInputs)}`,
   ];
 }

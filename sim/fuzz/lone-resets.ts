@@ -3,7 +3,7 @@ import type { Clocked, Crossing } from '../engine/crossings.js';
 import type { Engine } from '../engine/engine.js';
 import type { FuzzCase } from './case.js';
 import type { CaseContext } from './case-context.js';
-import { LONG_RESET, pulseReset } from './resets.js';
+import { LONG_RESET, pulseLoneReset } from './resets.js';
 import type { Variant } from './variant.js';
 
 /** Cycles of every clock in which anything that is on its way between domains arrives. */
@@ -84,10 +84,12 @@ export function resetAloneAtRest(variant: Variant, context: CaseContext, given: 
   const deadline = timeline.time + MOST_SETTLINGS * SETTLING * Math.max(...timeline.periods);
   for (const player of context.players) player.draining = true;
   while (!settle(engine, () => offers.some(({ value }) => value === 1))) {
-    if (timeline.time > deadline) return false;
+    if (timeline.time <= deadline) continue;
+    context.notice('some cases never came to rest, so no domain was reset alone in them.');
+    return false;
   }
   context.checkEnd();
-  pulseReset(variant, given, timeline.indexOf(given.loneReset));
+  pulseLoneReset(variant, given);
   settle(engine);
   return true;
 }

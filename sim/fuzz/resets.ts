@@ -24,21 +24,32 @@ export function powerUp(variant: Variant, given: FuzzCase): void {
   engine.timeline.time = 0;
 }
 
-/** Drops the agents, and pulses the reset of every clock or of one. While it is taking effect, no check is judged. */
-export function pulseReset(variant: Variant, given: FuzzCase, only?: number): void {
+/** Drops the agents, and pulses every reset. While it is taking effect, no check is judged. */
+export function pulseReset(variant: Variant, given: FuzzCase): void {
   const { engine } = variant.sim;
-  const { timeline, agents, lateBits } = engine;
+  const { timeline, lateBits } = engine;
   const { resetCycles = 1 } = given;
   const before = [...timeline.cycles];
   const edgesOf = (clock: number): number => timeline.cycles[clock] - before[clock];
-  const isEnding = (): boolean => before.every((_, i) => (only ?? i) !== i || edgesOf(i) >= resetCycles - 1);
-  agents.remove();
+  const isEnding = (): boolean => before.every((_, clock) => edgesOf(clock) >= resetCycles - 1);
+  engine.agents.remove();
   clearInputs(variant);
   // Real resets overlap for long enough that what they clear has settled when they end. Ours may be a single edge.
-  if (only === undefined) engine.lateBits = undefined;
-  holdReset(variant, given, (clock) => edgesOf(timeline.indexOf(clock)) > 0 && !isEnding(), only);
-  if (only === undefined) lateBits?.forgetChanges();
+  engine.lateBits = undefined;
+  holdReset(variant, given, (clock) => edgesOf(timeline.indexOf(clock)) > 0 && !isEnding());
+  lateBits?.forgetChanges();
   engine.lateBits = lateBits;
+}
+
+/** Drops the agents, and holds one reset for so long that even the slowest clock can learn of it and answer. */
+export function pulseLoneReset(variant: Variant, given: FuzzCase): void {
+  const { timeline, agents } = variant.sim.engine;
+  const only = timeline.indexOf(given.loneReset);
+  const duration = Math.max(given.resetCycles ?? 1, LONG_RESET) * Math.max(...timeline.periods);
+  const resetCycles = Math.ceil(duration / timeline.periods[only]);
+  agents.remove();
+  clearInputs(variant);
+  holdReset(variant, { ...given, resetCycles }, (clock) => timeline.indexOf(clock) === only, only);
 }
 
 function holdReset(
