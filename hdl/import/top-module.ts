@@ -67,6 +67,7 @@ export function topModule<P extends ModulePorts>(
     describePorts(settled, dataPorts, domains),
     options,
     clocking,
+    circuit.parameters,
   );
 
   const wiresByPort = new Map<string | undefined, Wire[]>();

@@ -84,6 +84,8 @@ export interface Signal extends Numbered {
   readonly initial?: bigint;
   /** A register from Verilog, whose synchronous reset is part of its logic. */
   readonly imported?: boolean;
+  /** Another name that probes find it by. */
+  readonly alias?: string;
   /** Made by a pass or by Yosys. Its name is only a hint, and probes and waveforms pass it over. */
   readonly hidden?: boolean;
   /** For an instance's port: the instance, and the same port as its module sees it. */

@@ -44,6 +44,7 @@ export function addSignal(owner: ModuleNetlist, fields: Omit<Signal, 'op' | 'id'
     crossing: fields.crossing,
     initial: fields.initial,
     imported: fields.imported,
+    alias: fields.alias,
     hidden: fields.hidden,
     instance: fields.instance,
     port: fields.port,

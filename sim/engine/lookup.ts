@@ -20,18 +20,18 @@ export function typeOfSignal({ width, encoding }: Signal): ScalarType {
   return encoding.signed ? sint(width) : uint(width);
 }
 
-function find<T extends { name: string }>(
+function find<T extends { name: string; alias?: string }>(
   flat: FlatDesign,
   given: string,
   noun: string,
   itemsOf: (scope: Scope) => T[],
 ): [Scope, T] {
-  let [scope, name] = [flat.top, given.replace(/\[(\d+)\]/g, '_$1')];
+  let [scope, name] = [flat.top, given.replace(/\[(-?\d+)\]/g, '_$1')];
   for (let child; (child = [...scope.children].find(([instance]) => name.startsWith(`${instance.name}.`)));) {
     [scope, name] = [child[1], name.slice(child[0].name.length + 1)];
   }
   const items = itemsOf(scope);
-  const found = items.find((item) => item.name === name);
+  const found = items.find((item) => item.name === name) ?? items.find((item) => item.alias === name);
   if (found) return [scope, found];
 
   const names = [...items, ...scope.module.instances].map((item) => item.name);
@@ -57,11 +57,35 @@ function find<T extends { name: string }>(
   );
 }
 
+const UNNAMED_BLOCK = /(?<=^|\.)genblk\d+\./g;
+const MOST_UNNAMED_BLOCKS = 8;
+
+/** Yosys's read_verilog counts each `else if` of a generate chain as a block, and slang does not. Either path will do. */
+function spellings(path: string): string[] {
+  const blocks = [...path.matchAll(UNNAMED_BLOCK)].slice(0, MOST_UNNAMED_BLOCKS).reverse();
+  let paths = [path];
+  for (const { index, 0: block } of blocks)
+    paths = [...paths, ...paths.map((each) => each.slice(0, index) + each.slice(index + block.length))];
+  return paths;
+}
+
+function findAnySpelling<R>(path: string, findOne: (spelling: string) => R): R {
+  let first: unknown;
+  for (const spelling of spellings(path)) {
+    try {
+      return findOne(spelling);
+    } catch (error) {
+      first ??= error;
+    }
+  }
+  throw first;
+}
+
 export const findSignal = (flat: FlatDesign, path: string): [Scope, Signal] =>
-  find(flat, path, 'signal', visibleSignals);
+  findAnySpelling(path, (spelling) => find(flat, spelling, 'signal', visibleSignals));
 
 export const findMemory = (flat: FlatDesign, path: string): [Scope, MemoryNetlist] =>
-  find(flat, path, 'memory', ({ module }) => module.memories);
+  findAnySpelling(path, (spelling) => find(flat, spelling, 'memory', ({ module }) => module.memories));
 
 export function checkKept({ layout }: Machine, item: Signal | MemoryNetlist, path: string): void {
   if (layout.running.isPruned(item))

@@ -64,8 +64,8 @@ export interface NetOptions {
   readonly encoding?: Encoding;
   /** Its name is only a hint. */
   readonly hidden?: boolean;
-  /** Only another view of other nets, such as a whole struct beside its fields. */
-  readonly isView?: boolean;
+  /** Another name that probes find it by. */
+  readonly alias?: string;
 }
 
 export interface Net extends NetOptions {
@@ -128,6 +128,8 @@ export class Circuit {
   readonly nets: Net[] = [];
   readonly memories: Memory[] = [];
   readonly ports: TopPort[] = [];
+  /** The top's parameters that are whole numbers. Those of an interface port are named `bus.NAME`. */
+  readonly parameters = new Map<string, number>();
   readonly checks: CircuitCheck[] = [];
   readonly prints: CircuitPrint[] = [];
   readonly leftChecks: LeftCheck[] = [];
@@ -142,9 +144,9 @@ export class Circuit {
   }
 
   addNet(options: NetOptions): Net {
-    const { name, width, instance, site, encoding = {}, hidden, isView } = options;
+    const { name, width, instance, site, encoding = {}, hidden, alias } = options;
     const signal = addSignal(this.graph, { name, width, kind: 'wire', encoding, site, monitor: false });
-    const net: Net = { name, width, instance, site, encoding, hidden, isView, signal, drivers: [] };
+    const net: Net = { name, width, instance, site, encoding, hidden, alias, signal, drivers: [] };
     this.nets.push(net);
     this.netsById[signal.id] = net;
     return net;

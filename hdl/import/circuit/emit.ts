@@ -132,11 +132,11 @@ export class Emitter {
   }
 
   private declare(net: Net): Signal {
-    const { name, width, encoding, direction } = net;
+    const { name, alias, width, encoding, direction } = net;
     const { source, instance, site } = driverOf(net);
     const room = this.roomOf(net.instance);
     const hidden = net.hidden === true || !room.claim(name);
-    const fields = { name, width, encoding, hidden, site: net.site };
+    const fields = { name, alias, width, encoding, hidden, site: net.site };
     const writer = this.roomOf(instance);
     const valueIn = (to: Room): Node => {
       if (source.kind === 'logic') return this.bring(this.copy(source.value, writer), to);

@@ -2,7 +2,7 @@
 import type { Node } from '../../netlist/netlist.js';
 import { ones } from '../../netlist/semantics.js';
 import type { Circuit, Driver, Net, Source } from './circuit.js';
-import { cat, constant } from './logic.js';
+import { cat, constant, isConstant, same } from './logic.js';
 
 export function joinDrivers(circuit: Circuit): void {
   for (const net of [...circuit.nets]) {
@@ -18,12 +18,20 @@ export function joinDrivers(circuit: Circuit): void {
 
 const CONFLICT: Source = { kind: 'unknown', describe: (name) => `${name} has more than one driver` };
 
+/** As the variable of a loop is, that several blocks share. */
+const areSameConstant = (a: Driver, b: Driver): boolean =>
+  a.low === b.low &&
+  a.source.kind === 'logic' &&
+  b.source.kind === 'logic' &&
+  isConstant(a.source.value) &&
+  same(a.source.value, b.source.value);
+
 function withoutOverlaps(given: readonly Driver[]): Driver[] {
   const drivers: Driver[] = [];
   for (const driver of given.toSorted((a, b) => a.low - b.low)) {
     const last = drivers.at(-1);
     if (!last || last.low + last.width <= driver.low) drivers.push(driver);
-    else {
+    else if (!areSameConstant(last, driver)) {
       const width = Math.max(last.width, driver.low + driver.width - last.low);
       const cause = [last, driver].find(({ source }) => source.kind === 'unknown') ?? {
         ...driver,

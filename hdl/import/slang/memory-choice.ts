@@ -11,7 +11,7 @@ import {
 } from './tree.js';
 
 /** An array of more words is a memory wherever it can be one. */
-const SMALL = 1024;
+const SMALL = 4096;
 
 interface Uses {
   /** It is driven in a way that a memory cannot be. */
@@ -32,6 +32,8 @@ function settingOf({ procedureKind, body }: ProcessMember): Setting {
 }
 
 export class MemoryChoice {
+  /** The variables of loops. */
+  private readonly counters = new Set<number>();
   private readonly uses = new Map<number, Uses>();
 
   /** `resolve` sees through a modport to the variable behind it. */
@@ -73,6 +75,7 @@ export class MemoryChoice {
   private studyBody(body: object, setting: Setting): void {
     const writtenHere = new Set<Uses>();
     const visit = (node: Expression | Statement, within: Setting): boolean => {
+      if (node.kind === 'ForLoop') for (const address of assignedIn(node.steps)) this.counters.add(address);
       if (node.kind === 'NamedValue') {
         const uses = this.uses.get(addressOf(node.symbol));
         if (uses && writtenHere.has(uses)) uses.prefersSignals = true;
@@ -85,12 +88,23 @@ export class MemoryChoice {
       } else if (node.kind === 'Assignment') {
         visitAll(node.right, (inner) => visit(inner, within));
         for (const uses of this.noteAssignment(node.left, node.right.kind === 'EmptyArgument', within))
-          if (!node.isNonBlocking && within !== 'initial') writtenHere.add(uses);
+          if (!node.isNonBlocking) writtenHere.add(uses);
         return false;
       }
       return true;
     };
     visitAll(body, (node) => visit(node, setting));
+  }
+
+  /** Whether an index is constant once loops are unrolled. */
+  private isFixed(index: Expression): boolean {
+    let fixed = true;
+    visitAll(index, (node) => {
+      if ('constant' in node) return false;
+      if ('symbol' in node) fixed &&= this.counters.has(addressOf(node.symbol));
+      return true;
+    });
+    return fixed;
   }
 
   private noteAssignment(left: Expression, isLoaded: boolean, setting: Setting): Uses[] {
@@ -99,8 +113,8 @@ export class MemoryChoice {
       if (!uses) return [];
       if (setting === 'combinational' || setting === 'inReset') uses.needsSignals = true;
       if (!index && !isLoaded && setting !== 'initial') uses.prefersSignals = true;
-      if (index?.constant !== undefined) uses.constantIndex = true;
-      else if (index) uses.variableIndex = true;
+      if (index && setting !== 'initial')
+        uses[this.isFixed(index) ? 'constantIndex' : 'variableIndex'] = true;
       return uses;
     });
   }

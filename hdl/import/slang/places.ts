@@ -28,13 +28,14 @@ export abstract class Place {
     ]);
   }
 
-  /** One of equal elements, counted from the least significant. `position` is unsigned. */
-  element(position: Node, width: number): Place {
-    if (isConstant(position)) return this.part(Math.min(Number(position.value) * width, this.width), width);
+  /** One of equal elements, counted from the least significant, or from the most. `position` is unsigned. */
+  element(position: Node, width: number, fromTop: boolean): Place {
+    const nth = (i: number): Place => this.part(fromTop ? this.width - (i + 1) * width : i * width, width);
+    if (isConstant(position)) return nth(Math.min(Number(position.value), this.width / width));
     const count = Math.min(this.width / width, 2 ** position.width);
     return new Choice(
       position,
-      Array.from({ length: count }, (_, i) => this.part(i * width, width)),
+      Array.from({ length: count }, (_, i) => nth(i)),
     );
   }
 
@@ -238,8 +239,8 @@ export class Words extends Place {
     return new Words(store, variable, moved, inRange, low % wordWidth, width);
   }
 
-  override element(position: Node, width: number): Place {
-    if (this.width <= this.wordWidth || isConstant(position)) return super.element(position, width);
+  override element(position: Node, width: number, fromTop: boolean): Place {
+    if (this.width <= this.wordWidth || isConstant(position)) return super.element(position, width, fromTop);
     const count = this.width / width;
     const stride = width / this.wordWidth;
     const isWhole = this.width === this.variable.type.width && stride === 1;

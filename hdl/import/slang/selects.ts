@@ -82,12 +82,13 @@ function elementPlace(block: Block, { value, selector }: ExpressionOf<'ElementSe
   const type = block.typeOf(value);
   const { element, range } = asArray(type);
   const whole = block.place(value);
-  // A memory's word 0 is its lowest index, whichever way the range runs.
-  const isReversed = whole instanceof Words && isUnpacked(type) && range.left < range.right;
-  const position = positionOf(block, selector, isReversed ? { left: range.right, right: range.left } : range);
-  if (element.width === 1 && !isUnpacked(type)) return whole.window(position, 1);
+  if (element.width === 1 && !isUnpacked(type)) return whole.window(positionOf(block, selector, range), 1);
+  const ascends = range.left < range.right;
   // As an unsigned number, a negative position is out of range.
-  return whole.element(isConstant(position) ? position : logic.withoutLeadingZeros(position), element.width);
+  const position = positionOf(block, selector, ascends ? { left: range.right, right: range.left } : range);
+  // A memory's word 0 is its lowest index, whichever way the range runs.
+  const isMemory = whole instanceof Words && isUnpacked(type);
+  return whole.element(logic.withoutLeadingZeros(position), element.width, ascends && !isMemory);
 }
 
 function rangePlace(block: Block, expression: ExpressionOf<'RangeSelect'>): Place {

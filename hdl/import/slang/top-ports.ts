@@ -4,6 +4,7 @@ import { enumeration, sint, struct, uint, vec } from '../../language/types.js';
 import type { Type } from '../../language/typing.js';
 import type { Net, TopPort } from '../circuit/circuit.js';
 import { netsOf } from './connections.js';
+import { parseConstant } from './constants.js';
 import type { Design } from './design.js';
 import { addressOf, type Direction, type Member } from './tree.js';
 import { isIntegral, isUnpacked, lengthOf, scalarsOf, type SvType } from './types.js';
@@ -89,8 +90,17 @@ function addInterface(design: Design, port: Member, name: string, { members = []
   }
 }
 
+function noteParameters({ circuit, types }: Design, { members = [] }: Member, prefix = ''): void {
+  for (const { kind, name, type = '', value = '' } of members) {
+    const number = kind === 'Parameter' && isIntegral(types.of(type)) && parseConstant(value, types.of(type));
+    if (number) circuit.parameters.set(prefix + name, Number(number.value));
+  }
+}
+
 export function addTopPorts(design: Design): void {
   const { circuit } = design;
+  noteParameters(design, design.top.body);
+  for (const { name, body } of design.interfaces) noteParameters(design, body, `${name}.`);
   const free = circuit.ports.splice(0);
   for (const port of design.top.body.members ?? []) {
     if (

@@ -1,7 +1,7 @@
 // Where a variable's value lives: in a cell for each of its scalars, or in a memory.
 import type { Encoding } from '../../netlist/netlist.js';
 import type { CallSite } from '../../source/call-site.js';
-import type { Circuit, Instance, Memory } from '../circuit/circuit.js';
+import type { Circuit, Instance, Memory, Net } from '../circuit/circuit.js';
 import { cat, slice } from '../circuit/logic.js';
 import type { Cell } from './state.js';
 import { isIntegral, isUnpacked, scalarsOf, type Scalar, type SvType } from './types.js';
@@ -33,6 +33,19 @@ export function encodingOf(type: SvType): Encoding {
   return isPlainEnum ? { members: type.members } : { signed: type.signed };
 }
 
+/** read_verilog numbers the words of an array of several dimensions in one run, and probes take those names too. */
+function flatNames(name: string, scalars: readonly Scalar[]): Map<Scalar, string> {
+  if (!/^(_-?\d+){2,}$/.test(scalars[0].suffix)) return new Map();
+  const indexed = scalars.map((scalar) => ({
+    scalar,
+    indices: scalar.suffix.split('_').slice(1).map(Number),
+  }));
+  indexed.sort(
+    (a, b) => a.indices.map((index, i) => index - b.indices[i]).find((difference) => difference !== 0) ?? 0,
+  );
+  return new Map(indexed.map(({ scalar }, i) => [scalar, `${name}_${i}`]));
+}
+
 export function automaticVariable(type: SvType): Variable {
   const scalars = scalarsOf(type);
   return { type, scalars, cells: scalars.map((scalar) => ({ width: scalar.type.width })) };
@@ -43,7 +56,7 @@ export function staticVariable(
   { name, type, instance, site, hidden }: Declaration,
 ): Variable {
   const scalars = scalarsOf(type);
-  const addNet = (scalar: Omit<Scalar, 'low'>, isView?: boolean): Required<Cell>['net'] =>
+  const addNet = (scalar: Omit<Scalar, 'low'>, alias?: string): Net =>
     circuit.addNet({
       name: name + scalar.suffix,
       width: scalar.type.width,
@@ -51,22 +64,23 @@ export function staticVariable(
       hidden: hidden === true || !isIntegral(scalar.type),
       instance,
       site,
-      isView,
+      alias,
     });
+  const aliases = flatNames(name, scalars);
   // A waveform lists the fields in the order of declaration.
   const nets = scalars
     .toReversed()
-    .map((scalar) => addNet(scalar))
+    .map((scalar) => addNet(scalar, aliases.get(scalar)))
     .reverse();
 
   if (scalars[0].suffix !== '' && !isUnpacked(type)) {
     const value = cat(nets.map(({ signal }) => signal).reverse());
-    circuit.drive(addNet({ suffix: '', type }, true), { kind: 'logic', value });
+    circuit.drive(addNet({ suffix: '', type }), { kind: 'logic', value });
   }
   scalars.forEach(({ suffix, type: union }, i) => {
     for (const member of union.kind === 'union' ? union.fields : []) {
       for (const part of scalarsOf(member.type)) {
-        const view = addNet({ suffix: `${suffix}.${member.name}${part.suffix}`, type: part.type }, true);
+        const view = addNet({ suffix: `${suffix}.${member.name}${part.suffix}`, type: part.type });
         circuit.drive(view, { kind: 'logic', value: slice(nets[i].signal, part.low, part.type.width) });
       }
     }
