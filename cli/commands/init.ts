@@ -24,6 +24,7 @@ const SCRIPTS = {
   fuzz: 'tickwire fuzz src/accumulator.ts',
   sim: 'tickwire sim src/accumulator.ts --vcd out/accumulator.vcd',
   verilog: 'tickwire verilog src/accumulator.ts -o out/accumulator.v',
+  lint: 'tickwire lint src',
   check: 'tsc && eslint src',
 };
 

@@ -11,7 +11,7 @@ const PLAIN_TYPE_NAMES = /^(Readonly)?(Set|Map|Array)$|^Record$|(Options|Paramet
 const PLAIN_MEMBERS = new Set('length size width depth value big kind name cycle pending'.split(' '));
 /** Their results are plain, or may be `undefined`. */
 const PLAIN_CALLS = new Set(
-  `has includes some every startsWith endsWith test isArray isInteger indexOf findIndex get find pop shift map filter
+  `has includes some every startsWith endsWith test isArray isInteger isSafeInteger hasOwn indexOf findIndex get find pop shift map filter
    Number String BigInt Boolean min max floor ceil round abs log2 log2Ceil log2Floor range checkParameter`.split(
     /\s+/,
   ),
@@ -101,6 +101,11 @@ export class FirstLook implements Types {
     if (isDeclaredPlain(file, binding) || file.usesOf(binding).some((each) => isUsedAsNumber(file, each)))
       return true;
     if (isAnnotated(binding)) return false;
+    const isGivenHardware = (each: Identifier): boolean => {
+      const change = file.parentOf(each);
+      return change?.type === 'AssignmentExpression' && change.left === each && change.operator === '=' && !this.isPlain(file, change.right, depth);
+    };
+    if (file.usesOf(binding).some(isGivenHardware)) return false;
 
     const parent = file.parentOf(binding);
     if (parent?.type === 'AssignmentPattern') return this.isPlain(file, parent.right, depth);
@@ -116,6 +121,7 @@ export class FirstLook implements Types {
     }
     if (!isFunction(parent)) return /^[A-Z][A-Z\d_]+$/.test(binding.name);
     const method = methodCall(file.callTaking(parent));
+    if (method?.name === 'reduce') return parent.params[1] === binding && isRange(file, method.receiver);
     if (!method || !/^(map|flatMap|forEach|filter|from)$/.test(method.name)) return false;
     return parent.params[1] === binding || isRange(file, method.receiver);
   }

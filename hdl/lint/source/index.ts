@@ -18,11 +18,11 @@ import type { Types } from './types.js';
 const CACHE_FORMAT = 1;
 const FINDERS = [findNoEffect, findPlainAssignments, findJavaScriptOperators, findTestMistakes];
 
-const findWith = (files: readonly ParsedFile[], types: Types): LintFinding[] =>
+export const findAll = (files: readonly ParsedFile[], types: Types): LintFinding[] =>
   files.flatMap((file) => FINDERS.flatMap((find) => find(file, types)));
 
 export function findSourceMistakes(files: readonly ParsedFile[]): LintFinding[] {
-  return files.length === 0 ? [] : findWith(files, new CheckedTypes(files));
+  return files.length === 0 ? [] : findAll(files, new CheckedTypes(files));
 }
 
 /** Starts the type checker only if a first look leaves a doubt, and then once for each state of the files. */
@@ -31,7 +31,7 @@ export function findSourceMistakesQuickly(
   signalNames: ReadonlySet<string>,
 ): LintFinding[] {
   const look = new FirstLook(files, signalNames);
-  const certain = findWith(files, look);
+  const certain = findAll(files, look);
   if (!look.isInDoubt) return certain;
 
   const entry = cacheEntryOf(files);
