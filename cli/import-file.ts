@@ -4,7 +4,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { threadId } from 'node:worker_threads';
 import { TickwireError } from '../hdl/errors.js';
-import { formatLocation } from '../hdl/source/location.js';
+import { formatLocation, originalFiles } from '../hdl/source/location.js';
 import { detectEncoding, readTextFile } from '../hdl/files.js';
 
 export async function importDesignFile(file: string): Promise<Record<string, unknown>> {
@@ -41,6 +41,7 @@ function loadable(file: string): string {
     `.${process.pid}-${threadId}.${basename(file, extension)}${extension.toLowerCase()}`,
   );
   writeFileSync(copy, readTextFile(file));
+  originalFiles.set(copy, file);
   process.on('exit', () => rmSync(copy, { force: true }));
   return copy;
 }

@@ -5,7 +5,7 @@ import { dirname, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { declaredName } from './declared-name.js';
 import { runningSourceMap } from './running-source-map.js';
-import { UNKNOWN_LOCATION, type SourceLocation } from './location.js';
+import { originalFiles, UNKNOWN_LOCATION, type SourceLocation } from './location.js';
 
 const folderOf = (name: string): string => resolve(fileURLToPath(import.meta.url), '../../..', name) + sep;
 const OUR_FOLDERS = ['hdl', 'sim'].map(folderOf);
@@ -26,7 +26,9 @@ export class CallSite {
   ) {}
 
   get location(): SourceLocation {
-    return (this.#location ??= throughSourceMap(this.reported));
+    if (this.#location) return this.#location;
+    const { file, line, column } = throughSourceMap(this.reported);
+    return (this.#location = { file: originalFiles.get(file) ?? file, line, column });
   }
 
   /** The variable that the call's result is declared as. */

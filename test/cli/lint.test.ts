@@ -119,7 +119,7 @@ describe('a slip in a running test', () => {
     assert.deepEqual(codesIn(stderr), ['nothing-ran', 'not-awaited', 'not-awaited', 'await-outside-run']);
     assert.match(stderr, /ended without waiting for cycle 7 of clk\./);
     assert.match(stderr, /ended without waiting for in to take 7\./);
-    assert.match(stderr, /:14: nothing advanced the simulation while the test waited for in to take 8\. Wait inside sim\.run/);
+    assert.match(stderr, /:13: nothing advanced the simulation while the test waited for in to take 8\. Wait inside sim\.run/);
   });
 
   it('is not seen in tasks that run on, races, or promises that tick() settles', async () => {

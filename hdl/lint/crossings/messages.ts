@@ -69,7 +69,7 @@ export function describeFaults(circuit: Circuit, faults: readonly Fault[], text:
     places.set(part, place);
     // One signal that is not synchronised, or one wrong reset, may reach a whole domain.
     const isWidespread = kind === 'foreign reset' || kind === 'unsynchronized' || kind === 'bypassed';
-    const key = `${kind} ${place.file} ${isWidespread ? source.id : place.line}`;
+    const key = `${kind === 'first stage read' ? 'one stage' : kind} ${place.file} ${isWidespread ? source.id : place.line}`;
     const group = groups.get(key) ?? { place, faults: [] };
     groups.set(key, group);
     group.faults.push(fault);

@@ -49,10 +49,13 @@ export function findDeadAssignments(
       addCover(assignment, path, ofTarget);
     }
   }
-  const always = overridden
-    .dead()
-    .flat()
-    .filter(({ lost, winner }) => !generators.maySkip(winner.site.location, lost.site.location));
+  const isAlways = ({ lost, winner }: Overridden): boolean => {
+    const later = winner.site.location;
+    const earlier = lost.site.location;
+    const isDefaultForOthers = !lost.branch && generators.isElsewhere(later, earlier);
+    return !isDefaultForOthers && !generators.maySkip(later, earlier);
+  };
+  const always = overridden.dead().flat().filter(isAlways);
   return [...always.map(aboutOverridden), ...contradicted.dead().flat().map(aboutContradicted)];
 }
 

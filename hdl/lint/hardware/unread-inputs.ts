@@ -81,9 +81,11 @@ function inputsOf(ports: Interface, path: string, use: Use): Input[] {
     return [{ path, isRead: leavesOf(ports.type).some(({ suffix }) => use.read.has(path + suffix)) }];
   }
   const inputs = membersOf(ports, path).flatMap((part) => inputsOf(part.ports, part.path, use));
-  const protocol = protocolTagOf(ports)?.protocol.name;
-  if (protocol === undefined || inputs.length === 0) return inputs;
-  if (protocol !== 'stream') return [{ path, isRead: inputs.some(({ isRead }) => isRead) }];
+  const isStream = 'valid' in ports && 'payload' in ports;
+  if (!isStream) {
+    const isBus = protocolTagOf(ports) !== undefined && inputs.length > 0;
+    return isBus ? [{ path, isRead: inputs.some(({ isRead }) => isRead) }] : inputs;
+  }
 
   // A stream may be swallowed, or never sent on. But its payload means nothing without `valid`.
   const at = (name: string): string => (path ? `${path}.${name}` : name);

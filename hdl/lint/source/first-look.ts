@@ -103,7 +103,12 @@ export class FirstLook implements Types {
     if (isAnnotated(binding)) return false;
     const isGivenHardware = (each: Identifier): boolean => {
       const change = file.parentOf(each);
-      return change?.type === 'AssignmentExpression' && change.left === each && change.operator === '=' && !this.isPlain(file, change.right, depth);
+      return (
+        change?.type === 'AssignmentExpression' &&
+        change.left === each &&
+        change.operator === '=' &&
+        !this.isPlain(file, change.right, depth)
+      );
     };
     if (file.usesOf(binding).some(isGivenHardware)) return false;
 

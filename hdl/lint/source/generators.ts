@@ -50,6 +50,14 @@ export class Generators {
     return jumps.some((jump) => file.functionAround(jump) === file.functionAround(call));
   }
 
+  /** Whether the function that makes the call at `earlier` leaves that at `later` to other code, such as a callback. */
+  isElsewhere(later: SourceLocation, earlier: SourceLocation): boolean {
+    const first = this.callAt(earlier);
+    const body = first?.file.functionAround(first.call);
+    const second = later.file === earlier.file ? this.callAt(later) : undefined;
+    return body !== undefined && !(second && contains(body, second.call));
+  }
+
   /** What the comparison at a place compares with: a number as it stands, constants alone, or a parameter. */
   boundAt(place: SourceLocation, method: string): 'number' | 'constant' | 'parameter' {
     const found = this.callAt(place);

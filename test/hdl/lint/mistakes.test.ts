@@ -177,6 +177,8 @@ export const without = make(false);`,
   const pair = wire(struct({ one: bool, two: bool }));
   assign(pair, { one: a, two: b });
   pair.two.set(0);
+  const withDefault = (body) => { const made = wire(bool, 0); body(made); };
+  withDefault((made) => made.set(a));
   const optional = wire(uint(8), x);
   if (process.pid > 0) optional.set(r);`),
 
