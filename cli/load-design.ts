@@ -118,6 +118,11 @@ export function designSource(words: readonly string[], flags: DesignFlags): Desi
 
 export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
   const design = await noticeFindings(await loadOne(source));
+  if (source.lockstep) {
+    const { inLockstep } = await import('../sim/prove/lockstep.js');
+    const both = inLockstep(design.module(), await loadSecond(source.lockstep));
+    return { source, bench: benchOf(both), parameters: {}, module: () => both };
+  }
   if (!source.checks) return design;
   const { check, against, traffic } = source.checks;
   const { busBench } = await import('../lib/testing/checks/bus-bench.js');
@@ -126,9 +131,14 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
     notice(
       `the bench of ${design.bench.name} is not used with --check, --against or --traffic, and its parameters do not vary.`,
     );
-  const reference = against && (await noticeFindings(await loadOne(against))).module();
+  const reference = against && (await loadSecond(against));
   const bench = busBench(module, { check: check as DataCheck[] | undefined, against: reference, traffic });
   return { source, bench, parameters: {}, module: () => module };
+}
+
+async function loadSecond(source: OneDesign): Promise<Module> {
+  const design = await noticeFindings(await loadOne(source));
+  return design.module();
 }
 
 async function loadOne(source: DesignSource): Promise<LoadedDesign> {

@@ -81,21 +81,31 @@ export class MemoryScoreboard {
   private judgeRead(step: Step, { beats }: AxiOutcome, history: ByteHistory, span: Span): void {
     const { port, transaction } = step;
     const { lanes } = port.shapeIn(this.context);
-    const check = this.dataChecks.get(port);
-    beats.forEach(({ data, resp }, beat) =>
-      eachByte(transaction, beat, { lanes, data }, (address, value) => {
-        if (this.judgeError(step, address, resp) || isError(resp)) return;
+    beats.forEach(({ data, resp }, beat) => {
+      const bytes = new Map<bigint, number>();
+      eachByte(transaction, beat, { lanes, data }, (address, value) => bytes.set(address, value));
+      const isRefused = [...bytes.keys()].some((address) => this.judgeError(step, address, resp));
+      if (isRefused || isError(resp)) return;
+      for (const [address, value] of bytes) {
         const allowed = history.allowed(address, span);
-        if (allowed) check?.judged();
-        if (allowed && !allowed.includes(value)) {
-          const wanted = [...new Set(allowed)].map(hex).join(' or ');
-          const where = `in beat ${beat} of the ${showAxiTransaction(transaction)}`;
-          check?.fail(`the byte at ${hex(address)} is ${hex(value)}, and should be ${wanted}, ${where}`, [
-            port.responseSignal(false),
-          ]);
-        } else if (allowed?.length !== 1) history.observe(address, value, span);
-      }),
-    );
+        if (allowed) this.dataChecks.get(port)?.judged();
+        if (allowed && !allowed.includes(value)) this.failRead(step, beat, address, value, allowed);
+        else if (allowed?.length !== 1) history.observe(address, value, span);
+      }
+    });
+  }
+
+  private failRead(
+    { port, transaction }: Step,
+    beat: number,
+    address: bigint,
+    value: number,
+    allowed: number[],
+  ): void {
+    const wanted = [...new Set(allowed)].map(hex).join(' or ');
+    const where = `in beat ${beat} of the ${showAxiTransaction(transaction)}`;
+    const detail = `the byte at ${hex(address)} is ${hex(value)}, and should be ${wanted}, ${where}`;
+    this.dataChecks.get(port)?.fail(detail, [port.responseSignal(false)]);
   }
 
   /** Returns whether the memory refuses this byte. */
