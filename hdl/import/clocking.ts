@@ -31,6 +31,7 @@ export interface Clocking {
 
 const CLOCK = /^(.*?)[_.]?(?:[ahp]?clk|clock)(?:_?i|_in)?$/i;
 const RESET = /^(.*?)[_.]?((?<![a-z])n_?)?(?:[ahps]?(?:rst|reset))(_?[nbl])?(?:_?i|_in)?$/i;
+const NEARLY_RESET = /(^|[_.])(x?res|por|a?rst|reset)[nb]?($|[_\d])/i;
 const NEUTRAL_PREFIX = /^(|i|in|io|sys|system|core|cpu|ap|wb)$/i;
 
 const singleInputs = ({ ports }: Circuit): TopPort[] =>
@@ -86,22 +87,24 @@ export function findResets(
       (isBus && 'bind' in options && Boolean(options.bind))
     );
   };
-  let reader: ResetReader | undefined;
+  let made: ResetReader | undefined;
+  const reader = (): ResetReader => (made ??= new ResetReader(circuit));
+  const mention = ({ name, nets }: TopPort, mayBeReset: boolean): [] => {
+    const level = mayBeReset ? reader().activeLevel(nets[0]) : undefined;
+    const flag = `--reset${level === 'low' ? '-low' : ''} ${name}`;
+    if (level)
+      circuit.notices.add(`'${name}' is taken for an ordinary input. If it is a reset, say so with ${flag}.`);
+    return [];
+  };
   return singleInputs(circuit).flatMap((port) => {
     const [, prefix, before, after] = (!clocks.includes(port) && RESET.exec(port.name)) || [];
-    if (prefix === undefined) return [];
-    const level = (reader ??= new ResetReader(circuit)).activeLevel(port.nets[0]);
-    const activeLow = level ? level === 'low' : Boolean(before ?? after);
+    if (prefix === undefined) return mention(port, NEARLY_RESET.test(port.name));
+
     // `soft_reset` is an ordinary input, but `rd_rst` beside `rd_clk` is not.
-    if (!clockFor(prefix) && !NEUTRAL_PREFIX.test(prefix) && !isBound(prefix)) {
-      const flag = `--reset${activeLow ? '-low' : ''} ${port.name}`;
-      if (level)
-        circuit.notices.add(
-          `'${port.name}' is taken for an ordinary input. If it is a reset, say so with ${flag}.`,
-        );
-      return [];
-    }
-    if (!level && reader.feedsState(port.nets[0]))
+    if (!clockFor(prefix) && !NEUTRAL_PREFIX.test(prefix) && !isBound(prefix)) return mention(port, true);
+    const level = reader().activeLevel(port.nets[0]);
+    const activeLow = level ? level === 'low' : Boolean(before ?? after);
+    if (!level && reader().feedsState(port.nets[0]))
       circuit.notices.add(
         `the logic does not show at which level '${port.name}' resets. By its name it is taken to be ${activeLow ? 'low' : 'high'}.`,
       );

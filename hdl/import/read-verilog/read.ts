@@ -60,6 +60,9 @@ export async function readWithYosys(sources: Sources, top: string): Promise<Circ
       const { modules } = JSON.parse(output.toString()) as { modules: YosysModules };
       const circuit = translateNetlist(modules, modules[WRAPPER].cells.top.type);
       const warnings = log.split('\n').filter((line) => line.includes('Warning: ') && !HARMLESS.test(line));
+      // It takes a system function that it does not know for an undriven wire.
+      const misread = warnings.find((line) => /Identifier `\\?\$/.test(line));
+      if (misread) throw new Refusal(plainMessage(misread, top), 'reading');
       for (const warning of warnings) circuit.notices.add(plainMessage(warning, top));
       return circuit;
     }

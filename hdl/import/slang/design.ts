@@ -3,6 +3,7 @@ import { ElaborationError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import type { Node } from '../../netlist/netlist.js';
 import { CallSite, UNKNOWN_SITE } from '../../source/call-site.js';
+import { formatLocation } from '../../source/location.js';
 import { pathOnDisk } from '../../yosys/disk-paths.js';
 import { Circuit, type Instance } from '../circuit/circuit.js';
 import { pathName } from '../names.js';
@@ -36,6 +37,8 @@ const WORK = new Set([
   'CheckerInstance',
   'NetAlias',
 ]);
+/** See `typeToSelectFrom`. slang works out selects from constants itself. */
+const MISREAD_BY_SLANG = / signed\[[^\]]*\]\[-?\d+:-?[1-9]/;
 const TYPES = new Set(['TypeAlias', 'EnumType', 'TypeParameter']);
 
 /** The name of each member of an array of instances or generate blocks. */
@@ -151,6 +154,12 @@ export class Design {
     const { kind } = member;
     const below = (): Scope => ({ ...scope, prefix: name === '' ? scope.prefix : `${scope.prefix}${name}.` });
     this.members.set(member.addr, member);
+    if (member.taskKind === 'Warning')
+      this.circuit.notices.add(`${formatLocation(this.siteOf(member).location)}: $warning${member.message}`);
+    if (kind === 'Parameter' && MISREAD_BY_SLANG.test(member.type ?? ''))
+      this.circuit.notices.add(
+        `${formatLocation(this.siteOf(member).location)}: slang may take the wrong bit from a row of '${name}', which is signed and has rows that do not end in bit 0.`,
+      );
     if (TYPES.has(kind)) this.types.declare(member);
     if (WORK.has(kind)) this.work.push({ member, scope });
 

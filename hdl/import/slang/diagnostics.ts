@@ -22,7 +22,6 @@ export const VALUE_WARNINGS = [
   'duplicate-definition',
   'duplicate-defparam',
   'multibit-edge',
-  'warning-task',
 ];
 
 interface Written {

@@ -4,7 +4,7 @@ import { runCached } from '../cache.js';
 import { Refusal } from '../refusal.js';
 import { macroFile, type Sources } from '../sources.js';
 import { parseDiagnostics, VALUE_WARNINGS, type Diagnostic } from './diagnostics.js';
-import type { Tree } from './tree.js';
+import { parseTree, type Tree } from './tree.js';
 
 /** How the sources are taken. */
 export interface Dialect {
@@ -106,7 +106,7 @@ export async function runSlang(sources: Sources, dialect: Dialect, wrapper?: str
       'parsing',
     );
   return {
-    tree: output.length > 0 ? (JSON.parse(output.toString()) as Tree) : undefined,
+    tree: output.length > 0 ? parseTree(output) : undefined,
     diagnostics,
     files: Object.keys(consulted).filter((path) => !/^(folder|absent)$/.test(consulted[path])),
   };

@@ -7,7 +7,7 @@ import { Unsupported, type Block } from './context.js';
 import { Bits, Joined, Value, Words, type Place } from './places.js';
 import { BLOCKING } from './store.js';
 import { addressOf, nameOf, type Expression, type ExpressionOf, type Member } from './tree.js';
-import { asArray, isUnpacked, lengthOf, type Range } from './types.js';
+import { asArray, isUnpacked, lengthOf, type Range, type SvType } from './types.js';
 import { automaticVariable, type Variable } from './variables.js';
 
 /** A variable of the running function or block. It starts at 0, or at its initial value. */
@@ -78,8 +78,18 @@ function positionOf(block: Block, selector: Expression, { left, right }: Range, 
   return logic.sub(number(width, right - back), extended);
 }
 
-function elementPlace(block: Block, { value, selector }: ExpressionOf<'ElementSelect'>): Place {
+/** slang numbers the bits of a signed array's element from 0, whatever their range. The array's own type has it. */
+function typeToSelectFrom(block: Block, value: Expression): SvType {
   const type = block.typeOf(value);
+  const whole = value.kind === 'ElementSelect' ? typeToSelectFrom(block, value.value) : undefined;
+  if (whole?.kind !== 'array' || !whole.signed || whole.element.kind !== 'array') return type;
+  if (whole.element.element.width > 1)
+    throw new Unsupported('a signed packed array of more than two dimensions', value);
+  return whole.element;
+}
+
+function elementPlace(block: Block, { value, selector }: ExpressionOf<'ElementSelect'>): Place {
+  const type = typeToSelectFrom(block, value);
   const { element, range } = asArray(type);
   const whole = block.place(value);
   if (element.width === 1 && !isUnpacked(type)) return whole.window(positionOf(block, selector, range), 1);
@@ -93,7 +103,7 @@ function elementPlace(block: Block, { value, selector }: ExpressionOf<'ElementSe
 
 function rangePlace(block: Block, expression: ExpressionOf<'RangeSelect'>): Place {
   const { selectionKind, value, left, right } = expression;
-  const { element, range } = asArray(block.typeOf(value));
+  const { element, range } = asArray(typeToSelectFrom(block, value));
   const { width } = block.typeOf(expression);
   const count = width / element.width;
   const startsAtTop = (selectionKind === 'IndexedDown') === range.left >= range.right;

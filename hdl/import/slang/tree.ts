@@ -178,6 +178,9 @@ export interface Member extends Located {
   readonly modport?: string;
   readonly event?: Timing;
   readonly isDefault?: boolean;
+  /** Of a task such as `$warning` that stands outside any block. The message starts with a colon. */
+  readonly taskKind?: string;
+  readonly message?: string;
   /** Of a default `disable iff`. */
   readonly expr?: Expression;
   readonly assignment?: ExpressionOf<'Assignment'>;
@@ -208,6 +211,23 @@ export interface Tree {
   readonly root: Member;
   /** As Yosys names them. */
   readonly files: readonly string[];
+}
+
+/**
+ * slang forgives a fault in a branch that the parameters rule out, but marks each statement around it as invalid.
+ * This takes those marks off. The faulty expression keeps its own.
+ */
+export function parseTree(json: Buffer): Tree {
+  const tree = JSON.parse(json.toString()) as Tree;
+  const unmark = (node: { kind: string; type?: string; child?: object }): void => {
+    while (node.kind === 'Invalid' && node.type === undefined && node.child) {
+      const { child } = node;
+      delete node.child;
+      Object.assign(node, child);
+    }
+  };
+  if (json.includes('"Invalid"')) visitAll(tree, unmark);
+  return tree;
 }
 
 /** Calls `visit` on every node below and including `root`, parents first. It looks inside unless told `false`. */

@@ -6,21 +6,9 @@ import { bool, importVerilog, input, output, uint } from '../../../hdl/index.js'
 import { bindStream, stream } from '../../../lib/index.js';
 import { fuzz, simulate } from '../../../sim/index.js';
 import { needs, run, scratch } from '../../support/tools.js';
+import { load as loadFiles } from './load.js';
 
-process.env.TICKWIRE_CACHE = scratch();
-
-function load(files, options = {}) {
-  const all = typeof files === 'string' ? { 'top.v': files } : files;
-  const folder = scratch(all);
-  const includeDirs = options.includeDirs?.map((name) => join(folder, name));
-  return importVerilog({
-    files: Object.keys(all)
-      .filter((name) => /\.s?v$/.test(name))
-      .map((name) => join(folder, name)),
-    ...options,
-    includeDirs,
-  });
-}
+const load = (files, options) => loadFiles(typeof files === 'string' ? { 'top.v': files } : files, options);
 
 const COUNTER = `module counter #(parameter STEP = 1, parameter NAME = "x") (input CLK, input resetn, input en, output reg signed [7:0] value, output [7:0] letter);
   wire [7:0] next;
