@@ -39,18 +39,20 @@ export function noteComparison(method: Comparison, value: ScalarParts, other: No
   const isEquality = method === 'eq' || method === 'ne';
   // Finding the caller takes time, and `eq` is everywhere.
   if (isEquality && node.op !== 'cat' && node.op !== 'sext') return;
-  if (other.op !== 'const' || node.op === 'const') return;
+  if ((other.op === 'const') === (node.op === 'const')) return;
   const module = currentBuilder()?.module;
   const comparisons = module && notesOf(module)?.comparisons;
   if (!comparisons) return;
 
   const signed = value[TYPE].kind === 'sint';
-  const range = rangeOf(node, signed);
-  const result = resultOf(method, range, rangeOf(other, signed));
+  const result = resultOf(method, rangeOf(node, signed), rangeOf(other, signed));
   const site = callSite();
   if (result === undefined) comparisons.set(site, null);
   else if (!comparisons.has(site)) {
-    const call = `${method}(${rangeOf(other, signed)[0]})`;
-    comparisons.set(site, { call, subject: quotedName(value) ?? 'the value', result, range });
+    const isReversed = node.op === 'const';
+    const [bound] = rangeOf(isReversed ? node : other, signed);
+    const range = rangeOf(isReversed ? other : node, signed);
+    const subject = (isReversed ? undefined : quotedName(value)) ?? 'the value';
+    comparisons.set(site, { method, bound, isReversed, subject, range, result });
   }
 }

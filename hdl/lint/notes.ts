@@ -5,8 +5,10 @@ import type { CallSite } from '../source/call-site.js';
 
 /** A comparison whose result its operands' widths decide. */
 export interface DecidedComparison {
-  /** As in `lt(0)`. */
-  readonly call: string;
+  readonly method: string;
+  readonly bound: bigint;
+  /** The bound stands before the method. */
+  readonly isReversed: boolean;
   /** The value that is compared, in words. */
   readonly subject: string;
   readonly range: readonly [least: bigint, most: bigint];

@@ -16,8 +16,8 @@ export function findConstantComparisons(
       tally.add(site, '', comparison ? [site, comparison] : undefined);
   }
   // A range check rightly goes one way when its bound is at the limit, as `ge(base)` does at address 0.
-  const isMistake = ([site, { call, result }]: [CallSite, DecidedComparison]): boolean => {
-    const bound = generators.boundAt(site.location, call.slice(0, 2));
+  const isMistake = ([site, { method, isReversed, result }]: [CallSite, DecidedComparison]): boolean => {
+    const bound = generators.boundAt(site.location, method, isReversed);
     return bound === 'number' || (bound === 'constant' && !result);
   };
   return tally
@@ -27,9 +27,11 @@ export function findConstantComparisons(
     .map(([site, comparison]) => about(site, comparison));
 }
 
-function about(site: CallSite, { call, subject, result, range }: DecidedComparison): LintFinding {
+function about(site: CallSite, comparison: DecidedComparison): LintFinding {
+  const { method, bound, isReversed, subject, result, range } = comparison;
+  const call = isReversed ? `${method}() on ${bound}` : `${method}(${bound})`;
   const [least, most] = range;
-  const asksForSign = least === 0n && /^(lt|ge)\(0\)/.test(call);
+  const asksForSign = least === 0n && bound === 0n;
   return finding(
     'constant-comparison',
     site.location,

@@ -3,10 +3,13 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type TS from 'typescript';
 import { readTextFile } from '../../files.js';
-import type { CallExpression, Node, ParsedFile } from './parsed-file.js';
+import { unwrap, type CallExpression, type Node, type ParsedFile } from './parsed-file.js';
 import { isOurs, MANIFEST } from './project.js';
 import type { Hardware, Types } from './types.js';
+import { untypedHardware } from './untyped.js';
 
+/** How many steps an expression of type `any` is followed. */
+const DEEPEST = 8;
 const require = createRequire(import.meta.url);
 
 /** The types of the copy of Tickwire that is running, so that a project need not be installed. */
@@ -75,10 +78,14 @@ export class CheckedTypes implements Types {
     return found.get(`${start} ${end}`);
   }
 
-  hardwareOf(file: ParsedFile, node: Node): Hardware | undefined {
+  /** A cast is the usual way to get such a mistake past the compiler, so it does not count. */
+  hardwareOf(file: ParsedFile, wrapped: Node, depth = 0): Hardware | undefined {
+    const node = unwrap(wrapped);
     const expression = this.expressionAt(file, node);
-    if (!expression) return undefined;
+    if (!expression || depth > DEEPEST) return undefined;
     const type = this.checker.getTypeAtLocation(expression);
+    if (type.flags & (this.ts.TypeFlags.Any | this.ts.TypeFlags.Unknown))
+      return untypedHardware(file, node, (part) => this.hardwareOf(file, part, depth + 1));
     const members = type.isUnion() ? type.types : [type];
     const others = members.filter(({ flags }) => !(flags & this.ts.TypeFlags.BooleanLiteral));
     const kinds = others.map((member) => this.kindOf(member));

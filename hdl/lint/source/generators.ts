@@ -4,6 +4,7 @@ import type { SourceLocation } from '../../source/location.js';
 import {
   contains,
   memberName,
+  methodCall,
   unwrap,
   type CallExpression,
   type Node,
@@ -59,11 +60,11 @@ export class Generators {
   }
 
   /** What the comparison at a place compares with: a number as it stands, constants alone, or a parameter. */
-  boundAt(place: SourceLocation, method: string): 'number' | 'constant' | 'parameter' {
+  boundAt(place: SourceLocation, method: string, isReversed: boolean): 'number' | 'constant' | 'parameter' {
     const found = this.callAt(place);
     // It is written in a template, or in code whose text is gone.
     if (!found || memberName(found.call.callee) !== method) return 'constant';
-    const [bound] = found.call.arguments;
+    const bound = isReversed ? (methodCall(found.call)?.receiver ?? found.call) : found.call.arguments[0];
     if (/^-?\d\w*$/.test(found.file.textOf(bound))) return 'number';
     return isConstant(found.file, bound, 0) ? 'constant' : 'parameter';
   }

@@ -2,12 +2,8 @@
 import { finding, type LintFinding } from '../findings.js';
 import { discardedIn } from './bodies.js';
 import { memberName, methodCall, type Node, type ParsedFile } from './parsed-file.js';
-import { isSignal, type Types } from './types.js';
+import { isSignal, PURE_METHODS, type Types } from './types.js';
 
-const PURE_METHODS = new Set(
-  `eq ne lt le gt ge is add sub neg div rem mul addWide and or xor not shl shr orR andR xorR bit slice zext sext trunc
-   asSigned asUnsigned at`.split(/\s+/),
-);
 const PURE_FUNCTIONS = new Set(
   `mux select equal cat pack repeat reverse all any popCount oneHot oneHotMux priorityEncode priorityMux lit zero toBits
    fromBits withFields expr fires toGray fromGray`.split(/\s+/),

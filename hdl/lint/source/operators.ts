@@ -48,6 +48,8 @@ function truthTestAt(file: ParsedFile, node: Node): TruthTest | undefined {
     case 'AssignmentExpression': {
       const method = { '&&': 'and', '||': 'or' }[node.operator.slice(0, 2)];
       if (method === undefined) return undefined;
+      if (node.operator === '&&' && file.parentOf(node)?.type === 'ExpressionStatement')
+        return test(node.left, '&&', (name) => `Write when(${name}, () => ${file.quote(node.right)}).`);
       return test(node.left, node.operator, (name) => `Write ${name}.${method}(${file.quote(node.right)}).`);
     }
     case 'CallExpression': {

@@ -114,7 +114,7 @@ export class ParsedFile {
 
   /** Its text on one line, cut short if it is long. */
   quote(node: Node): string {
-    const text = this.textOf(node)
+    const text = this.textOf(unwrap(node))
       .replace(/\s*\n\s*/g, ' ')
       .replaceAll(' .', '.');
     return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE - 3)}...` : text;

@@ -15,3 +15,9 @@ export interface Types {
 }
 
 export const isSignal = (kind: Hardware | undefined): boolean => kind === 'signal' || kind === 'settable';
+
+/** The methods of a signal that only compute another. */
+export const PURE_METHODS = new Set(
+  `eq ne lt le gt ge is add sub neg div rem mul addWide and or xor not shl shr orR andR xorR bit slice zext sext trunc
+   asSigned asUnsigned at`.split(/\s+/),
+);

@@ -28,16 +28,29 @@ export const make = (options: Options, depth: number, given: Bool, loose, { wide
 describe('the first look at a source file', () => {
   it('doubts whatever may be a signal', () => {
     const statements = [
-      ...['io.a', 'r', 'go', 'valid', 'port.valid', 'given', 'loose', 'taps[0]', 'helper()', 'depth > 1 && go'].map(
-        (operand) => `if (${operand}) r.set(1);`,
-      ),
+      ...[
+        'io.a',
+        'r',
+        'go',
+        'valid',
+        'port.valid',
+        'given',
+        'loose',
+        'taps[0]',
+        'helper()',
+        'depth > 1 && go',
+      ].map((operand) => `if (${operand}) r.set(1);`),
+      'when((r as unknown as number) === 3, () => r.set(1));',
       'when(r === 3, () => r.set(1));',
       'when(go, () => r.add(1));',
       'taps[1] = taps[0];',
       'taps.forEach((tap) => tap.set(!tap));',
       'let last = 0; last = go; when(!last, () => r.set(1));',
     ];
-    assert.deepEqual(statements.filter((each) => !isInDoubt(each)), []);
+    assert.deepEqual(
+      statements.filter((each) => !isInDoubt(each)),
+      [],
+    );
   });
 
   it('knows parameters, counts and plain collections', () => {

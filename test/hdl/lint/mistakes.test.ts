@@ -71,6 +71,10 @@ const CASES = {
   when(!a, () => r.set(3)); //! javascript-operator
   when(x === 3, () => r.set(4)); //! javascript-operator
   when(3 !== x, () => r.set(4)); //! javascript-operator
+  when((x as unknown as number) === 3, () => named(r)); //! javascript-operator
+  const loose: any = a;
+  when(!loose, () => named(r)); //! javascript-operator
+  when(!(io as any).b, () => named(r)); //! javascript-operator
   if (a) named(r); //! javascript-operator
   if (x === r) r.set(6); //! javascript-operator
   if (options.fast && x.eq(1)) named(r); //! javascript-operator
@@ -96,6 +100,9 @@ const CASES = {
 export default defineModule('Top', { a: input(bool), b: input(bool), y: output(bool) }, (io) => {
   io.y.set(0);
   when(io.a && io.b, () => io.y.set(1)); //! javascript-operator
+  const either = (p, q) => p.not() || q; //! javascript-operator
+  const gated = (enable) => (enable ? enable.and(io.a) : io.a);
+  when(either(io.a, io.b).and(gated()).and(gated(io.b)), () => io.y.set(0));
 });`,
 
   'variable-under-when.ts': inModule(`
@@ -217,6 +224,7 @@ export const without = make(false);`,
   named(x.zext(16).gt(300)); //! constant-comparison
   named(x.zext(16).eq(256)); //! constant-comparison
   named(expr\`\${x} < 0\`); //! constant-comparison
+  named(lit(uint(8), 0).gt(x)); //! constant-comparison
   named(x.asSigned().lt(0));
   named(x.gt(254));
   named(x.addWide(r).gt(255));
