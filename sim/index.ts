@@ -47,7 +47,9 @@ export type { FuzzFailure, FuzzReport } from './fuzz/report.js';
 export { randomStalls } from './fuzz/stalls.js';
 export { loadCase, saveCase } from './fuzz/stored.js';
 export type { FaultKind } from './mutation/faults.js';
-export { mutate, type Mutant, type MutateOptions, type MutationReport } from './mutation/mutate.js';
+export { mutate, type MutateOptions } from './mutation/mutate.js';
+export { mutateAndProve, type MutateAndProveOptions } from './mutation/equivalent.js';
+export type { Mutant, MutationReport } from './mutation/report.js';
 export { readTextFile } from '../hdl/files.js';
 export { readLines } from './read-lines.js';
 

@@ -1,6 +1,6 @@
 // A checker for proofs: what goes into a part comes out once, unchanged and in order.
 //
-// Both ends number their items. The checker follows a single number, which is a register that nothing sets or resets.
+// Both ends number their items. The checker follows a single number, which is a register that keeps its value and has no reset.
 // A proof tries every value of such a register, so following one item is as good as following them all.
 import {
   assertion,
@@ -54,7 +54,8 @@ export function keepsOrder<T extends Type>(name: string, from: End<T>, to: End<T
   const { capacity, latency } = limits;
   const most = capacity + from.items.length;
   // There are more numbers than can be in use at once, so that one too few is not taken for many.
-  const followed = reg(uint(log2Ceil(most + to.items.length + 1)), undefined, { name: `${name}_followed` });
+  const followed = reg(uint(log2Ceil(most + to.items.length + 1)), undefined, { name: `${name}_followed`, domain: from.domain });
+  followed.set(followed);
 
   checkerLogic(() => {
     const sent = withPrefix(`${name}_sent`, () => numbered(from, followed));

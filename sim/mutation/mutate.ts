@@ -2,13 +2,13 @@
 import { TickwireError } from '../../hdl/errors.js';
 import { elaborate, type Module } from '../../hdl/language/module.js';
 import { checkOptions, checkParameter } from '../../hdl/language/parameters.js';
-import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
 import { benchOf } from '../fuzz/automatic.js';
 import { benchParameters, type Bench } from '../fuzz/bench.js';
 import type { FuzzCase, ParameterValues } from '../fuzz/case.js';
 import { Fuzzer } from '../fuzz/fuzzer.js';
 import { Random } from '../random.js';
-import { listFaults, type FaultKind } from './faults.js';
+import { listFaults, type Fault } from './faults.js';
+import { makeReport, type Mutant, type MutationReport } from './report.js';
 
 /** The options of `mutate`. */
 export interface MutateOptions {
@@ -24,34 +24,21 @@ export interface MutateOptions {
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-/** One injected fault, and what became of it. */
-export interface Mutant {
-  readonly kind: FaultKind;
-  readonly module: string;
-  readonly description: string;
-  readonly location: SourceLocation;
-  /** The name of the check that caught it, or nothing if it survived. */
-  readonly caughtBy?: string;
-}
-
-/** Which injected faults a bench caught. */
-export interface MutationReport {
-  readonly mutants: readonly Mutant[];
-  /** By source line. Some may not change the design's behaviour at all. */
-  readonly survivors: readonly Mutant[];
-  /** The share that was caught, from 0 to 1. */
-  readonly score: number;
-  readonly seconds: number;
-  /** All of the above for a person to read. */
-  readonly text: string;
-}
-
 const MOST_KILLERS = 16;
 
-/** Injects seeded faults one at a time, fuzzes each, and lists those that no check catches. */
-export function mutate(subject: Module | Bench, options: MutateOptions = {}): MutationReport {
-  const started = performance.now();
-  checkOptions('mutate()', options, ['mutants', 'runs', 'seed', 'parameters', 'onProgress']);
+export const MUTATE_OPTIONS = ['mutants', 'runs', 'seed', 'parameters', 'onProgress'] as const;
+
+export interface Trials {
+  readonly bench: Bench;
+  readonly module: Module;
+  /** The fault of each mutant. */
+  readonly faults: readonly Fault[];
+  readonly mutants: readonly Mutant[];
+  readonly runs: number;
+  readonly seed: number;
+}
+
+export function fuzzMutants(subject: Module | Bench, options: MutateOptions): Trials {
   const bench = benchOf(subject);
   const { seed = 1, onProgress } = options;
   const count = checkParameter('mutants', options.mutants ?? 200, 1, 1e6);
@@ -107,17 +94,13 @@ export function mutate(subject: Module | Bench, options: MutateOptions = {}): Mu
     return { kind, module: owner, description, location: site.location, caughtBy };
   });
 
-  const survivors = mutants
-    .filter(({ caughtBy }) => caughtBy === undefined)
-    .sort(({ location: a }, { location: b }) => a.file.localeCompare(b.file) || a.line - b.line);
-  const score = 1 - survivors.length / mutants.length;
-  const seconds = (performance.now() - started) / 1000;
-  const text = [
-    `Caught ${mutants.length - survivors.length} of ${mutants.length} mutants (${(100 * score).toFixed(1)}%) with ${runs} runs each, in ${seconds.toFixed(1)} s, seed ${seed}.`,
-    ...(survivors.length > 0 ? ['Survivors:'] : []),
-    ...survivors.map(
-      ({ location, module: owner, description }) => `  ${formatLocation(location)}  ${owner}: ${description}`,
-    ),
-  ].join('\n');
-  return { mutants, survivors, score, seconds, text };
+  return { bench, module, faults: sample, mutants, runs, seed };
+}
+
+/** Injects seeded faults one at a time, fuzzes each, and lists those that no check catches. */
+export function mutate(subject: Module | Bench, options: MutateOptions = {}): MutationReport {
+  const started = performance.now();
+  checkOptions('mutate()', options, MUTATE_OPTIONS);
+  const { mutants, runs, seed } = fuzzMutants(subject, options);
+  return makeReport(mutants, { runs, seed, started, notices: [] });
 }

@@ -12,6 +12,7 @@ import type { ParameterValues } from '../fuzz/case.js';
 import type { PlacedState } from '../fuzz/start-state.js';
 import { flatName, SIDES } from './lockstep.js';
 import { Model } from './model/model.js';
+import type { StartOptions } from './model/start-state.js';
 
 export interface Task {
   /** With `parameters`, what a case of the proof replays on. */
@@ -21,8 +22,7 @@ export interface Task {
   readonly notices: readonly string[];
 }
 
-export interface Conditions {
-  readonly randomInit: boolean;
+export interface Conditions extends Pick<StartOptions, 'randomInit' | 'anyMemory'> {
   readonly resetCycles: number;
   /** The most requests that a bus checker follows at once. */
   readonly maxOpen: number;
@@ -72,7 +72,7 @@ const twinName = ({ scope, item }: PlacedState): string =>
  * `pair` is what `inLockstep` gives. With `forEveryRun`, no run is left out for the sake of a small checker: where
  * there is one, the inputs are free.
  */
-export function samenessOf(pair: Module, conditions: Conditions, forEveryRun = false): Task {
+export function samenessOf(pair: Module, conditions: Conditions, { forEveryRun = false } = {}): Task {
   const design = elaborateSmall(pair, conditions);
   const { top, scopes } = design.flat;
   const assumes = ({ module }: Scope): boolean =>

@@ -32,7 +32,7 @@ export class Circuit {
   /** The memories that are not modelled word by word. */
   readonly followed: (PlacedState<MemoryNetlist> & { readonly model: FollowedMemory })[] = [];
   private readonly registers = new Map<number, PlacedState<Signal> & Stored>();
-  private readonly memories: PlacedState<MemoryNetlist>[] = [];
+  readonly memories: PlacedState<MemoryNetlist>[] = [];
   private readonly models = new ByState<MemoryModel>();
   private readonly values: Values;
 
@@ -94,7 +94,7 @@ export class Circuit {
     const { math, environment, start } = this;
     const { writes, width, depth } = place.item;
     this.memories.push(place);
-    if (writes.length === 0) return this.models.set(place, new ReadOnlyMemory(math, place.item));
+    if (writes.length === 0 && !start.isUnknown(place)) return this.models.set(place, new ReadOnlyMemory(math, place.item));
     if (width * depth <= MOST_EXACT_BITS || depth <= WORDS_FOLLOWED)
       return this.models.set(place, new ExactMemory(math, start, place));
     const model = new FollowedMemory(math, environment, start, place);

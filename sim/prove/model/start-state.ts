@@ -24,6 +24,8 @@ export interface UnknownStart extends PlacedState {
 export interface StartOptions {
   /** False starts at 0 what has no reset value. */
   readonly randomInit: boolean;
+  /** Every memory but a checker's starts with any contents, whatever it was given. */
+  readonly anyMemory?: boolean;
   /** Items to which it gives one name start at one value, if they have one shape. */
   readonly twinName?: (place: PlacedState) => string;
 }
@@ -65,7 +67,8 @@ export class StartState {
   }
 
   isUnknown(place: PlacedState): boolean {
-    return this.unknown.get(place) ?? false;
+    const { item } = place;
+    return this.unknown.get(place) ?? ('init' in item && !item.monitor && (this.options.anyMemory ?? false));
   }
 
   /** The latches of a register, or of the word of a memory at `address`. */
