@@ -26,7 +26,8 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     return mutateAndProve(bench, {
       ...options,
       proveTime: flags.proveTime,
-      onProofProgress: (done, total) => progress.show(() => `compared ${done} of ${total} survivors with the design`),
+      onProofProgress: (done, total) =>
+        progress.show(() => `compared ${done} of ${total} survivors with the design`),
     });
   });
   const json = {

@@ -37,6 +37,11 @@ withBusChecks(
   .option('--mutants <N>', 'faults to sample', wholeNumber(1), 200)
   .option('--runs <N>', 'cases for each fault', wholeNumber(1), 500)
   .option('--min-score <PERCENT>', 'exit with 1 if fewer are caught', positiveNumber)
-  .option('--prove-time <SECONDS>', 'for each survivor, how long to try to prove that it changes nothing', positiveNumber, 5)
+  .option(
+    '--prove-time <SECONDS>',
+    'for each survivor, how long to try to prove that it changes nothing',
+    positiveNumber,
+    5,
+  )
   .option('--no-prove', 'count every survivor as missed')
   .addOption(seed());

@@ -54,7 +54,10 @@ export function keepsOrder<T extends Type>(name: string, from: End<T>, to: End<T
   const { capacity, latency } = limits;
   const most = capacity + from.items.length;
   // There are more numbers than can be in use at once, so that one too few is not taken for many.
-  const followed = reg(uint(log2Ceil(most + to.items.length + 1)), undefined, { name: `${name}_followed`, domain: from.domain });
+  const followed = reg(uint(log2Ceil(most + to.items.length + 1)), undefined, {
+    name: `${name}_followed`,
+    domain: from.domain,
+  });
   followed.set(followed);
 
   checkerLogic(() => {

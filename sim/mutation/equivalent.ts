@@ -15,11 +15,15 @@ export interface MutateAndProveOptions extends MutateOptions {
 }
 
 /** Like `mutate`, but then tries to prove of each survivor that it changes no output, and leaves those out of the score. */
-export async function mutateAndProve(subject: Module | Bench, options: MutateAndProveOptions = {}): Promise<MutationReport> {
+export async function mutateAndProve(
+  subject: Module | Bench,
+  options: MutateAndProveOptions = {},
+): Promise<MutationReport> {
   const started = performance.now();
   checkOptions('mutateAndProve()', options, [...MUTATE_OPTIONS, 'proveTime', 'onProofProgress']);
   const { proveTime = 5, onProofProgress } = options;
-  if (!(proveTime > 0)) throw new TickwireError(`proveTime must be more than 0 seconds, but is ${proveTime}.`);
+  if (!(proveTime > 0))
+    throw new TickwireError(`proveTime must be more than 0 seconds, but is ${proveTime}.`);
   const { compareWithMutant } = await import('../prove/mutant.js');
 
   const { bench, module, faults, runs, seed, ...trials } = fuzzMutants(subject, options);
@@ -42,8 +46,12 @@ export async function mutateAndProve(subject: Module | Bench, options: MutateAnd
   }
 
   if (open > 0)
-    notices.push(`of ${open} of the survivors, ${proveTime} s each did not show whether they change an output. They count as missed.`);
+    notices.push(
+      `of ${open} of the survivors, ${proveTime} s each did not show whether they change an output. They count as missed.`,
+    );
   if (elaborate(module).source.clocks.size > 1 && mutants.some(({ equivalent }) => equivalent))
-    notices.push('those that are set aside change no output if a value that crosses between clocks arrives whole.');
+    notices.push(
+      'those that are set aside change no output if a value that crosses between clocks arrives whole.',
+    );
   return makeReport(mutants, { runs, seed, started, notices });
 }

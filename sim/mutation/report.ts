@@ -31,13 +31,20 @@ export interface MutationReport {
 }
 
 function section(title: string, mutants: readonly Mutant[]): string[] {
-  const lines = mutants.map(({ location, module, description }) => `  ${formatLocation(location)}  ${module}: ${description}`);
+  const lines = mutants.map(
+    ({ location, module, description }) => `  ${formatLocation(location)}  ${module}: ${description}`,
+  );
   return lines.length > 0 ? [title, ...lines] : [];
 }
 
 export function makeReport(
   mutants: readonly Mutant[],
-  { runs, seed, started, notices }: { runs: number; seed: number; started: number; notices: readonly string[] },
+  {
+    runs,
+    seed,
+    started,
+    notices,
+  }: { runs: number; seed: number; started: number; notices: readonly string[] },
 ): MutationReport {
   const uncaught = mutants
     .filter(({ caughtBy }) => caughtBy === undefined)
@@ -50,7 +57,10 @@ export function makeReport(
   const text = [
     `Caught ${counted - survivors.length} of ${counted} mutants (${(100 * score).toFixed(1)}%) with ${runs} runs each, in ${seconds.toFixed(1)} s, seed ${seed}.`,
     ...section('Survivors:', survivors),
-    ...section(`Set aside, and not counted, since they provably change no output (${equivalent.length}):`, equivalent),
+    ...section(
+      `Set aside, and not counted, since they provably change no output (${equivalent.length}):`,
+      equivalent,
+    ),
   ].join('\n');
   return { mutants, survivors, equivalent, score, notices, seconds, text };
 }

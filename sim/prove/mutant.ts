@@ -14,7 +14,11 @@ export async function compareWithMutant(
   { seconds, anyMemory }: { seconds: number; anyMemory: boolean },
 ): Promise<'same' | 'different' | 'open'> {
   const pair = pairUp(design, () => mutant, { duringReset: true });
-  const { model } = samenessOf(pair, { randomInit: true, anyMemory, resetCycles: 1, maxOpen: 1 }, { forEveryRun: true });
+  const { model } = samenessOf(
+    pair,
+    { randomInit: true, anyMemory, resetCycles: 1, maxOpen: 1 },
+    { forEveryRun: true },
+  );
   const deadline = performance.now() + 1000 * seconds;
   if ((await checkConsistency(model, { deadline })).verdict !== 'kept') return 'open';
 

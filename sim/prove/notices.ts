@@ -24,7 +24,8 @@ export function noticesOfModel({ environment, circuit, start, claims }: Model): 
     .filter(({ item }) => item.writes.length === 0 && item.init.length === 0)
     .map(({ scope, item }) => pathOf(scope, item.name));
   return [
-    empty.length > 0 && `the proof reads only zeros from ${listed(empty)}, since nothing in the design fills it.`,
+    empty.length > 0 &&
+      `the proof reads only zeros from ${listed(empty)}, since nothing in the design fills it.`,
     environment.clocks.length > 1 &&
       'the clocks tick in any order, but a value that crosses between them arrives whole, and all resets come together. ' +
         'The fuzzer also lets a crossing bit arrive late.',

@@ -94,7 +94,8 @@ export class Circuit {
     const { math, environment, start } = this;
     const { writes, width, depth } = place.item;
     this.memories.push(place);
-    if (writes.length === 0 && !start.isUnknown(place)) return this.models.set(place, new ReadOnlyMemory(math, place.item));
+    if (writes.length === 0 && !start.isUnknown(place))
+      return this.models.set(place, new ReadOnlyMemory(math, place.item));
     if (width * depth <= MOST_EXACT_BITS || depth <= WORDS_FOLLOWED)
       return this.models.set(place, new ExactMemory(math, start, place));
     const model = new FollowedMemory(math, environment, start, place);

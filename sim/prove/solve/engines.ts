@@ -2,7 +2,7 @@
 import type { Word } from '../model/aig.js';
 import { ANSWER, runAbc, type AbcRun } from './abc.js';
 import { constantlyLow, questionOf, type Question, type System } from './aiger.js';
-import type { Trace } from './trace.js';
+import { tracesTo, type Trace } from './trace.js';
 
 /** What an engine found. Targets are given by their index. */
 export interface Finding {
@@ -68,7 +68,18 @@ export function boundedSearch({ from, to, seconds, findsAll }: BoundedSearch): E
     // A search that ends at a trace logs that step like a clear one, and one that is stopped loses its traces.
     if (!findsAll && (traces.size > 0 || !run.finished)) cleared = tried - 1;
     if (!run.finished && run.log.includes('was asserted')) cleared = 0;
-    if (run.finished && /all 2\^\d+ reachable states are visited/.test(run.log)) cleared = to;
+    // ABC tries each solution on the other targets too, and then may report one that it does not raise.
+    for (const [i, trace] of traces) {
+      if (traces.size === 1 || tracesTo(system, [targets[i]], trace)[0]) continue;
+      traces.delete(i);
+      cleared = Math.min(cleared, trace.length - 1);
+    }
+    if (
+      run.finished &&
+      !run.log.includes('was asserted') &&
+      /all 2\^\d+ reachable states are visited/.test(run.log)
+    )
+      cleared = to;
     return finding(run, { traces, cleared, finished: run.finished && (cleared >= to || traces.size > 0) });
   };
 }
@@ -98,7 +109,7 @@ export function sweep(steps: number, conflicts: number): Engine {
 }
 
 /** The first is usually the fastest, but each decides some things that the others do not. */
-const PDR_FLAGS = ['-s -f', '-s -f -n -c', ''];
+const PDR_FLAGS = ['-s -f', '-s -f -n -c', '-s', ''];
 
 /** Property-directed reachability: proves all the targets, or finds a trace to one, which may be longer than it need be. */
 export function reachability(flavour: number, mostSteps: number | undefined): Engine {

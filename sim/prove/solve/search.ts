@@ -86,7 +86,7 @@ class Search {
     this.options.onDecided?.(goal);
     if (this.onlyOptionalLeft || [...jobs.undecided].some(({ options }) => !options.isOptional)) return;
     this.onlyOptionalLeft = true;
-    this.timers.push(after(OPTIONAL_SECONDS, () => jobs.stop()));
+    this.timers.push(after(Math.max(OPTIONAL_SECONDS, this.secondsLeft / 10), () => jobs.stop()));
   }
 
   private async proveTogether(): Promise<void> {
@@ -156,9 +156,12 @@ class Search {
       () => jobs.run(sweeper, goals, { seconds: 2 * seconds, withLemmas: true }),
     ];
     // What is proved often helps PDR, but sometimes only widens what it must look at.
-    const engine = reachability(round, this.options.mostSteps);
+    const engine = reachability(round + 1, this.options.mostSteps);
     return [
       ...(round > 0 ? together : []),
+      ...(forbidden.length > 1
+        ? [() => jobs.run(engine, forbidden, { seconds: 3 * seconds, withLemmas: true })]
+        : []),
       ...goals.map((goal) => () => this.byInduction([goal], steps, seconds)),
       ...goals.map((goal) => () => jobs.run(engine, [goal], { seconds, withLemmas: isEven })),
     ];
