@@ -41,20 +41,24 @@ try {
     });
 
   const found = new Map<string, { failing: Failing; run: number }>();
+  const wantsMore = (): boolean => options.keepGoing === true || found.size === 0;
+  const announce = (failing: Failing): void => {
+    const key = options.keepGoing ? failureKey(failing.failure) : '';
+    found.set(key, { failing, run: statistics.runs });
+    send({ kind: 'found', key, run: statistics.runs, finding: findingOf(failing) });
+  };
   while (
-    (options.keepGoing || found.size === 0) &&
+    wantsMore() &&
     statistics.runs < Math.min(options.runs, lastRun[0]) &&
     (statistics.runs === 0 || elapsed() < seconds)
   ) {
     const failing = fuzzer.next();
-    if (failing) {
-      const key = options.keepGoing ? failureKey(failing.failure) : '';
-      found.set(key, { failing, run: statistics.runs });
-      send({ kind: 'found', key, run: statistics.runs, finding: findingOf(failing) });
-    }
+    if (failing) announce(failing);
     if (progressIsDue()) send({ kind: 'progress', statistics, seconds: elapsed() });
     if (resultsAreDue()) sendResults(false);
   }
+  // A worker that another's failure has stopped holds back its own, or the result would depend on which was faster.
+  if (wantsMore() && lastRun[0] >= options.runs) fuzzer.remaining().forEach(announce);
   send({ kind: 'progress', statistics, seconds: elapsed() });
   sendResults(true);
 

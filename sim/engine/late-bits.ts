@@ -3,10 +3,13 @@
 // Only the latest edge of the sending clock can be that close. So a register may see the old value of each bit that
 // changed at that edge, unless its own clock has risen since. A Gray code is then seen as its last value or as the
 // one before, however fast it counts, and a binary count is seen torn. Each register decides for itself.
+import { NUMBER_BITS } from '../../hdl/language/data.js';
 import { pathOf } from '../../hdl/netlist/flatten.js';
 import { bytesFor } from '../compiler/block.js';
 import { compileObserver, type ObserverProgram } from '../compiler/observe.js';
+import { CheckFailure } from '../failure.js';
 import { Random } from '../random.js';
+import { CountHistory } from './count-history.js';
 import type { Clocked, Crossing } from './crossings.js';
 import { Observer, type Exported, type Machine } from './machine.js';
 import type { Timeline } from './timeline.js';
@@ -22,6 +25,10 @@ export interface LateArrival {
 }
 
 interface Source {
+  readonly path: string;
+  /** For a register that may be a count. */
+  readonly history?: CountHistory;
+  readonly width: number;
   readonly offset: number;
   readonly clock: number;
   readonly value: Uint8Array;
@@ -41,11 +48,15 @@ interface Receiver {
   random?: Random;
 }
 
+export const GRAY_RULE = 'a count crosses clock domains in Gray code';
 const MOST_REMEMBERED = 8;
 
 export class LateBits {
   /** The last few, since `begin`. */
   arrivals: LateArrival[] = [];
+  /** The registers that another clock has sampled, since `begin`, just as adding 1 changed several of their bits. */
+  readonly sampledCarries = new Set<string>();
+  private forbiddenCarry?: string;
   private seed = 0;
   private readonly sources = new Map<number, Source>();
   private readonly receivers: readonly Receiver[];
@@ -77,8 +88,17 @@ export class LateBits {
     return this.receivers.length > 0;
   }
 
+  isCount(path: string): boolean {
+    return [...this.sources.values()].some((source) => source.path === path && source.history?.isCount);
+  }
+
   private sourceOf({ scope, node, clock }: Clocked): Source {
+    const { kind, width } = node;
     const source = this.sources.get(scope.base + node.id) ?? {
+      path: pathOf(scope, node.name),
+      history:
+        kind === 'register' && width >= 2 && width <= NUMBER_BITS ? new CountHistory(width) : undefined,
+      width,
       offset: this.machine.layout.offsetOf(scope, node) ?? 0,
       clock: this.timeline.indexOf(clock),
       value: new Uint8Array(bytesFor(node.width)),
@@ -89,7 +109,10 @@ export class LateBits {
     return source;
   }
 
-  begin(seed: number): void {
+  /** It is a failure if the register `forbiddenCarry` becomes one of `sampledCarries`. */
+  begin(seed: number, forbiddenCarry?: string): void {
+    this.forbiddenCarry = forbiddenCarry;
+    this.sampledCarries.clear();
     this.seed = seed;
     this.arrivals = [];
     this.forgetChanges();
@@ -104,6 +127,9 @@ export class LateBits {
   /** Call it when logic has settled for an edge. */
   beforeEdge(): void {
     this.readSources();
+    for (const source of this.sources.values())
+      if (source.history?.isCarrying && !this.sampledCarries.has(source.path))
+        this.noteIfSampled(source, source.history);
     if (this.disturbed.length > 0) this.disturbed = [];
     for (const receiver of this.receivers)
       if (this.timeline.firing[receiver.clock] && this.disturb(receiver)) this.disturbed.push(receiver);
@@ -112,10 +138,11 @@ export class LateBits {
   /** Call it when the edge is committed. */
   afterEdge(): void {
     const { machine, timeline } = this;
-    for (const { crossing, path, clock, next, random } of this.disturbed) {
+    for (const receiver of this.disturbed) {
+      const { crossing, path, clock, random } = receiver;
       const { scope, node } = crossing.receiver;
       const onTime = machine.read(machine.layout.offsetOf(scope, node) ?? 0, node.width);
-      let late = onTime ^ machine.read(next?.offsets[0] ?? 0, node.width);
+      let late = onTime ^ this.nextOf(receiver);
       // One source may feed several bits of a register, and each of those is a flip-flop of its own.
       if ((late & (late - 1n)) !== 0n && random?.chance(0.5)) late &= random.bits(node.width);
       if (late === 0n) continue;
@@ -146,6 +173,8 @@ export class LateBits {
         value[i] = bytes[offset + i];
       }
       source.hasChanged = any !== 0 && readAt[clock] >= 0;
+      if (readAt[clock] >= 0) source.history?.advance(this.machine.readNumber(offset, source.width));
+      else source.history?.start(this.machine.readNumber(offset, source.width));
     }
     for (let i = 0; i < cycles.length; i++) readAt[i] = cycles[i];
   }
@@ -157,24 +186,58 @@ export class LateBits {
 
   /** Works out what a register would take if some bits were late, and says whether any are. */
   private disturb(receiver: Receiver): boolean {
-    const { sources } = receiver;
-    if (!sources.some((source) => this.mayBeLate(source, receiver))) return false;
+    if (!receiver.sources.some((source) => this.mayBeLate(source, receiver))) return false;
     // A register draws only when a bit could be late, so its choices outlast the removal of idle cycles.
     const random = (receiver.random ??= new Random(this.seed, hashOf(receiver.path)));
+    return this.workOutNext(receiver, (source, byte) =>
+      source.changes[byte] !== 0 && this.mayBeLate(source, receiver)
+        ? source.changes[byte] & random.uint32()
+        : 0,
+    );
+  }
+
+  /** With some bits of its sources flipped. Returns false if none is, or if the register is in reset. */
+  private workOutNext(receiver: Receiver, flips: (source: Source, byte: number) => number): boolean {
     const { standIns, observe } = (receiver.next ??= this.compile(receiver));
     const { bytes } = this.machine;
-    let anyLate = 0;
-    sources.forEach((source, nth) => {
-      const mayBeLate = this.mayBeLate(source, receiver);
-      for (let i = 0; i < source.value.length; i++) {
-        const late = mayBeLate && source.changes[i] !== 0 ? source.changes[i] & random.uint32() : 0;
-        bytes[standIns[nth] + i] = bytes[source.offset + i] ^ late;
-        anyLate |= late;
+    let anyFlipped = 0;
+    receiver.sources.forEach((source, nth) => {
+      for (let byte = 0; byte < source.value.length; byte++) {
+        const flipped = flips(source, byte);
+        bytes[standIns[nth] + byte] = bytes[source.offset + byte] ^ flipped;
+        anyFlipped |= flipped;
       }
     });
-    if (anyLate === 0 || receiver.inReset?.read(0) === 1n) return false;
     observe();
-    return true;
+    return anyFlipped !== 0 && receiver.inReset?.read(0) !== 1n;
+  }
+
+  private nextOf({ next, crossing }: Receiver): bigint {
+    return this.machine.read(next?.offsets[0] ?? 0, crossing.receiver.node.width);
+  }
+
+  /** A carry always changes the two lowest bits. */
+  private noteIfSampled(source: Source, { before, value }: CountHistory): void {
+    const samples = (receiver: Receiver, bit: number): boolean => {
+      const isOpen = this.timeline.firing[receiver.clock] && this.mayBeLate(source, receiver);
+      if (!isOpen || !receiver.sources.includes(source)) return false;
+      this.workOutNext(receiver, () => 0);
+      const onTime = this.nextOf(receiver);
+      const flips = (other: Source, byte: number): number => (other === source && byte === 0 ? 1 << bit : 0);
+      return this.workOutNext(receiver, flips) && this.nextOf(receiver) !== onTime;
+    };
+    const first = this.receivers.find((receiver) => samples(receiver, 0));
+    if (!first || !this.receivers.some((other) => other.clock === first.clock && samples(other, 1))) return;
+    this.sampledCarries.add(source.path);
+    if (source.path !== this.forbiddenCarry) return;
+    throw new CheckFailure(GRAY_RULE, {
+      cycle: this.timeline.cycles[first.clock],
+      location: first.crossing.receiver.node.site.location,
+      signals: [source.path, first.path],
+      detail:
+        `'${source.path}' counts in binary, and '${first.path}' samples it on ${first.crossing.receiver.clock} as it goes ` +
+        `from ${before} to ${value}. If its lowest bit is late, it is seen as ${value + 1}`,
+    });
   }
 
   private compile({ crossing: { receiver, sources } }: Receiver): NonNullable<Receiver['next']> {

@@ -57,6 +57,8 @@ export interface FuzzCase {
   readonly resetInputs?: Readonly<Record<string, number>>;
   /** The seed that decides which bits cross between clock domains a cycle late. Without it, none does. */
   readonly lateBits?: number;
+  /** A register that must not be sampled by another clock just as adding 1 changes several of its bits. */
+  readonly binaryCount?: string;
   /** The waivers that it runs under. */
   readonly waived?: readonly string[];
   /** Checks that it runs on past, to show another failure. One inside an instance is written `instance: name`. */

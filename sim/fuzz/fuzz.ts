@@ -95,6 +95,7 @@ export function fuzz(subject: Module | Bench, options: FuzzOptions = {}): FuzzRe
     const failing = fuzzer.next();
     if (failing) found.push(failing);
   } while ((keepGoing || found.length === 0) && !isOver());
+  if (keepGoing || found.length === 0) found.push(...fuzzer.remaining());
   const basis = fuzzer.basis();
   refuseIdleWaivers(basis);
 

@@ -6,6 +6,7 @@ import type { CheckFailure } from '../failure.js';
 import { Random } from '../random.js';
 import { refuseIdleWaivers, type VerdictBasis } from './basis.js';
 import { benchParameters, type Bench } from './bench.js';
+import { BinaryCounts } from './binary-counts.js';
 import { emptyCase, withoutRows, type FuzzCase, type ParameterValues } from './case.js';
 import type { Drawing } from './case-context.js';
 import { Conditions, type ConditionOptions } from './conditions.js';
@@ -67,6 +68,7 @@ export class Fuzzer {
   private readonly seeds: FuzzCase[];
   private readonly benchCovers = new Map<string, number>();
   private readonly tally: Tally;
+  private readonly binaryCounts = new BinaryCounts();
   private readonly failed = new Set<string>();
   private passedOver?: readonly string[];
   private conditions!: Conditions;
@@ -111,12 +113,25 @@ export class Fuzzer {
     };
     const outcome = runCase(variant, { ...given, ...rules }, { drawing });
     const { failure, cycles, context } = outcome;
+    if (!failure && this.bench.automatic) this.binaryCounts.note(variant, context, statistics.runs);
     this.count(outcome);
     // The checks of a bare module are all known by now. A bench may have one that shows only when it fails.
     if (statistics.runs === 1 && this.bench.automatic) refuseIdleWaivers(this.basis());
-    if (!failure && !given.exact) this.learn(outcome);
-    if (!failure || (this.options.keepGoing && !this.passOver(failure))) return undefined;
-    return { variant, case: context.played, failure, cycles };
+    if (failure) return this.ifNew({ variant, case: context.played, failure, cycles });
+    if (!given.exact) this.learn(outcome);
+    return this.ifNew(this.binaryCounts.take(statistics.runs));
+  }
+
+  /** Call it when the campaign ends, for the failures that were held back in the hope of a clearer one. */
+  remaining(): Failing[] {
+    const found: Failing[] = [];
+    for (let failing; (failing = this.binaryCounts.take(Infinity));)
+      if (this.ifNew(failing)) found.push(failing);
+    return this.options.keepGoing ? found : found.slice(0, 1);
+  }
+
+  private ifNew(failing?: Failing): Failing | undefined {
+    return failing && this.options.keepGoing && !this.passOver(failing.failure) ? undefined : failing;
   }
 
   /** Nothing for a new case. The newest finds are the likeliest to lead further, above all those that were first to reach something. */

@@ -42,6 +42,7 @@ const fuzzCase = v.object({
   resetCycles: v.optional(v.pipe(upTo(MOST_RESET_CYCLES), v.minValue(1))),
   resetInputs: v.optional(v.record(v.string(), upTo(2 ** 32 - 1))),
   lateBits: v.optional(count),
+  binaryCount: v.optional(v.string()),
   waived: v.optional(names),
   passedOver: v.optional(names),
   exact: v.optional(exactRun),

@@ -2,6 +2,7 @@
 import { noticesOf } from '../../hdl/language/notices.js';
 import type { Scope } from '../../hdl/netlist/flatten.js';
 import type { Check } from '../../hdl/netlist/netlist.js';
+import { GRAY_RULE } from '../engine/late-bits.js';
 import { bindsEnvironment } from '../engine/monitors.js';
 import type { Handshake } from '../handshakes.js';
 import type { Simulator } from '../simulate.js';
@@ -41,7 +42,7 @@ export class Tally {
     waived: readonly string[] = [],
   ) {
     this.waivers = [...new Set(waived)].map((name) => ({ name, checks: new Set(), brokenIn: 0 }));
-    for (const name of [WATCHDOG, CYCLE_LIMIT]) this.noteIfWaived(name);
+    for (const name of [WATCHDOG, CYCLE_LIMIT, GRAY_RULE]) this.noteIfWaived(name);
   }
 
   /** Reads from this simulator from now on. It must have been made with `tally`. */

@@ -170,7 +170,7 @@ export class Variant {
     waiters.clear();
     engine.restore(this.start);
     engine.lateBits = undefined;
-    this.lateBits.begin(lateBits ?? 0);
+    this.lateBits.begin(lateBits ?? 0, given.binaryCount);
     engine.ignores = ({ scope, check }) => waivers.excuses(check.name, scope.path);
     if (timeline.clocks.length > 1) timeline.setPeriods(periods);
 

@@ -66,6 +66,40 @@ describe('a bit that crosses clock domains', () => {
     });
   }
 
+  it('must not be one of a binary count, even if no check of the design minds', () => {
+    const sampling = (sample) =>
+      sender(({ go, step }) => {
+        const count = reg(uint(4), 0, { name: 'count' });
+        when(go, () => count.set(count.add(1)));
+        sample(count, step);
+      });
+    const whole = sampling((count) => withDomain(far, () => synchronize(count)));
+    const bitByBit = sampling((count) =>
+      withDomain(far, () => t.range(4).map((i) => synchronize(count.bit(i)))),
+    );
+    for (const module of [whole, bitByBit]) {
+      const { failure } = fuzz(module, { runs: 20 });
+      assert.match(
+        failure.message,
+        /'count' counts in binary, and '\S+' samples it on far as it goes from 1 to 2/,
+      );
+      assert.equal(replay(module, failure.case).failure.message, failure.message);
+    }
+    assert.match(
+      fuzz(whole, { runs: 20, waive: ['*Gray code'] }).text,
+      /^Passed[^]*Waived: .*broken in [1-9]/,
+    );
+
+    const harmless = [
+      sampling((count) => withDomain(far, () => synchronize(count.bit(1)))),
+      sampling((_, step) => {
+        const flags = t.delayed(step, 0);
+        withDomain(far, () => synchronize(flags));
+      }),
+    ];
+    for (const module of harmless) assert.ok(fuzz(module, { runs: 400 }).passed);
+  });
+
   it('is late in the same way when its case is saved and replayed', () => {
     const path = join(scratch(), 'failure.json');
     const module = broken['a binary count'];
