@@ -14,10 +14,12 @@ const AXI_FIELDS = 'valid|ready|id|addr|len|size|burst|lock|cache|prot|qos|regio
 const AXI_EXTENSIONS = 'atop|snoop|domain|bar|unique|trace|loop|nsaid|idunq|poison';
 const AXI = behindPrefix(`(?:aw|w|b|ar|r)[_.]?(?:(?:bits|payload)[_.])?(?:${AXI_FIELDS}|${AXI_EXTENSIONS})`);
 const AXI_STREAM = behindPrefix('t[_.]?(?:valid|ready|data|keep|strb|last|id|dest|user)');
-const APB = behindPrefix('p(?:selx?|enable|write|addr|wdata|strb|wstrb|prot|ready|rdata|slverr)');
+const APB = behindPrefix('p(?:selx?|enable|write|addr|wdata|strb|wstrb|prot|ready|rdata|slverr|[awrb]user)');
 const HANDSHAKE = behindPrefix('valid|vld|ready|rdy');
 /** Without a prefix, only these are taken for a payload, and not `flush_i`. */
 const BARE_PAYLOAD = /^(data|bits|payload|last|keep|strb|id|dest|user)$/;
+/** Behind a prefix, these steer or describe the part and are no payload. */
+const CONTROL = /(^|[_.])(clear|clr|flush|rst|reset|clk|clock|pause|busy|status|full|empty)(_|n?$)/;
 const UNPLAYED = new RegExp(`^(wid|(aw|w|b|ar|r)(${AXI_EXTENSIONS}))$`);
 const ONLY_IN_FULL_AXI = /^(a[wr](len|id|size|burst)|[wr]last)$/;
 const LITE = /^((aw|w|b|ar|r)(valid|ready)|a[wr](addr|prot)|[wr]data|wstrb|[br]resp)$/;
@@ -89,6 +91,17 @@ function named(
   });
 }
 
+/** Keeps the signals that are played in a bus, and ties its other inputs low. */
+function withExtras(bus: FoundBus, isPlayed: (key: string) => boolean): FoundBus[] {
+  const played = { ...bus, signals: new Map([...bus.signals].filter(([key]) => isPlayed(key))) };
+  const extras = new Map(
+    [...bus.signals].filter(([key, { direction }]) => !isPlayed(key) && direction === 'input'),
+  );
+  return extras.size > 0
+    ? [played, { name: `${bus.name}_extra`, signals: extras, binder: bindTiedLow }]
+    : [played];
+}
+
 function memoryMapped(signals: readonly BusSignal[]): FoundBus[] {
   const side = targetSide((key) => /^[br]/.test(key) !== key.endsWith('ready'));
   const isBus = ({ signals: own }: Group): boolean =>
@@ -108,14 +121,7 @@ function memoryMapped(signals: readonly BusSignal[]): FoundBus[] {
   return named(groups.filter(isBus), 'axi', ['awvalid', 'arvalid']).flatMap(({ name, signals: own }) => {
     const isFull = [...own.keys()].some((key) => ONLY_IN_FULL_AXI.test(key));
     const isPlayed = (key: string): boolean => (isFull ? !UNPLAYED.test(key) : LITE.test(key));
-    const played = new Map([...own].filter(([key]) => isPlayed(key)));
-    const unplayed = new Map(
-      [...own].filter(([key, { direction }]) => !isPlayed(key) && direction === 'input'),
-    );
-    const bus: FoundBus = { name, signals: played, binder: (ports) => bindMemoryMapped(ports, isFull) };
-    return unplayed.size > 0
-      ? [bus, { name: `${name}_extra`, signals: unplayed, binder: bindTiedLow }]
-      : [bus];
+    return withExtras({ name, signals: own, binder: (ports) => bindMemoryMapped(ports, isFull) }, isPlayed);
   });
 }
 
@@ -133,10 +139,12 @@ function apbBuses(signals: readonly BusSignal[]): FoundBus[] {
   const groups = groupsOf(
     signals,
     APB,
-    targetSide((key) => ['pready', 'prdata', 'pslverr'].includes(key)),
+    targetSide((key) => /^p(ready|rdata|slverr|[rb]user)$/.test(key)),
   );
   const buses = groups.filter((group) => group.signals.has('psel') && group.signals.has('penable'));
-  return named(buses, 'apb', ['psel']).map((bus) => ({ ...bus, binder: bindApb }));
+  return named(buses, 'apb', ['psel']).flatMap((bus) =>
+    withExtras({ ...bus, binder: bindApb }, (key) => !key.endsWith('user')),
+  );
 }
 
 /** What a signal is called in a stream's payload, if it can belong to it. */
@@ -148,7 +156,8 @@ function payloadKey(signal: BusSignal, { prefix, signals }: Group): string | und
   if (start === '') return BARE_PAYLOAD.test(name) ? name : undefined;
   if (signal.name.toLowerCase() === start || name === start) return 'data';
   if (!name.startsWith(`${start}_`) && !name.startsWith(`${start}.`)) return undefined;
-  return HANDSHAKE.test(name) ? undefined : keyOf(name.slice(start.length + 1));
+  const rest = name.slice(start.length + 1);
+  return HANDSHAKE.test(rest) || CONTROL.test(rest) ? undefined : keyOf(rest);
 }
 
 function plainStreams(signals: readonly BusSignal[]): FoundBus[] {

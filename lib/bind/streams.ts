@@ -1,7 +1,14 @@
 // Binds the ports of imported Verilog as AXI4-Stream, or as a plain stream.
-import { struct, uint, withProtocol, type Interface, type PrefixedPorts } from '../../hdl/index.js';
+import {
+  struct,
+  uint,
+  withProtocol,
+  type Interface,
+  type PrefixedPorts,
+  type Type,
+} from '../../hdl/index.js';
 import { axi4Stream, axi4StreamProtocol } from '../axi/index.js';
-import { stream } from '../stream/stream.js';
+import { stream, streamProtocol } from '../stream/stream.js';
 import { facing, needPorts, widthInEach, type Subset } from './subsets.js';
 
 const SIDE_BANDS = ['keep', 'strb', 'last', 'id', 'dest', 'user'];
@@ -53,5 +60,8 @@ export function bindPlainStream(ports: PrefixedPorts): Interface {
   );
   const isWhole = fields.length === 1 && /^(data|bits|payload)$/.test(fields[0]);
   const named = fields.map((name) => [name.replace(/^(payload|bits)(?=\D)/, ''), typeOf(name)] as const);
-  return facing(ports, 'valid', stream(isWhole ? typeOf(fields[0]) : struct(Object.fromEntries(named))));
+  const payload = isWhole ? typeOf(fields[0]) : struct(Object.fromEntries(named));
+  // Names alone tell what belongs to the payload, so the user is shown the guess.
+  const roles = streamProtocol.roles?.map((role) => `${role} of ${fields.join(' and ') || 'nothing'}`);
+  return facing(ports, 'valid', withProtocol({ ...streamProtocol, roles }, stream<Type>(payload)));
 }

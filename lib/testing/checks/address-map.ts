@@ -2,12 +2,13 @@
 //
 // A RAM or a bridge may ignore high address bits, so that its bytes repeat. Only those are left out: an ignored bit
 // below one that counts is a bug, and stays in.
-import { log2Floor, stateBits, type Module } from '../../../hdl/index.js';
+import { log2Floor, stateBits, TickwireError, type Module } from '../../../hdl/index.js';
 import { CheckFailure, simulate, type Simulation } from '../../../sim/index.js';
 import type { AxiOutcome } from '../axi/manager.js';
 import { SparseMemory } from '../axi/sparse-memory.js';
 import { axiRequest, type AxiTransaction } from '../axi/transactions.js';
 import type { Region } from '../traffic.js';
+import { hex } from './declared.js';
 import { isError, type MappedPort, type Send } from './mapped-ports.js';
 import type { PlainInputs } from './plain-inputs.js';
 
@@ -26,7 +27,9 @@ export interface AddressMap {
 
 const PATIENCE = 2000;
 const RESET_CYCLES = 16;
-const PAGE_BITS = 12;
+export const PAGE_BITS = 12;
+/** How often the regions that hold data are visited, against once for those that get errors. */
+const WEIGHT_OF_MAPPED = 4;
 /** A smaller memory may be a queue, and says nothing of how many bytes the design keeps. */
 const LEAST_RAM_BYTES = 256;
 
@@ -186,20 +189,38 @@ function exploreBridge(
   };
 }
 
-export function exploreAddresses(
+function exploreMemory(
+  explorer: Explorer,
   module: Module,
   upstream: readonly MappedPort[],
-  downstream: readonly MappedPort[],
+): Partial<AddressMap> {
+  const reader = upstream.findIndex(({ reads }) => reads);
+  if (reader < 0 || !upstream.some(({ writes }) => writes)) return {};
+  const ramBytes = Math.floor(stateBits(module).memories / 8);
+  const leastBits = ramBytes >= LEAST_RAM_BYTES ? log2Floor(ramBytes) : 0;
+  const start =
+    candidates(explorer.addressBits).find((address) => !explorer.visit(reader, address).fails) ?? 0n;
+  return { regions: [ownRegion(explorer, upstream, start, leastBits)] };
+}
+
+export function exploreAddresses(
+  module: Module,
+  ports: readonly MappedPort[],
   plain: PlainInputs,
 ): AddressMap {
+  const upstream = ports.filter(({ group }) => group.inward);
+  const downstream = ports.filter(({ group }) => !group.inward);
   const sim = simulate(module, { checks: false });
-  plain.hold(sim);
   sim.reset(RESET_CYCLES);
+  plain.hold(sim);
   const explorer = new Explorer(sim, upstream, downstream);
-  const { addressBits } = explorer;
-  const hints = upstream
-    .flatMap(({ traffic }) => traffic.address ?? [])
-    .map(({ start }) => BigInt.asUintN(addressBits, start));
+  const { addressBits, laneBits, refused } = explorer;
+  const given = upstream.flatMap(({ traffic }) => traffic.address ?? []);
+  const beyond = given.find(({ start, bytes }) => start + bytes > 1n << BigInt(addressBits));
+  if (beyond)
+    throw new TickwireError(
+      `the traffic's address ${hex(beyond.start + beyond.bytes - 1n)} does not fit in the ${addressBits} address bits of ${module.name}.`,
+    );
   const guess: AddressMap = {
     regions: [regionAt(0n, Math.min(PAGE_BITS, addressBits))],
     unmapped: [],
@@ -208,22 +229,14 @@ export function exploreAddresses(
     unreached: downstream.map(({ path }) => path),
   };
   try {
-    let map: Partial<AddressMap> = {};
-    if (downstream.length > 0) map = exploreBridge(explorer, upstream, downstream, hints);
-    else if (
-      hints.length === 0 &&
-      upstream.some(({ reads }) => reads) &&
-      upstream.some(({ writes }) => writes)
-    ) {
-      const ramBytes = stateBits(module).memories / 8;
-      const leastBits = ramBytes >= LEAST_RAM_BYTES ? log2Floor(Math.floor(ramBytes)) : 0;
-      const reader = upstream.findIndex(({ reads }) => reads);
-      const start = candidates(addressBits).find((address) => !explorer.visit(reader, address).fails) ?? 0n;
-      map = { regions: [ownRegion(explorer, upstream, start, leastBits)] };
-    }
-    const refused = new Set([...explorer.refused.slice(0, 1), ...explorer.refused.slice(-1)]);
-    const unmapped = [...refused].map((address) =>
-      regionAt(address, Math.min(addressBits, explorer.laneBits + 2)),
+    const hints = given.map(({ start }) => start);
+    const map =
+      downstream.length > 0
+        ? exploreBridge(explorer, upstream, downstream, hints)
+        : exploreMemory(explorer, module, upstream);
+    const firstAndLast = new Set([...refused.slice(0, 1), ...refused.slice(-1)]);
+    const unmapped = [...firstAndLast].map((address) =>
+      regionAt(address, Math.min(addressBits, laneBits + 2)),
     );
     return { ...guess, ...map, regions: map.regions?.length ? map.regions : guess.regions, unmapped };
   } catch (error) {
@@ -231,4 +244,20 @@ export function exploreAddresses(
     if (error instanceof Unanswered || error instanceof CheckFailure) return guess;
     throw error;
   }
+}
+
+export const regionsToVisit = ({ regions, unmapped }: AddressMap): Region[] => [
+  ...Array.from({ length: unmapped.length > 0 ? WEIGHT_OF_MAPPED : 1 }, () => regions).flat(),
+  ...unmapped,
+];
+
+export function noticesOfMap({ regions, unreached }: AddressMap, upstream: readonly MappedPort[]): string[] {
+  const ranges = regions.map(({ start, bytes }) => `${hex(start)}-${hex(start + bytes - 1n)}`);
+  const notices: string[] = [];
+  if (upstream.some(({ traffic }) => !traffic.address))
+    notices.push(
+      `the data was checked within ${ranges.join(', ')}, as found by trial. For other addresses, add --traffic address=FIRST-LAST.`,
+    );
+  if (unreached.length > 0) notices.push(`no address was found that leads to ${unreached.join(', ')}.`);
+  return notices;
 }

@@ -7,12 +7,13 @@ import {
   type Module,
   type PortGroup,
 } from '../../../hdl/index.js';
-import { benchOf, defineBench, type Bench, type BenchContext, type DrivenPort } from '../../../sim/index.js';
+import { benchOf, defineBench, type Bench, type DrivenPort } from '../../../sim/index.js';
 import { playApbSubordinate, playApbTransfers } from '../apb/drivers.js';
 import { playManager, playMemory } from '../axi/drivers.js';
 import { MAPPED, STREAMS, TrafficRules, type Traffic, type TrafficOptions } from '../traffic.js';
 import { awaitOnlyWhile } from '../stream-agents.js';
 import { againstCheck } from './against.js';
+import type { Setup } from './declared.js';
 import { framePlan, Framing } from './frames.js';
 import { MappedPort } from './mapped-ports.js';
 import { memoryCheck } from './memory-check.js';
@@ -39,8 +40,6 @@ const CHECKS: Readonly<Record<DataCheck, readonly string[]>> = { stream: STREAMS
 const TAIL_CYCLES = 48;
 /** A receiver may refuse a stream for ever, so after this many cycles a source no longer keeps the case running. */
 const MOST_CYCLES_AWAITED = 1000;
-
-type Setup = (context: BenchContext) => void;
 
 /** Drives a port whose data nobody checks. */
 function driverOf(group: PortGroup, traffic: Traffic): Setup {

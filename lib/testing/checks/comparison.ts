@@ -7,11 +7,15 @@ import { declared, type Declared } from './declared.js';
 const MOST_TRANSFERS = 2000;
 
 /** 0 for the design, and 1 for the one that it is compared with. */
-export type Side = 0 | 1;
+export const SIDES = [0, 1] as const;
+export type Twins<T> = readonly [ours: T, theirs: T];
+
+type Side = (typeof SIDES)[number];
 
 export class Comparison implements Agent {
   readonly name: string;
   progress = 0;
+  private readonly paths: readonly string[];
   private readonly check: Declared;
   /** What one side has sent and the other not yet, for each group within which order is kept. */
   private readonly ahead = new Map<string, { side: Side; transfers: Queue<string> }>();
@@ -20,17 +24,13 @@ export class Comparison implements Agent {
 
   constructor(
     context: BenchContext,
-    private readonly paths: readonly [string, string],
+    ports: Twins<{ readonly path: string }>,
     private readonly signals: readonly string[],
   ) {
+    const paths = (this.paths = ports.map(({ path }) => path));
     this.name = `the comparison of ${paths[0]}`;
     this.check = declared(context, `${paths[0]}: each transfer equals the other design's`);
     context.sim.attach(this);
-  }
-
-  /** It has seen as many transfers as it will. */
-  get isFull(): boolean {
-    return this.counts.some((count) => count >= MOST_TRANSFERS);
   }
 
   /** `transfer` is the whole of it as text. */

@@ -1,6 +1,9 @@
 // A check of a bench, which the verdict lists and the user can waive.
 import { CheckFailure, type BenchContext } from '../../../sim/index.js';
 
+/** Attaches some of the agents of one case. */
+export type Setup = (context: BenchContext) => void;
+
 export interface Declared {
   /** Notes that it has judged something. */
   judged(): void;

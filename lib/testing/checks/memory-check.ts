@@ -2,39 +2,19 @@
 import fc from 'fast-check';
 import { TickwireError, type Module } from '../../../hdl/index.js';
 import type { BenchContext } from '../../../sim/index.js';
-import { mostly } from '../axi/arbitraries.js';
 import { SparseMemory } from '../axi/sparse-memory.js';
-import { axiBeatAddress, axiRequest, showAxiTransaction } from '../axi/transactions.js';
-import type { Region } from '../traffic.js';
-import { exploreAddresses, type AddressMap } from './address-map.js';
-import { hex } from './declared.js';
+import { axiBeatAddress, axiRequest } from '../axi/transactions.js';
+import { exploreAddresses, noticesOfMap, regionsToVisit, type AddressMap } from './address-map.js';
+import type { Setup } from './declared.js';
 import { Feeder } from './feeder.js';
-import type { MappedPort } from './mapped-ports.js';
+import type { MappedPort, Send } from './mapped-ports.js';
 import { MemoryScoreboard } from './memory-scoreboard.js';
 import type { PlainInputs } from './plain-inputs.js';
-import { Programs, refusalsOf, type Step } from './program.js';
+import { drawBackground, explainSteps, Programs, refusalsOf, type Step } from './program.js';
 
 const MOST_WORDS_READ_BACK = 24;
-/** How often the regions that hold data are listed, against once for those that get errors. */
-const WEIGHT_OF_MAPPED = 4;
 
-export const windowPlan = mostly(3, 3, fc.nat(23));
 const sweeps = fc.record({ before: fc.boolean(), after: fc.boolean() });
-export const fillSeed = fc.nat();
-
-/** Differs from byte to byte, and depends only on so many low bits of the address. */
-export const background =
-  (seed: number, bits: number) =>
-  (address: bigint): number =>
-    Math.imul(Number(BigInt.asUintN(Math.min(bits, 30), address)) + 1 + seed, 0x9e3779b1) >>> 24;
-
-export const regionsToVisit = ({ regions, unmapped }: AddressMap): Region[] => [
-  ...Array.from({ length: unmapped.length > 0 ? WEIGHT_OF_MAPPED : 1 }, () => regions).flat(),
-  ...unmapped,
-];
-
-export const explainSteps = (steps: readonly Step[]): string[] =>
-  steps.map(({ port, transaction }) => `${port.path}: ${showAxiTransaction(transaction)}`);
 
 /** Plain reads of the words that some steps write, which do not depend on the design's handling of bursts. */
 function readsOfWritten(
@@ -52,29 +32,13 @@ function readsOfWritten(
       const address = axiBeatAddress(transaction.request, beat);
       const addr = address - (address % BigInt(lanes));
       const request = axiRequest({ addr, size: Math.log2(lanes), region: transaction.request.region });
-      reads.set(`${port.path} ${addr}`, { port, transaction: { request }, waits: reads.size === 0 });
+      reads.set(`${port.path} ${addr}`, { port, transaction: { request }, waits: false });
     }
   }
   return [...reads.values()].map((step, i) => ({ ...step, waits: i === 0 }));
 }
 
-export function noticesOfMap(map: AddressMap, upstream: readonly MappedPort[]): string[] {
-  const ranges = map.regions.map(({ start, bytes }) => `${hex(start)}-${hex(start + bytes - 1n)}`);
-  const notices: string[] = [];
-  if (upstream.some(({ traffic }) => !traffic.address))
-    notices.push(
-      `the data was checked at ${ranges.join(', ')}, as found by trial. For others, add --traffic address=FIRST-LAST.`,
-    );
-  if (map.unreached.length > 0)
-    notices.push(`no address was found that leads to ${map.unreached.join(', ')}.`);
-  return notices;
-}
-
-export function memoryCheck(
-  module: Module,
-  ports: readonly MappedPort[],
-  plain: PlainInputs,
-): (context: BenchContext) => void {
+export function memoryCheck(module: Module, ports: readonly MappedPort[], plain: PlainInputs): Setup {
   const upstream = ports.filter(({ group }) => group.inward);
   const downstream = ports.filter(({ group }) => !group.inward);
   if (upstream.length === 0)
@@ -90,26 +54,19 @@ export function memoryCheck(
   // A port behind the design that has no strobes can only take whole words.
   const limits = downstream.some(({ traffic }) => traffic.strobes === false) ? { strobes: false } : {};
 
-  let prepared: { map: AddressMap; programs: Programs; notices: string[] } | undefined;
-  const prepare = (): NonNullable<typeof prepared> => {
-    const map = exploreAddresses(module, upstream, downstream, plain);
-    return {
-      map,
-      programs: new Programs(upstream, regionsToVisit(map), limits),
-      notices: noticesOfMap(map, upstream),
-    };
-  };
+  let map: AddressMap | undefined;
+  let programs: Programs | undefined;
 
   return (context) => {
-    const { map, programs, notices } = (prepared ??= prepare());
+    map ??= exploreAddresses(module, ports, plain);
+    programs ??= new Programs(upstream, regionsToVisit(map), limits);
+    noticesOfMap(map, upstream).forEach(context.notice);
     const { lowBits, spaces } = map;
-    notices.forEach(context.notice);
-    const { steps: drawn, poison } = programs.draw(context);
-    const fill = background(context.choose('contents', fillSeed), lowBits || Infinity);
+    const { steps: drawn, poison, window } = programs.draw(context);
+    const fill = drawBackground(context, lowBits || Infinity);
     const refuses = carriesErrors && poison ? refusalsOf(poison, lowBits) : undefined;
     const scoreboard = new MemoryScoreboard(context, {
       upstream,
-      downstream,
       spaces,
       initial: lowBits > 0 ? fill : undefined,
       refuses,
@@ -125,7 +82,7 @@ export function memoryCheck(
     const waiting = drawn.map((step, i) => ({ ...step, waits: step.waits || i === 0 }));
     const steps = [...(before ? sweep() : []), ...waiting, ...(after ? sweep() : [])];
 
-    const senders = new Map<MappedPort, ReturnType<MappedPort['manager']>>();
+    const senders = new Map<MappedPort, Send>();
     const start = (step: Step, done: () => void): void => {
       const judge = scoreboard.start(step);
       senders.get(step.port)?.(step.transaction, (outcome) => {
@@ -133,9 +90,7 @@ export function memoryCheck(
         done();
       });
     };
-    context.sim.attach(
-      new Feeder(steps, { window: 1 + context.choose('open transactions', windowPlan), start }),
-    );
+    context.sim.attach(new Feeder(steps, { window, start }));
     for (const port of upstream) senders.set(port, port.manager(context));
     for (const port of downstream)
       port.memory(context, {

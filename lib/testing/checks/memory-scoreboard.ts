@@ -9,7 +9,6 @@ import { eachByte, type Step } from './program.js';
 
 export interface MemoryRules {
   readonly upstream: readonly MappedPort[];
-  readonly downstream: readonly MappedPort[];
   /** The ports that have the same number share their bytes. */
   readonly spaces: readonly number[];
   /** What the memories behind the design hold at first, if that is known for each address before it. */

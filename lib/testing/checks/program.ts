@@ -3,7 +3,13 @@ import fc, { type Arbitrary } from 'fast-check';
 import type { BenchContext } from '../../../sim/index.js';
 import { axiPlan, mostly, type AxiPlan } from '../axi/arbitraries.js';
 import { transactionIn } from '../axi/plans.js';
-import { axiBeatAddress, axiBeatStrobes, PAGE_BYTES, type AxiTransaction } from '../axi/transactions.js';
+import {
+  axiBeatAddress,
+  axiBeatStrobes,
+  PAGE_BYTES,
+  showAxiTransaction,
+  type AxiTransaction,
+} from '../axi/transactions.js';
 import type { Region, Traffic } from '../traffic.js';
 import type { MappedPort, MemoryBehaviour, Refusal } from './mapped-ports.js';
 
@@ -37,7 +43,16 @@ export interface Poison {
   readonly resp: Refusal;
 }
 
+export interface Program {
+  readonly steps: readonly Step[];
+  /** The most that a port has open. */
+  readonly window: number;
+  readonly poison?: Poison;
+}
+
 const SPOTS = 3;
+const windowPlan = mostly(3, 3, fc.nat(23));
+const fillSeed = fc.nat();
 const operation: Arbitrary<Operation> = fc.record({
   port: fc.nat(63),
   spot: mostly(0, 2, fc.nat(SPOTS - 1)),
@@ -78,7 +93,7 @@ export class Programs {
     this.spots = new Map(entries.toReversed());
   }
 
-  draw(context: BenchContext): { steps: Step[]; poison?: Poison } {
+  draw(context: BenchContext): Program {
     const spotsOf = new Map(
       [...this.spots].map(([regions, { name, spot }]) => [
         regions,
@@ -101,13 +116,22 @@ export class Programs {
       );
       return { port, transaction, waits: drawn.waits === 1 };
     });
+    const window = 1 + context.choose('open transactions', windowPlan);
     const { bytes, offset, isDecode } = context.choose('bytes that fail', poisonPlan);
+    if (bytes === 0) return { steps, window };
     const start = spotFor(this.ports[0], 0).address + BigInt(offset);
-    return {
-      steps,
-      poison: bytes > 0 ? { start, bytes: BigInt(bytes), resp: isDecode ? 'DECERR' : 'SLVERR' } : undefined,
-    };
+    return { steps, window, poison: { start, bytes: BigInt(bytes), resp: isDecode ? 'DECERR' : 'SLVERR' } };
   }
+}
+
+export const explainSteps = (steps: readonly Step[]): string[] =>
+  steps.map(({ port, transaction }) => `${port.path}: ${showAxiTransaction(transaction)}`);
+
+/** What memories hold at first. It differs from byte to byte, and depends only on so many low bits of the address. */
+export function drawBackground(context: BenchContext, bits: number): (address: bigint) => number {
+  const seed = context.choose('contents', fillSeed);
+  return (address) =>
+    Math.imul(Number(BigInt.asUintN(Math.min(bits, 30), address)) + 1 + seed, 0x9e3779b1) >>> 24;
 }
 
 /** With no low bits to go by, every address is poisoned. */

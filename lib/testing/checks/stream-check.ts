@@ -1,8 +1,9 @@
 // `--check stream`: what goes in comes out once, unchanged and in order.
 import fc, { type Arbitrary } from 'fast-check';
 import { log2Ceil, stateBits, TickwireError, type Module } from '../../../hdl/index.js';
-import type { BenchContext, Stalls } from '../../../sim/index.js';
+import type { Stalls } from '../../../sim/index.js';
 import { mostly } from '../axi/arbitraries.js';
+import type { Setup } from './declared.js';
 import { framePlan, Framing, type FramePlan } from './frames.js';
 import { takesAnyBits, type Beat, type StreamPort } from './stream-port.js';
 import { StreamScoreboard, type Frame, type StreamRules } from './stream-scoreboard.js';
@@ -32,11 +33,7 @@ export function explainBeats(port: StreamPort, beats: readonly Beat[]): string[]
 }
 
 /** `isSteered` says that plain inputs change, which may choose the output. */
-export function streamCheck(
-  module: Module,
-  ports: readonly StreamPort[],
-  isSteered: boolean,
-): (context: BenchContext) => void {
+export function streamCheck(module: Module, ports: readonly StreamPort[], isSteered: boolean): Setup {
   const inputs = ports.filter(({ group }) => group.inward);
   const outputs = ports.filter(({ group }) => !group.inward);
   if (inputs.length === 0 || outputs.length === 0)
