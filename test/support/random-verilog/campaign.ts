@@ -1,15 +1,22 @@
 // Holds one simulator to others on the same programs.
+import { programAtLine } from './program.js';
 
-/** A trace or an error for each program. A batch that is refused is halved until those at fault stand alone. */
+/** The place of an error, and not of a warning, as Verilator, Icarus and we write it. */
+const ERROR_LINE = /^(?:%Error\S* |\S*?)batch\.s?v:(\d+):(?! warning|  )/m;
+
+/** A trace or an error for each program. A batch that is refused is split until those at fault stand alone. */
 export async function runEach(simulator, programs, stimulus) {
   try {
     const traces = await simulator(programs, stimulus);
     return new Map(programs.map((program, n) => [program, traces[n]]));
   } catch (error) {
     if (programs.length === 1) return new Map([[programs[0], error]]);
-    const first = await runEach(simulator, programs.slice(0, programs.length / 2), stimulus);
-    const second = await runEach(simulator, programs.slice(programs.length / 2), stimulus);
-    return new Map([...first, ...second]);
+    const line = ERROR_LINE.exec(error.message)?.[1];
+    const named = programAtLine(programs, Number(line));
+    const suspects = named ? [named] : programs.slice(programs.length / 2);
+    const others = programs.filter((program) => !suspects.includes(program));
+    const first = await runEach(simulator, suspects, stimulus);
+    return new Map([...first, ...(await runEach(simulator, others, stimulus))]);
   }
 }
 

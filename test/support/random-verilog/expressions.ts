@@ -35,7 +35,9 @@ export function wildcard(scope, width) {
 /** A member of a set of values of this width. */
 export function setMember(scope, width) {
   const [low, high] = times(2, () => scope.random.below(2 ** width)).sort((a, b) => a - b);
-  return scope.pick(`${width}'d${low}`, `[${width}'d${low}:${width}'d${high}]`, wildcard(scope, width));
+  // Verilator cannot work out a range while it elaborates.
+  const range = scope.inConstantFunction ? high : `[${width}'d${low}:${width}'d${high}]`;
+  return scope.pick(`${width}'d${low}`, range, wildcard(scope, width));
 }
 
 function operand(scope) {

@@ -1,23 +1,26 @@
 // Seeded programs in the styles that people write, and a top that holds many of them.
 import { Random } from '../../../sim/random.js';
+import { PROCEDURAL_ITEMS } from './procedural-items.js';
 import { block, rangeOf, Scope, times } from './scope.js';
 import { FULL_ITEMS, MODEST_ITEMS } from './systemverilog-items.js';
 import { VERILOG_ITEMS } from './verilog-items.js';
 
 export const STIMULUS_BITS = 128;
 
-/** Gives `{ name, dialect, text, inputs, outputs, width }`. The same seed and dialect always give the same text. */
+/** Gives `{ name, dialect, text, inputs, outputs, width, isForIcarus }`. The same seed and dialect always give the same text. */
 export function randomProgram(seed, dialect) {
   const scope = new Scope(new Random(seed), dialect);
   const name = `${dialect}${seed}`;
   scope.module = name;
   scope.initialised = scope.chance(0.4);
+  scope.isForIcarus = !scope.isFull && scope.chance(0.15);
   const widths = [scope.between(16, 24), ...times(3, () => scope.width())];
   const inputs = widths.map((width) => scope.variable('in', scope.shape(width)));
   scope.variables.push(...inputs);
 
   const kinds = [
     ...VERILOG_ITEMS,
+    ...PROCEDURAL_ITEMS,
     ...(scope.isSystemVerilog ? MODEST_ITEMS : []),
     ...(scope.isFull ? FULL_ITEMS : []),
   ];
@@ -43,7 +46,15 @@ export function randomProgram(seed, dialect) {
     ...block(`module ${name} (${ports.join(', ')});`, body, 'endmodule'),
   ];
   const width = outputs.reduce((sum, output) => sum + output.width, 0);
-  return { name, dialect, text: `${lines.join('\n')}\n`, inputs, outputs, width };
+  return {
+    name,
+    dialect,
+    text: `${lines.join('\n')}\n`,
+    inputs,
+    outputs,
+    width,
+    isForIcarus: scope.isForIcarus,
+  };
 }
 
 /** The programs, and a module `batch` with an output `y<n>` for each, which holds its outputs from the low end up. */
@@ -60,6 +71,12 @@ export function batchSource(programs) {
   });
   const head = `module batch (input clk, rst, rst_n, input [${STIMULUS_BITS - 1}:0] stimulus,\n  ${ports.join(',\n  ')});`;
   return `${programs.map(({ text }) => text).join('\n')}\n${block(head, instances, 'endmodule').join('\n')}\n`;
+}
+
+/** The program that holds a line of their `batchSource`. */
+export function programAtLine(programs, line) {
+  let end = 0;
+  return programs.find(({ text }) => (end += text.split('\n').length) >= line);
 }
 
 /** A `{ reset, bits }` for each cycle. The first resets, and its outputs mean nothing. */

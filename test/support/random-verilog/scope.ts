@@ -19,6 +19,10 @@ export class Scope {
   readers = [];
   /** Whether an expression here must be constant. */
   constant = false;
+  /** Verilator misreads a narrow signed index, and wraps a write beyond the bounds. Icarus alone judges those. */
+  isForIcarus = false;
+  /** Whether every register has an initial value. */
+  initialised = false;
 
   constructor(random, dialect) {
     this.random = random;

@@ -31,21 +31,19 @@ export function indexWithin(scope, low, count) {
     return low === 0 ? unsigned : `${unsigned} + ${low}`;
   };
   const signedFits = bits > 0 && low <= -(2 ** (bits - 1)) && low + count >= 2 ** (bits - 1);
-  // Verilator misreads a narrow signed index, so that needs Icarus as a second referee.
-  const maySign = signedFits && !scope.isFull;
   return scope.choose(
     [1, () => String(low + scope.random.below(count))],
     [6 * (bits > 0), () => shifted(someBits(scope, bits))],
     [2 * (count < 128), () => shifted(`${someBits(scope, bits + 1)} % 7'd${count}`)],
-    [4 * maySign, () => `$signed(${someBits(scope, bits)})`],
+    [4 * (signedFits && scope.isForIcarus), () => `$signed(${someBits(scope, bits)})`],
     [8 * (counters.length > 0), () => `${scope.pick(...counters).text}${low === 0 ? '' : ` + ${low}`}`],
     [3 * (counters.length > 0), () => `${low + count - 1} - ${scope.pick(...counters).text}`],
   );
 }
 
-/** An index that may lie beyond the bounds, where a write has no effect. Only Icarus can judge that. */
+/** An index that may lie beyond the bounds, where a write has no effect. */
 export function strayIndex(scope, low, count) {
-  if (scope.isFull || scope.constant || scope.chance(0.85)) return indexWithin(scope, low, count);
+  if (!scope.isForIcarus || scope.chance(0.4)) return indexWithin(scope, low, count);
   return someBits(scope, Math.ceil(Math.log2(Math.max(2, low + count))) + scope.random.below(2));
 }
 

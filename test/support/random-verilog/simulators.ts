@@ -50,12 +50,13 @@ export async function underVerilator(programs, stimulus) {
   const cwd = benchFolder(programs, stimulus, { 'main.cpp': main });
   const make = `VM_PARALLEL_BUILDS=0 OPT_FAST=-O0 OPT_GLOBAL=-O0 OBJCACHE=${pathOfTool('ccache') ?? ''}`;
   const flags =
-    '--cc --exe --build -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --output-split 0';
+    '--cc --exe --build -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --output-split 0 -fno-dfg';
   const sources = [sourceName(programs), 'bench.v', 'main.cpp'];
   await run('verilator', [...flags.split(' '), '--top-module', 'bench', '-MAKEFLAGS', make, ...sources], {
     cwd,
   });
-  return tracesIn(await run(join(cwd, 'obj_dir/Vbench'), [], { cwd }), programs, stimulus);
+  const traces = tracesIn(await run(join(cwd, 'obj_dir/Vbench'), [], { cwd }), programs, stimulus);
+  return traces.map((trace, n) => (programs[n].isForIcarus ? { message: 'for Icarus alone' } : trace));
 }
 
 export async function underIcarus(programs, stimulus) {

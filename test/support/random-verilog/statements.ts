@@ -44,15 +44,17 @@ function caseStyle(scope) {
   const number = () => scope.random.below(2 ** width);
   const signed = () => number() - 2 ** (width - 1);
   const label = () => scope.pick(`${width}'d${number()}`, number(), `${width + 1}'h${number().toString(16)}`);
+  // Verilator overlooks wildcards while it elaborates.
+  const mayBeWild = !scope.inConstantFunction;
   return scope.choose(
     [4, () => [`case (${subject})`, label]],
-    [3, () => [`casez (${subject})`, () => wildcard(scope, width)]],
-    [1, () => [`casex (${subject})`, () => wildcard(scope, width).replaceAll('?', 'x')]],
+    [3 * mayBeWild, () => [`casez (${subject})`, () => wildcard(scope, width)]],
+    [mayBeWild, () => [`casex (${subject})`, () => wildcard(scope, width).replaceAll('?', 'x')]],
     [1, () => [`case ($signed(${subject}))`, () => scope.pick(signed(), signed(), label())]],
     [1, () => [`case (${subject} + ${someBits(scope, width)})`, label]],
     [2, () => ["case (1'b1)", () => someBits(scope, 1)]],
     [1, () => [`case (${subject})`, () => someBits(scope, scope.between(1, width))]],
-    [3 * scope.isFull, () => [`case (${subject}) inside`, () => setMember(scope, width)]],
+    [3 * (scope.isFull && mayBeWild), () => [`case (${subject}) inside`, () => setMember(scope, width)]],
   );
 }
 
@@ -84,10 +86,20 @@ function loop(scope, body, depth) {
     [4, () => declared(after(`for (${i} = 0; ${i} < ${count}; ${i} = ${i} + 1)`, plain()))],
     [2, () => declared(after(`for (${i} = ${count - 1}; ${i} >= 0; ${i} = ${i} - 1)`, plain()))],
     [1, () => declared([`${i} = 0;`, ...after(`while (${i} < ${count})`, [...plain(), `${i} = ${i} + 1;`])])],
+    [
+      scope.isFull,
+      () => declared([`${i} = 0;`, ...block('do begin', plain(), `end while (++${i} < ${count});`)]),
+    ],
     [1, () => after(`repeat (${count})`, statements(scope, body, depth))],
     [4 * scope.isSystemVerilog, () => after(`for (int ${i} = 0; ${i} < ${count}; ${i}++)`, plain())],
     [6 * scope.isFull, () => after(`for (int ${i} = 0; ${i} < ${count}; ${i} += 1)`, withJump())],
   );
+}
+
+function disabledBlock(scope, body, depth) {
+  const label = scope.name('early');
+  const lines = [...statements(scope, body, depth), `if (${condition(scope)}) disable ${label};`];
+  return block(`begin : ${label}`, [...lines, ...statements(scope, body, 0)]);
 }
 
 export function statements(scope, body, depth = 2) {
@@ -98,6 +110,7 @@ export function statements(scope, body, depth = 2) {
       [4 * (depth > 0), () => branch(scope, body, depth - 1)],
       [3 * (depth > 0), () => selection(scope, body, depth - 1)],
       [2 * (depth > 0), () => loop(scope, body, depth - 1)],
+      [depth > 1 && !scope.inConstantFunction, () => disabledBlock(scope, body, depth - 1)],
       [2 * jumps.length, () => [`if (${condition(scope)}) ${scope.pick(...jumps)(scope)};`]],
     );
   return times(depth === 0 ? 1 : scope.pick(1, 1, 2), one).flat();

@@ -140,6 +140,77 @@ function unpackedArray(scope) {
   return withReader(scope, withReader(scope, { lines }, word(source)), word(copy));
 }
 
+/** Entries of a queue or a cache: an array of structs that hold structs, written a member at a time. */
+function entries(scope) {
+  const { type, fields, lines, pattern } = defineStruct(scope);
+  const count = scope.between(2, 4);
+  const outer = `${scope.name('entry')}_t`;
+  const name = scope.name('e');
+  const declared = scope.pick(`${outer} [${count - 1}:0] ${name}`, `${outer} ${name} [${count}]`);
+  const entry = (at) => `${name}[${indexWithin(at, 0, count)}]`;
+  const member = (at) => {
+    const lane = { ...shapeOf(3), text: `lanes[${indexWithin(at, 0, 2)}]` };
+    return selectFrom(at, at.pick(...membersOf(entry(at), [lane, ...membersOf('body', fields)])));
+  };
+  const inner = scope.inner({ readers: [member] });
+  const start = `'{default: ${outer}'(${scope.random.below(1000)})}`;
+  lines.push(
+    `typedef struct packed {logic [1:0][2:0] lanes; ${type} body;} ${outer};`,
+    `${declared}${scope.initialised ? ` = ${start}` : ''};`,
+    ...clocked(scope, [`${name} <= ${start};`], () => [
+      `if (${condition(scope)}) ${entry(scope)} <= ${entry(scope)};`,
+      `if (${condition(scope)}) ${entry(scope)}.body <= ${pattern(scope)};`,
+      `${member(scope).text} <= ${value(inner)};`,
+    ]),
+  );
+  return withReader(scope, withNet(scope, { lines }, entry(scope), shapeOf(42)), member);
+}
+
+/** A shift register that moves slices of an unpacked array, and asks about its bounds. */
+function slices(scope) {
+  const { text: name, ...shape } = scope.variable('a');
+  const low = scope.pick(0, 0, 1, 3);
+  const high = low + scope.between(2, 3);
+  const isRising = scope.chance(0.5);
+  const range = (from, to) => (isRising ? `[${from}:${to}]` : `[${to}:${from}]`);
+  const start = `'{default: '0}`;
+  const lines = [
+    `logic ${rangeOf(shape)} ${name} ${range(low, high)}${scope.initialised ? ` = ${start}` : ''};`,
+    ...clocked(scope, [`${name} <= ${start};`], () => [
+      `${name}${range(low + 1, high)} <= ${name}${range(low, high - 1)};`,
+      `${name}[$low(${name})] <= ${value(scope)} + ${scope.pick('$size', '$left', '$right')}(${name});`,
+    ]),
+  ];
+  const word = (at) => ({ text: `${name}[${indexWithin(at, low, high - low + 1)}]`, width: shape.width });
+  return withReader(scope, withNet(scope, { lines }, `${name}[$high(${name})]`), word);
+}
+
+/** A void function that reads the module's variables and changes its arguments. */
+function procedure(scope) {
+  const name = scope.name('update');
+  const changed = scope.variable('x');
+  const made = scope.variable('y');
+  const results = [changed, made].map(({ width }) => scope.variable('c', scope.shape(width)));
+  const inner = scope.inner({ variables: [...scope.variables, changed] });
+  const locals = [];
+  const body = [
+    `${made.text} = ${value(inner)};`,
+    ...statements(inner, { targets: [changed, made], assign: '=', locals, jumps: [() => 'return'] }),
+  ];
+  const call = `${name}(${results[0].text}, ${results[1].text});`;
+  const head = `function automatic void ${name}(inout ${scope.declare(changed)}, output ${scope.declare(made)});`;
+  const lines = [
+    ...block(head, [...locals, ...body], 'endfunction'),
+    ...results.map((result) => `${scope.declare(result)};`),
+    ...combinational(scope, () => [
+      `${results[0].text} = ${value(scope)};`,
+      call,
+      `if (${condition(scope)}) ${call}`,
+    ]),
+  ];
+  return { lines, results };
+}
+
 function tableOfStructs(scope) {
   const { type, fields, lines, pattern } = defineStruct(scope);
   const count = scope.between(2, 5);
@@ -156,7 +227,9 @@ function stream(scope) {
   const parts = widths.map((width) => someBits(scope, width)).join(', ');
   const operator = scope.pick('<<', '<<', '>>', '<< 2', '<< 4', '<< 8', '<< 3');
   const whole = shapeOf(widths[0] + widths[1]);
-  if (scope.chance(0.7)) return withNet(scope, { lines: [] }, `{${operator} {${parts}}}`, whole);
+  // Unpacking undoes packing (IEEE 1800, 11.4.14.3). Verilator packs again, which differs if a slice is left short.
+  const isEven = whole.width % Number(operator.slice(2) || 1) === 0;
+  if (!isEven || scope.chance(0.5)) return withNet(scope, { lines: [] }, `{${operator} {${parts}}}`, whole);
   const result = scope.variable('c', whole);
   const body = combinational(scope, () => [`{${operator} {${result.text}}} = {${parts}};`]);
   return { lines: [`${scope.declare(result)};`, ...body], results: [result] };
@@ -223,6 +296,9 @@ export const FULL_ITEMS = [
   [2, union],
   [3, packedArray],
   [3, unpackedArray],
+  [3, entries],
+  [2, slices],
+  [2, procedure],
   [2, tableOfStructs],
   [2, stream],
   [2, packagedFunction],

@@ -125,7 +125,7 @@ function calledFunction(scope) {
 }
 
 function constantFunction(scope) {
-  const { lines, call } = defineFunction(scope);
+  const { lines, call } = defineFunction(scope.inner({ inConstantFunction: true }));
   const parameter = { ...scope.variable('P'), isParameter: true };
   lines.push(`localparam ${rangeOf(parameter)} ${parameter.text} = ${call(scope.constants()).text};`);
   return { lines, results: [parameter] };
@@ -179,7 +179,9 @@ function filledArray(scope) {
     );
   });
   const word = (at, index = indexWithin) => {
-    const indices = dimensions.map(({ low, count }) => `[${index(at, low, count)}]`);
+    // Icarus lets an index that is too large spill into the next row.
+    const indexIn = dimensions.length === 1 ? index : indexWithin;
+    const indices = dimensions.map(({ low, count }) => `[${indexIn(at, low, count)}]`);
     return selectFrom(at, { ...array, text: array.text + indices.join('') });
   };
   return { lines: [`${scope.declare(array)} ${ranges.join('')};`, ...fill], word };
