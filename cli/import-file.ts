@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { threadId } from 'node:worker_threads';
+import { isMainThread, threadId } from 'node:worker_threads';
 import { TickwireError } from '../hdl/errors.js';
 import { formatLocation, originalFiles } from '../hdl/source/location.js';
 import { detectEncoding, readTextFile } from '../hdl/files.js';
@@ -27,6 +27,7 @@ export async function importDesignFile(file: string): Promise<Record<string, unk
 /** Our own files load faster before the loader stands in their way. It saves a fifth of a small design's start. */
 async function preloadLibraries(file: string): Promise<void> {
   const text = readTextFile(file);
+  if (isMainThread) await import('../hdl/lint/find.js');
   if (text.includes('tickwire/lib')) await import('../lib/index.js');
   if (text.includes('tickwire/designs')) await import('../designs/index.js');
 }

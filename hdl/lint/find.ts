@@ -37,12 +37,11 @@ export async function findMistakes({ modules, files, quickly }: Subjects): Promi
   const text = new SourceText();
 
   const isTheirs = (file: string): boolean => !isDependency(file) || files.includes(file);
-  const defining = written.flatMap((module) => notesOf(module)?.site.location.file ?? []);
-  const project = readProject(
-    [...files, ...defining.filter((file) => isTheirs(file) && isFile(file))].filter(isScript),
-  );
+  const definingFile = (module: ModuleNetlist): string => notesOf(module)?.site.location.file ?? '';
+  const theirs = written.filter((module) => isTheirs(definingFile(module)));
+  const project = readProject([...files, ...theirs.map(definingFile).filter(isFile)].filter(isScript));
   const inSource = quickly
-    ? findSourceMistakesQuickly(project, signalNamesOf(netlists))
+    ? findSourceMistakesQuickly(project, signalNamesOf(theirs))
     : findSourceMistakes(project);
   const generators = new Generators(project);
   const inHardware = [

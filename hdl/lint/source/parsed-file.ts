@@ -8,6 +8,9 @@ import { formatLocation, type SourceLocation } from '../../source/location.js';
 
 export type { CallExpression, FunctionNode, Identifier, Node };
 
+// `require` is quicker than `import`, which first scans the whole file for its exports.
+const babel = createRequire(import.meta.url)('@babel/parser') as typeof Babel;
+
 const FUNCTIONS =
   /^(ArrowFunctionExpression|Function(Expression|Declaration)|(Object|Class|ClassPrivate)Method)$/;
 const BLOCKS = /^(Program|BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause)$/;
@@ -45,8 +48,6 @@ export function rootOf(node: Node): Node {
 }
 
 function parse(path: string, text: string): Node {
-  // `require` is quicker than `import`, which first scans the whole file for its exports.
-  const babel = createRequire(import.meta.url)('@babel/parser') as typeof Babel;
   const plugins: Babel.ParserPlugin[] = ['typescript', 'decorators', 'decoratorAutoAccessors'];
   if (/x$/i.test(path)) plugins.push('jsx');
   try {
