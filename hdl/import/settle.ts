@@ -2,7 +2,7 @@
 import type { Node } from '../netlist/netlist.js';
 import type { Circuit } from './circuit/circuit.js';
 import { ClockSettler } from './circuit/clocks.js';
-import { liftAssumptions } from './circuit/environment.js';
+import { assumeNamed, liftAssumptions, type AssumptionOptions } from './circuit/environment.js';
 import { joinDrivers } from './circuit/join-drivers.js';
 import { FALSE, TRUE } from './circuit/logic.js';
 import { propagateConstants } from './circuit/propagate-constants.js';
@@ -17,7 +17,7 @@ export interface Settled extends Clocking {
   readonly notices: readonly string[];
 }
 
-export function settle(circuit: Circuit, options: ClockingOptions): Settled {
+export function settle(circuit: Circuit, options: ClockingOptions & AssumptionOptions): Settled {
   joinDrivers(circuit);
   propagateConstants(circuit);
   const clocks = findClocks(circuit, options);
@@ -29,6 +29,7 @@ export function settle(circuit: Circuit, options: ClockingOptions): Settled {
     circuit,
     new Map(resets.map(({ port, activeLow }) => [port.nets[0], activeLow ? FALSE : TRUE])),
   );
+  assumeNamed(circuit, options);
   liftAssumptions(circuit);
   const notices = noticesOfCircuit(circuit, undrivenThatMatter(circuit));
   return { circuit, clocks, resets, isUnknown: (node) => unknowns.has(node), notices };

@@ -15,6 +15,7 @@ import type { Edge, Net, TopPort } from './circuit/circuit.js';
 import { Emitter } from './circuit/emit.js';
 import { cat, slice } from './circuit/logic.js';
 import { clocksOfPorts } from './circuit/port-clocks.js';
+import { NO_X } from './circuit/unknowns.js';
 import type { ClockingOptions } from './clocking.js';
 import { pathName } from './names.js';
 import type { Settled } from './settle.js';
@@ -125,6 +126,7 @@ export function topModule<P extends ModulePorts>(
     // Failures of a port's protocol should point at the Verilog, not at the line that imported it.
     for (const port of module.ports) Object.assign(port, { site });
     module.notices.push(...settled.notices, ...notices);
+    module.checksLeft = circuit.leftChecks.filter(({ reason }) => reason !== NO_X).length;
     const modules = [...new Set(circuit.instances.map(({ moduleName }) => moduleName))];
     const unconnectable = dataPorts.find(
       ({ isMember, packed, nets }) => isMember === true || packed === false || nets[0].hidden,

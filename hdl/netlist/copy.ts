@@ -43,6 +43,7 @@ export class HierarchyCopy {
   private copyModule(from: ModuleNetlist): ModuleNetlist {
     const to = emptyModule(from.name, from.home);
     to.external = from.external;
+    to.checksLeft = from.checksLeft;
     const nodes: Node[] = [];
     const node = (original: Node): Node => (original.op === 'const' ? original : nodes[original.id]);
     const optional = (original?: Node): Node | undefined => original && node(original);

@@ -246,6 +246,8 @@ export interface ExternalModule {
 
 export interface ModuleNetlist {
   external?: ExternalModule;
+  /** How many checks of imported Verilog are not here, other than those that only look for X. */
+  checksLeft?: number;
   readonly name: string;
   /** The domain that its registers are in unless they name another. */
   readonly home: Clock;

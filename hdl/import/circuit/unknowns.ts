@@ -7,6 +7,8 @@ import { driverOf, sourceOf, type Circuit, type Net, type Problem } from './circ
 import { FALSE, isZero } from './logic.js';
 import { allInputs, inputsFirst } from './walk.js';
 
+export const NO_X = 'the simulator has no X to find';
+
 const nodesOf = (parts: Print['parts'] = []): Node[] =>
   parts.flatMap((part) => (typeof part === 'string' ? [] : part.node));
 
@@ -66,8 +68,7 @@ export function leaveOutUnknowns(circuit: Circuit, unknowns: ReadonlyMap<Node, P
     const problem = unknowns.get(check.fires);
     const triggered = check.triggered && !unknowns.has(check.triggered) ? check.triggered : undefined;
     if (problem) circuit.leftChecks.push({ ...check, reason: `of ${because(problem)}` });
-    else if (check.looksForX && isZero(check.fires))
-      circuit.leftChecks.push({ ...check, reason: 'the simulator has no X to find' });
+    else if (check.looksForX && isZero(check.fires)) circuit.leftChecks.push({ ...check, reason: NO_X });
     else circuit.checks.push({ ...check, triggered, message: check.message && knownText(check.message) });
   }
   for (const print of circuit.prints.splice(0)) {

@@ -18,6 +18,7 @@ import {
   TRUE,
   zeros,
 } from '../circuit/logic.js';
+import { makeFree } from '../circuit/free-values.js';
 import { pathName } from '../names.js';
 import { cellValue, isCombinational } from './cells.js';
 import { bitsValue, connectionsOf, moduleName, parameterOf, siteOf } from './yosys-json.js';
@@ -162,6 +163,8 @@ class ModuleTranslator {
       const digits = outputs.map((bit) => Number(this.initialOnes.get(bit) ?? false)).reverse();
       net.initial = { bits: bitsValue(digits.join('')), known: -1n };
     }
+    if (/^\$any(const|seq)$/.test(cell.type))
+      return () => makeFree(this.circuit, net, cell.type === '$anyconst');
     return () => this.circuit.drive(net, this.sourceOf(cell, net), this.instance, site);
   }
 

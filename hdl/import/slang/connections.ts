@@ -7,7 +7,7 @@ import { commitCombinational, commitInitial } from './commit.js';
 import { Unsupported, type Block } from './context.js';
 import type { Design, Scope } from './design.js';
 import { DELAYS_IGNORED } from './expressions.js';
-import { makeFree } from './free-values.js';
+import { makeFree } from '../circuit/free-values.js';
 import { targetsOf } from './targets.js';
 import { wholeOf } from './selects.js';
 import { BLOCKING } from './store.js';
@@ -41,6 +41,8 @@ export function runDeclaration(design: Design, scope: Scope, member: Member): vo
     return netsOf(design, addr).forEach((net) =>
       makeFree(design.circuit, net, hasAttribute(member, 'anyconst')),
     );
+  if (hasAttribute(member, 'allconst') || hasAttribute(member, 'allseq'))
+    throw new Unsupported('allconst or allseq', member);
   if (netType?.name.startsWith('supply')) {
     const fill = netType.name === 'supply1' ? allOnes : zeros;
     return netsOf(design, addr).forEach((net) =>

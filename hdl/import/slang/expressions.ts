@@ -91,6 +91,11 @@ export function valueOf(block: Block, expression: Expression): Node {
       return /^\d/.test(expression.subroutine)
         ? callSubroutine(block, expression)
         : callSystem(block, expression);
+    case 'Invalid':
+      throw new Unsupported(
+        'an expression with a faulty part, such as a reversed range, that slang gives no type',
+        expression,
+      );
     case 'MinTypMax':
       return block.value(expression.selected);
     case 'LValueReference':

@@ -10,7 +10,15 @@ import type { Design, Scope } from './design.js';
 import { assignedIn } from './targets.js';
 import { clockOfEvent } from './sampled.js';
 import { addressOf, nameOf, visitAll } from './tree.js';
-import type { Expression, Member, ProcessMember, SignalEvent, Statement, Timing } from './tree.js';
+import type {
+  Expression,
+  InstanceMember,
+  Member,
+  ProcessMember,
+  SignalEvent,
+  Statement,
+  Timing,
+} from './tree.js';
 
 const eventsOf = (timing: Timing): Timing[] =>
   timing.kind === 'EventList' ? timing.events.flatMap(eventsOf) : [timing];
@@ -150,6 +158,9 @@ export function abandon(
   const before = circuit.leftChecks.length;
   visitAll(member, visit);
   for (const code of [member, ...called]) new Set(assignedIn(code)).forEach(spoil);
+  if (member.kind === 'Net' || member.kind === 'Variable') spoil(member.addr);
+  for (const { port } of (member as Partial<InstanceMember>).connections ?? [])
+    if (port.direction === 'In' && port.internalSymbol !== undefined) spoil(addressOf(port.internalSymbol));
   if (circuit.leftChecks.length === before)
     circuit.notices.add(`${place}: a block that uses ${what} is not simulated.`);
 }

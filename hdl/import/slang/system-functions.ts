@@ -1,10 +1,10 @@
 // System functions and tasks, and the methods of enumerations and arrays.
 import type { Node } from '../../netlist/netlist.js';
+import { makeFree } from '../circuit/free-values.js';
 import * as logic from '../circuit/logic.js';
 import { any, constant, isConstant, not, number, resize, slice, zeros } from '../circuit/logic.js';
 import { bitsOfText, realConstant, realValue } from './constants.js';
 import { Unsupported, type Block } from './context.js';
-import { freeValue } from './free-values.js';
 import { loadMemory } from './memory-files.js';
 import { constantText, formatArguments, isMessageTask, runMessageTask } from './messages.js';
 import { atStart, callSampled, isSampledFunction } from './sampled.js';
@@ -145,6 +145,18 @@ function formatted(block: Block, call: Call, parts: readonly Expression[], width
     : number(width, bitsOfText(text));
 }
 
+function freeValue(block: Block, name: string, width: number): Node {
+  const net = block.circuit.addNet({
+    name,
+    width,
+    instance: block.scope.instance,
+    site: block.siteOf(block.current),
+    hidden: true,
+  });
+  makeFree(block.circuit, net, name === 'anyconst');
+  return net.signal;
+}
+
 export function callSystem(block: Block, call: Call): Node {
   const { subroutine: name, arguments: given = [] } = call;
   const { width } = block.typeOf(call);
@@ -175,7 +187,7 @@ export function callSystem(block: Block, call: Call): Node {
       return atStart(block);
     case '$anyconst':
     case '$anyseq':
-      return freeValue(block, name.slice(1), width, name === '$anyconst');
+      return freeValue(block, name.slice(1), width);
     case '$readmemh':
     case '$readmemb':
       loadMemory(block, call);

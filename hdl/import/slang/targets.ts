@@ -9,6 +9,7 @@ export function targetsOf(left: Expression, index?: Expression): { address: numb
     case 'ElementSelect': return targetsOf(left.value, left.selector);
     case 'RangeSelect': case 'MemberAccess': return targetsOf(left.value);
     case 'Conversion': return targetsOf(left.operand);
+    case 'Invalid': return left.child ? targetsOf(left.child) : [];
     case 'Assignment': return targetsOf(left.left);
     case 'Concatenation': return (left.operands ?? []).flatMap((part) => targetsOf(part));
     case 'SimpleAssignmentPattern': return (left.elements ?? []).flatMap((part) => targetsOf(part));

@@ -114,6 +114,21 @@ describe('imported properties', () => {
   });
 });
 
+describe('the option assume', () => {
+  const source = `module part (input clk, a, b); legal: assert property (@(posedge clk) a |=> b); endmodule
+    ${top('part p (.*);\nalways @(posedge clk) assert (!c || !a);')}`;
+
+  it('hands assertions to the fuzzer, by label or by place', async () => {
+    assert.equal(fuzz(await load(source, { assume: ['legal'] })).failure.name, 'line 4');
+    const module = await load(source, { assume: ['p.legal', 'top.sv:4'] });
+    assert.equal(fuzz(module, { runs: 30 }).passed, true);
+    assert.match(noticesOf(module).join('\n'), /'p\.legal' is assumed and not checked/);
+  });
+
+  it('refuses a name that matches nothing', () =>
+    assert.rejects(load(source, { assume: ['egal'] }), /'egal' cannot be assumed/));
+});
+
 describe('what only a simulator sees', () => {
   for (const [what, before, after] of [
     ['`ifndef SYNTHESIS', '`ifndef SYNTHESIS', '`endif'],

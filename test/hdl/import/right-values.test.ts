@@ -135,6 +135,11 @@ describe('names and drivers', () => {
       'function int next(); static int n = 0; n += a; return n; endfunction always_ff @(posedge clk) y <= next();',
       /the static variable 'n', which keeps its value/,
     ],
+    [
+      'an expression that slang gives up on',
+      "localparam N = 0; typedef struct packed {logic b;} t; t v; assign v = '{a}; wire [3:0] w = v; assign y = N > 0 ? w[N-1:0] : 3;",
+      /an expression with a faulty part/,
+    ],
     ['$random', 'always_ff @(posedge clk) y <= $urandom;', /'\$urandom', which cannot be simulated/],
     [
       'a wait inside a block',

@@ -1,7 +1,5 @@
 // `anyconst` and `anyseq`, with which formal properties ask for any value.
-import type { Node } from '../../netlist/netlist.js';
-import type { Circuit, Net } from '../circuit/circuit.js';
-import type { Block } from './context.js';
+import type { Circuit, Net } from './circuit.js';
 
 /** A constant is a register that has no initial value and keeps what it has. A sequence is a new input of the top. */
 export function makeFree(circuit: Circuit, net: Net, isConstant: boolean): void {
@@ -18,16 +16,4 @@ export function makeFree(circuit: Circuit, net: Net, isConstant: boolean): void 
   circuit.drive(input, { kind: 'input' });
   circuit.drive(net, { kind: 'logic', value: input.signal });
   circuit.ports.push({ name, direction: 'input', nets: [input], signed: false });
-}
-
-export function freeValue(block: Block, name: string, width: number, isConstant: boolean): Node {
-  const net = block.circuit.addNet({
-    name,
-    width,
-    instance: block.scope.instance,
-    site: block.siteOf(block.current),
-    hidden: true,
-  });
-  makeFree(block.circuit, net, isConstant);
-  return net.signal;
 }
