@@ -164,7 +164,7 @@ describe('importing SystemVerilog', () => {
     ],
     [
       'the rows of a signed array',
-      'logic signed [1:0][1:4] rows; assign rows = a, y = {rows[1][1], rows[0][3:4]};',
+      'logic signed [1:0][1:4] rows; assign rows = a, y = {rows[1][1], rows[0][3], rows[0][4]};',
       [0x81],
       [0b101],
     ],
