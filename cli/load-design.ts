@@ -27,6 +27,7 @@ export interface DesignFlags {
   readonly clock?: string[];
   readonly reset?: string[];
   readonly resetLow?: string[];
+  readonly assume?: string[];
   readonly axi?: string[];
   readonly stream?: string[];
   readonly bind?: boolean;
@@ -47,10 +48,10 @@ export interface LoadedDesign {
 }
 
 function verilogOptions(flags: DesignFlags): NonNullable<OneDesign['options']> {
-  const { top, define, clock, reset, resetLow, axi, stream, bind } = flags;
+  const { top, define, clock, reset, resetLow, assume, axi, stream, bind } = flags;
   const fileList = flags.fileList?.map((list) => resolve(list));
   const include = flags.include?.map((folder) => resolve(folder));
-  return { top, fileList, include, define, clock, reset, resetLow, axi, stream, bind };
+  return { top, fileList, include, define, clock, reset, resetLow, assume, axi, stream, bind };
 }
 
 function verilogSource(files: readonly string[], flags: DesignFlags): OneDesign {

@@ -9,7 +9,7 @@ const allOnes = (width: number): bigint => (1n << BigInt(width)) - 1n;
 export function axiDefault(signal: string, widthOf: WidthOf): bigint | undefined {
   const [, part, field] = signal.split('.');
   if (part !== 'payload') return undefined;
-  const lanes = widthOf('w.payload.strb');
+  const lanes = (widthOf('w.payload.data') || widthOf('r.payload.data')) / 8;
   const defaults: Record<string, bigint | undefined> = {
     strb: allOnes(lanes),
     size: BigInt(Math.log2(lanes)),

@@ -23,6 +23,7 @@ const oneDesign = v.object({
       clock: words,
       reset: words,
       resetLow: words,
+      assume: words,
       axi: words,
       stream: words,
       bind: v.optional(v.boolean()),

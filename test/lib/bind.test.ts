@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { bindPorts } from '../../hdl/import/binding.js';
 import { portList } from '../../hdl/language/ports.js';
-import { bool, flip, input, output, portArray, struct, uint } from '../../hdl/index.js';
-import { axi4Lite, stream } from '../../lib/index.js';
+import { bool, flip, input, noticesOf, output, portArray, struct, uint } from '../../hdl/index.js';
+import { axi4Lite, bindAll, bindAxi, stream } from '../../lib/index.js';
+import { fuzz } from '../../sim/index.js';
+import { LITE_RAM, load } from './cores.js';
 
 const pin = (direction, width, type?) => ({ direction, width, signed: false, type });
 const wiring = ({ wires }) => wires.map(({ path, port, low }) => `${path} ${port} ${low}`);
@@ -72,5 +74,100 @@ describe('the ports of imported Verilog', () => {
     ]);
     const { wires } = bindPorts('top', source, { ports: { m: axi4Lite() } });
     assert.equal(wires.find(({ path }) => path === 'm.w.payload.strb').absent, 15n);
+  });
+});
+
+describe('finding buses', () => {
+  /** `<name:4` is an input of 4 bits, and `>name` an output of 1. */
+  const portsOf = (text) =>
+    new Map(
+      text.split(/\s+/).map((word) => {
+        const [name, width = 1] = word.slice(1).split(':');
+        return [name, pin(word[0] === '<' ? 'input' : 'output', Number(width))];
+      }),
+    );
+  const clocks = [{ clock: 'clk', reset: 'rst' }];
+  const found = (text) => bindPorts('top', portsOf(text), { bind: bindAll }, clocks);
+  const reads = (prefix) =>
+    `<${prefix}arvalid >${prefix}arready <${prefix}araddr:8 >${prefix}rvalid <${prefix}rready >${prefix}rdata:32`;
+  const writes = (prefix) =>
+    `<${prefix}awvalid >${prefix}awready <${prefix}awaddr:8 <${prefix}wvalid >${prefix}wready <${prefix}wdata:32 >${prefix}bvalid <${prefix}bready`;
+
+  for (const [ports, ...buses] of [
+    [reads('S_AXI_').toUpperCase(), 'S_AXI: AXI4-Lite subordinate that only reads'],
+    [`${reads('')} <arlen:8 >rlast`, 'axi: AXI4 subordinate that only reads'],
+    [`${writes('s_wr.')} ${reads('s_rd.')}`, 's: AXI4-Lite subordinate'],
+    [
+      `${writes('s_')} <s_awid:2 <s_awatop:6`,
+      's: AXI4 subordinate that only writes',
+      's_extra: awatop held at 0',
+    ],
+    [
+      '<s_tvalid <s_tdata:8 >m_tvalid:3 >m_tdata:24',
+      's: AXI4-Stream receiver without TREADY',
+      'm: 3 x AXI4-Stream transmitter without TREADY',
+    ],
+    ['>psel_o:2 >penable_o >pwrite_o >paddr_o:8 >pwdata_o:32 <prdata_i:64', 'apb: 2 x APB manager'],
+    [
+      '<valid_i >ready_o <data_i:8 <flush_i >valid_o <ready_i >data_o:8',
+      'in: valid/ready receiver of data',
+      'out: valid/ready sender of data',
+    ],
+    ['<i_a_vld >o_a_rdy <i_a_x:3 <i_a_y <i_a_clear', 'a: valid/ready receiver of x and y'],
+    [
+      '<din_valid >din_ready <din:8 <w_valid >w_ready',
+      'din: valid/ready receiver of data',
+      'w: valid/ready receiver of nothing',
+    ],
+  ]) {
+    it(`binds ${buses.join(', and ')}`, () =>
+      assert.deepEqual(
+        found(ports).notices,
+        buses.map((bus) => `bound ${bus}, clock clk, reset rst.`),
+      ));
+  }
+
+  it('says why it leaves a bus unbound, and when it finds none', () => {
+    const { notices, ports } = found(`${reads('s_')} <s_arlen:8`);
+    assert.match(notices[0], /s looks like a bus, but was not bound: .* there is no s_rlast/);
+    assert.ok(ports.s_arlen);
+    assert.deepEqual(found('<a >b').notices, ['--bind found no bus among the ports of top.']);
+  });
+
+  it('suggests --bind, and takes packed and partial ports behind a prefix too', () => {
+    const source = portsOf(`${reads('s_axi_')} >m_tvalid:2 <m_tready:2 >m_tdata:16 <is_valid`);
+    assert.match(bindPorts('top', source, {}).notices.join(), /not bound, .*: s_axi, m\. Add --bind\./);
+    const { ports, notices } = bindPorts('top', source, { interfaces: { s_axi: bindAxi, m: bindAxi } });
+    assert.deepEqual([Object.keys(ports.s_axi), ports.m.length, notices], [['ar', 'r'], 2, []]);
+  });
+
+  it('binds pairs of structs, interfaces, and the clock of each', async () => {
+    const module = await load(
+      `${LITE_RAM.replace('module top', 'module ram')}
+      typedef struct packed { logic [15:0] addr; } address_t;
+      typedef struct packed { logic [31:0] data; logic [3:0] strb; } beat_t;
+      typedef struct packed { address_t aw, ar; beat_t w; logic aw_valid, w_valid, b_ready, ar_valid, r_ready; } req_t;
+      typedef struct packed { logic aw_ready, w_ready, b_valid, ar_ready, r_valid; struct packed { logic [31:0] data; } r; } resp_t;
+      interface words; logic tvalid, tready; logic [7:0] tdata; modport out (output tvalid, tdata, input tready); endinterface
+      module top (input clk, rst, far_clk, far_rst, input req_t slv_req_i, output resp_t slv_resp_o, words.out ticks);
+        ram ram (clk, rst, slv_req_i.aw_valid, slv_resp_o.aw_ready, slv_req_i.aw.addr, slv_req_i.w_valid, slv_resp_o.w_ready,
+          slv_req_i.w.data, slv_req_i.w.strb, slv_resp_o.b_valid, slv_req_i.b_ready, , slv_req_i.ar_valid, slv_resp_o.ar_ready,
+          slv_req_i.ar.addr, slv_resp_o.r_valid, slv_req_i.r_ready, slv_resp_o.r.data, );
+        always @(posedge far_clk) begin
+          ticks.tvalid <= !far_rst;
+          ticks.tdata <= far_rst ? 0 : ticks.tdata + ticks.tready;
+        end
+      endmodule`,
+      { top: 'top' },
+    );
+    assert.deepEqual(
+      noticesOf(module).filter((line) => line.startsWith('bound')),
+      [
+        'bound slv: AXI4-Lite subordinate, clock clk, reset rst.',
+        'bound ticks: AXI4-Stream transmitter, clock far_clk, reset far_rst.',
+      ],
+    );
+    const { passed, transfers } = fuzz(module, { runs: 20 });
+    assert.ok(passed && Object.values(transfers).every((count) => count > 0));
   });
 });

@@ -89,7 +89,6 @@ export function streamCheck(module: Module, ports: readonly StreamPort[], isStee
         scoreboard.take(i, beat),
       );
     });
-    context.atEnd(() => scoreboard.checkRoutes());
     context.explain(() => inputs.flatMap((port) => explainBeats(port, beatsOf(port))));
   };
 }

@@ -46,7 +46,8 @@ export class StreamScoreboard implements Agent {
   /** How many outputs each frame has left by. */
   private readonly delivered = new Map<Frame, number>();
   private deliveries = 0;
-  private readonly routes = new Map<string, StreamPort>();
+  /** The first frame to leave for each input and destination. */
+  private readonly routes = new Map<string, { readonly frame: Frame; readonly port: StreamPort }>();
   /** After a waived failure, it no longer knows where it is. */
   private isLost = false;
 
@@ -126,9 +127,20 @@ export class StreamScoreboard implements Agent {
       );
     output.begun.add(frame);
     output.latest.set(stream, frame);
-    if (routesByDest)
-      this.routes.set(`${frame.from.path} ${frame.beats[0].dest} ${output.port.path}`, output.port);
+    if (routesByDest) this.judgeRoute(output, frame);
     return { frame, done: 0 };
+  }
+
+  private judgeRoute({ port, checks, begun }: Output, frame: Frame): void {
+    const route = `dest ${frame.beats[0].dest} of ${frame.from.path}`;
+    const first = this.routes.get(route);
+    if (!first) return void this.routes.set(route, { frame, port });
+    checks.get('route')?.judged();
+    // A design that copies its frames has sent the first one this way too.
+    if (!begun.has(first.frame))
+      checks
+        .get('route')
+        ?.fail(`${route} left by ${first.port.path}, and then by ${port.path}`, signalsOf(port));
   }
 
   private matches(output: Output, frame: Frame, place: number, got: Unit): boolean {
@@ -197,21 +209,6 @@ export class StreamScoreboard implements Agent {
   private get copies(): number {
     const hasCopied = this.outputs.reduce((sum, { begun }) => sum + begun.size, 0) > this.frames.length;
     return hasCopied || this.deliveries > this.delivered.size ? this.outputs.length : 1;
-  }
-
-  /** At the end of a case. */
-  checkRoutes(): void {
-    if (this.isLost || this.copies > 1) return;
-    const taken = new Map<string, StreamPort>();
-    for (const [route, port] of this.routes) {
-      const [from, dest] = route.split(' ');
-      const other = taken.get(`${from} ${dest}`);
-      const check = this.outputs.find((output) => output.port === port)?.checks.get('route');
-      check?.judged();
-      if (other)
-        check?.fail(`dest ${dest} of ${from} left by ${other.path} and by ${port.path}`, signalsOf(port));
-      taken.set(`${from} ${dest}`, port);
-    }
   }
 
   waitingFor(): string | undefined {
