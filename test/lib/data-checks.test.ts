@@ -92,7 +92,12 @@ describe('the stream check', () => {
     ['a null byte that becomes data', /m: frames end where they did/, ' || !s_tkeep[1]', ''],
   ]);
   itCatches(SWITCH, { ...options, traffic: { dests: 1 } }, [
-    ['frames that are mixed', /data comes out once|frames end/, 'moves ? s_tlast[turn] :', "moves ? 1'b1 :"],
+    [
+      'frames that are mixed',
+      /data comes out once|frames end/,
+      'moves ? s_tlast[turn] : !busy &&',
+      'moves ||',
+    ],
   ]);
   itCatches(SWITCH, options, [
     [

@@ -64,7 +64,7 @@ function limited(plan: AxiPlan, lanes: number, traffic: Traffic): AxiPlan {
     burst,
     lock: exclusive ? plan.lock : 0,
     strobes: strobes ? plan.strobes : 0,
-    dataLead: dataFirst ? plan.dataLead : Math.min(plan.dataLead, 0),
+    dataLead: dataFirst ? plan.dataLead : Math.min(plan.dataLead, -1),
   };
 }
 
