@@ -3,10 +3,12 @@ import type { Design } from '../../netlist/design.js';
 import { liveParts } from '../../netlist/live.js';
 import type { LintFinding } from '../findings.js';
 import type { SourceText } from '../source-text.js';
-import { Circuit } from './circuit.js';
+import { Circuit, OUTSIDE } from './circuit.js';
 import { Domain, isDeclared } from './domain.js';
-import { faultsOf, type Fault } from './faults.js';
+import type { Fault } from './faults.js';
 import { describeFaults } from './messages.js';
+import { resetFaults } from './resets.js';
+import { Arrivals } from './signals.js';
 
 export function findCrossingFaults({ flat }: Design, text: SourceText): LintFinding[] {
   const circuit = new Circuit(flat);
@@ -25,4 +27,13 @@ export function findCrossingFaults({ flat }: Design, text: SourceText): LintFind
     return isDeclared(at) || kind === 'twice' || kind === 'logic before' || live.has(at.register);
   };
   return describeFaults(circuit, faults.filter(matters), text);
+}
+
+function faultsOf(circuit: Circuit, domain: Domain): Fault[] {
+  const others = circuit.clocks.filter((clock) => clock !== domain.clock);
+  const sources = [...others.map((clock) => circuit.maskOf(clock)), OUTSIDE];
+  return [
+    ...resetFaults(circuit, domain),
+    ...sources.flatMap((from) => new Arrivals(circuit, domain, from).faults()),
+  ];
 }

@@ -67,7 +67,7 @@ export class CheckedTypes implements Types {
   private expressionAt(file: ParsedFile, { start, end }: Node): TS.Node | undefined {
     let found = this.expressions.get(file);
     if (!found) {
-      this.expressions.set(file, (found = new Map()));
+      this.expressions.set(file, (found = new Map<string, TS.Node>()));
       const source = this.program.getSourceFile(nameOf(file));
       const nodes: TS.Node[] = source ? [source] : [];
       for (const node of nodes) {

@@ -79,7 +79,9 @@ export class Generators {
     const ports = 'params' in body ? body.params.at(0) : undefined;
     if (!ports) return false;
     // A port may be taken out of `io` where the body begins.
-    const names = file.all('Identifier').filter((name) => contains(ports, name) && file.declarationOf(name));
+    const names = file
+      .all('Identifier')
+      .filter((name) => contains(ports, name) && file.declarationOf(name) !== undefined);
     return names.some((name) =>
       file.usesOf(name).some((use) => {
         const members = file

@@ -61,7 +61,9 @@ function aboutNothingRan(file: ParsedFile, call: CallExpression): LintFinding | 
   const method = methodCall(call);
   const made = method?.name === 'assertEmpty' ? file.initializerOf(method.receiver) : undefined;
   const sim =
-    made?.type === 'NewExpression' && made.arguments[0] ? file.bindingOf(made.arguments[0]) : undefined;
+    made?.type === 'NewExpression' && made.arguments.length > 0
+      ? file.bindingOf(made.arguments[0])
+      : undefined;
   if (!made || !sim || file.importedBy(file.initializerOf(sim))?.name !== 'simulate') return undefined;
   const body = file.functionAround(call);
   if (body !== file.functionAround(made)) return undefined;

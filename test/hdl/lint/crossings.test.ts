@@ -24,13 +24,15 @@ const TYPESCRIPT = {
     const first = reg(bool, 0, { crossing: true }); //! one-stage
     first.set(b);
     results.push(first.and(delayed(first, 0).not()));
+    results.push(synchronize(word, { stages: 1 })); //! one-stage
     results.push(synchronize(c), synchronize(d, { stages: 3 }));`),
 
   'logic-before.ts': crossing(`
     results.push(synchronize(a.and(b))); //! logic-before-synchronizer
     results.push(synchronize(word.xor(word.shr(1)))); //! logic-before-synchronizer
     results.push(synchronize(delayed(a.and(b), 0, { domain: left })));
-    results.push(synchronize(cat(c.not(), d)));`),
+    const pair = synchronize(cat(c.not(), d));
+    results.push(synchronize(a.and(pair.bit(0)))); //! logic-before-synchronizer`),
 
   'twice.ts': crossing(`
     results.push(synchronize(a));
@@ -130,7 +132,9 @@ describe('lint, on clock crossings', () => {
 
   for (const [name, text] of Object.entries(TYPESCRIPT)) {
     // Both pointers of a FIFO, or both registers of a line, may give a finding.
-    const distinct = () => [...new Map(findings.map((each) => [`${each.file} ${each.line} ${each.rule}`, each])).values()];
+    const distinct = () => [
+      ...new Map(findings.map((each) => [`${each.file} ${each.line} ${each.rule}`, each])).values(),
+    ];
     it(`finds what is marked in ${name}, and nothing else`, () => assertMarked(distinct(), name, text));
   }
 
