@@ -51,10 +51,11 @@ export async function judge(subject, referees, programs, stimulus) {
 
   return programs.map((program) => {
     const given = opinions.filter(({ traces }) => Array.isArray(traces.get(program)));
-    const judges = given.map(({ name }) => name);
+    const trusted = given.filter(({ name }) => !(program.isForIcarus && name === 'Verilator'));
+    const judges = trusted.map(({ name }) => name);
     const result = (verdict, detail = '') => ({ program, verdict, detail, judges });
     const trace = ours.get(program);
-    if (given.length === 0) return result('unjudged', opinions[0].traces.get(program).message);
+    if (trusted.length === 0) return result('unjudged', opinions.at(-1).traces.get(program).message);
     if (!Array.isArray(trace)) return result('refused', trace.message);
 
     const objections = given.flatMap(({ name, traces }) => {

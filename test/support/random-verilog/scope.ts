@@ -19,7 +19,7 @@ export class Scope {
   readers = [];
   /** Whether an expression here must be constant. */
   constant = false;
-  /** Verilator misreads a narrow signed index, and wraps a write beyond the bounds. Icarus alone judges those. */
+  /** Verilator misreads a narrow signed index, and wraps a write beyond the bounds. Only Icarus can judge those. */
   isForIcarus = false;
   /** Whether every register has an initial value. */
   initialised = false;

@@ -55,8 +55,7 @@ export async function underVerilator(programs, stimulus) {
   await run('verilator', [...flags.split(' '), '--top-module', 'bench', '-MAKEFLAGS', make, ...sources], {
     cwd,
   });
-  const traces = tracesIn(await run(join(cwd, 'obj_dir/Vbench'), [], { cwd }), programs, stimulus);
-  return traces.map((trace, n) => (programs[n].isForIcarus ? { message: 'for Icarus alone' } : trace));
+  return tracesIn(await run(join(cwd, 'obj_dir/Vbench'), [], { cwd }), programs, stimulus);
 }
 
 export async function underIcarus(programs, stimulus) {
