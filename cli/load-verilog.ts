@@ -23,7 +23,7 @@ function macroOf(text: string): [name: string, value: string | true] {
 
 export async function loadVerilog(source: DesignSource, bindings: Partial<ImportOptions>): Promise<Module> {
   const { files = [], parameters, options = {} } = source;
-  const { top, fileList, include, define = [], clock, reset, resetLow } = options;
+  const { top, fileList, include, define = [], clock, reset, resetLow, assume } = options;
   const { importVerilog } = await import('../hdl/import/import-verilog.js');
   const wanted: ImportOptions = {
     files,
@@ -32,6 +32,7 @@ export async function loadVerilog(source: DesignSource, bindings: Partial<Import
     parameters,
     includeDirs: include,
     defines: Object.fromEntries(define.map(macroOf)),
+    assume,
     clocks: clock,
     resets: (reset ?? resetLow) && { ...each(reset, 'high' as const), ...each(resetLow, 'low' as const) },
     ...bindings,

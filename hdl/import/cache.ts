@@ -10,7 +10,7 @@ import { yosysVersion } from '../yosys/program.js';
 import { runYosys, type YosysJob, type YosysResult } from '../yosys/run.js';
 import type { Progress } from './sources.js';
 
-const CACHE_FORMAT = 2;
+const CACHE_FORMAT = 3;
 /** The longest string that Node can make is a little more. */
 const LARGEST_OUTPUT = 500 * 2 ** 20;
 

@@ -1,5 +1,5 @@
 // Import reads the syntax tree that slang prints. Yosys has no flags for what it needs there, so four places in the
-// WebAssembly are changed in memory. None changes what slang computes. The version of Yosys is pinned, and another
+// WebAssembly are changed in memory, and a fifth mends a fault. The version of Yosys is pinned, and another
 // one is refused. To move to one, find these functions by the module's name section.
 
 const CHANGES = [
@@ -19,6 +19,12 @@ const CHANGES = [
     at: 39_171_306,
     from: '20002d002d210020022002290220370300200120022000417f73410171108b',
     to: '200028025c210020022002290220370300200120022000010101010101108d',
+  },
+  // SVInt::operator% keeps the sign flag when both operands are positive. Without it, `-1 < 7 % 4` is false.
+  {
+    at: 37_361_112,
+    from: '10f5e18280000c030b20002001200241001087ab828000',
+    to: '10f5e1020c030b20002001200220012d000c1087ab0201',
   },
 ];
 

@@ -62,6 +62,8 @@ export interface NetOptions {
   readonly instance: Instance;
   readonly site: CallSite;
   readonly encoding?: Encoding;
+  /** As a register, it starts at 0 unless it is given another value. */
+  readonly twoState?: boolean;
   /** Its name is only a hint. */
   readonly hidden?: boolean;
   /** Another name that probes find it by. */
@@ -144,9 +146,9 @@ export class Circuit {
   }
 
   addNet(options: NetOptions): Net {
-    const { name, width, instance, site, encoding = {}, hidden, alias } = options;
+    const { name, width, instance, site, encoding = {}, hidden, alias, twoState } = options;
     const signal = addSignal(this.graph, { name, width, kind: 'wire', encoding, site, monitor: false });
-    const net: Net = { name, width, instance, site, encoding, hidden, alias, signal, drivers: [] };
+    const net: Net = { name, width, instance, site, encoding, hidden, alias, twoState, signal, drivers: [] };
     this.nets.push(net);
     this.netsById[signal.id] = net;
     return net;

@@ -7,6 +7,8 @@ import { cat, constant, isConstant, same } from './logic.js';
 export function joinDrivers(circuit: Circuit): void {
   for (const net of [...circuit.nets]) {
     const drivers = withGaps(net, withoutOverlaps(net.drivers));
+    if (net.twoState && drivers.some(({ source }) => source.kind === 'register'))
+      net.initial = { bits: net.initial?.bits ?? 0n, known: -1n };
     net.drivers.length = 0;
     if (drivers.length === 1) net.drivers.push(drivers[0]);
     else {

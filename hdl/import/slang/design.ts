@@ -8,11 +8,12 @@ import { pathOnDisk } from '../../yosys/disk-paths.js';
 import { Circuit, type Instance } from '../circuit/circuit.js';
 import { pathName } from '../names.js';
 import { parseNumber } from './constants.js';
+import { warningAbout } from './diagnostics.js';
 import { MemoryChoice } from './memory-choice.js';
 import { assignedIn } from './targets.js';
 import { addressOf, hasAttribute } from './tree.js';
 import type { Expression, InstanceMember, Located, Member, Timing, Tree } from './tree.js';
-import { isUnpacked, parseRange, Types } from './types.js';
+import { isTwoState, isUnpacked, parseRange, Types } from './types.js';
 import { staticVariable, wordOf, type MemoryVariable, type Variable } from './variables.js';
 
 /** A module's body, a generate block or a named block. */
@@ -37,8 +38,6 @@ const WORK = new Set([
   'CheckerInstance',
   'NetAlias',
 ]);
-/** See `typeToSelectFrom`. slang works out selects from constants itself. */
-const MISREAD_BY_SLANG = / signed\[[^\]]*\]\[-?\d+:-?[1-9]/;
 const TYPES = new Set(['TypeAlias', 'EnumType', 'TypeParameter']);
 
 /** The name of each member of an array of instances or generate blocks. */
@@ -154,12 +153,8 @@ export class Design {
     const { kind } = member;
     const below = (): Scope => ({ ...scope, prefix: name === '' ? scope.prefix : `${scope.prefix}${name}.` });
     this.members.set(member.addr, member);
-    if (member.taskKind === 'Warning')
-      this.circuit.notices.add(`${formatLocation(this.siteOf(member).location)}: $warning${member.message}`);
-    if (kind === 'Parameter' && MISREAD_BY_SLANG.test(member.type ?? ''))
-      this.circuit.notices.add(
-        `${formatLocation(this.siteOf(member).location)}: slang may take the wrong bit from a row of '${name}', which is signed and has rows that do not end in bit 0.`,
-      );
+    const warning = warningAbout(member);
+    if (warning) this.circuit.notices.add(`${formatLocation(this.siteOf(member).location)}: ${warning}`);
     if (TYPES.has(kind)) this.types.declare(member);
     if (WORK.has(kind)) this.work.push({ member, scope });
 
@@ -177,7 +172,8 @@ export class Design {
       this.enter(member, below(), true);
     } else if (kind === 'Package') {
       this.enter(member, below(), true);
-    } else if (kind !== 'ClassType' && member.members) this.enter(member, below(), isLocal);
+    } else if (kind !== 'ClassType' && kind !== 'CovergroupType' && member.members)
+      this.enter(member, below(), isLocal);
   }
 
   private addVariables(): void {
@@ -187,7 +183,8 @@ export class Design {
         member.kind === 'Variable' &&
         type.kind === 'array' &&
         isUnpacked(type) &&
-        wordOf(type).kind !== 'string'
+        wordOf(type).kind !== 'string' &&
+        !isUnpacked(wordOf(type))
       );
     });
     const choice = new MemoryChoice(
@@ -196,6 +193,8 @@ export class Design {
     );
     for (const member of [...this.work.map((placed) => placed.member), ...this.subroutines])
       choice.study(member);
+    for (const { addr } of this.interfaces.flatMap(({ body }) => body.members ?? []))
+      choice.keepAsSignals(addr);
     for (const member of this.members.values()) {
       if (member.kind === 'Port' && member.internalSymbol !== undefined)
         choice.keepAsSignals(addressOf(member.internalSymbol));
@@ -223,6 +222,7 @@ export class Design {
       const variable = isMemory
         ? { type, memory: this.circuit.addMemory({ name, width, depth, site }, instance) }
         : staticVariable(this.circuit, { name, type, instance, site });
+      if ('memory' in variable && isTwoState(type)) variable.memory.netlist.init.push(0n);
       this.variables.set(member.addr, variable);
     }
   }

@@ -1,7 +1,7 @@
 // slang's errors and warnings, in the user's terms.
-import type { SourceLocation } from '../../source/location.js';
-import { formatLocation } from '../../source/location.js';
+import { formatLocation, type SourceLocation } from '../../source/location.js';
 import { kindOf, pathOnDisk, readSource } from '../../yosys/disk-paths.js';
+import type { Member } from './tree.js';
 
 export interface Diagnostic {
   readonly isError: boolean;
@@ -62,3 +62,14 @@ export const describeWarning = ({ message, location }: Diagnostic): string =>
 
 export const describeError = (error: Diagnostic): string =>
   describeWarning(error) + (error.location ? excerpt(error.location) : '');
+
+/** See `typeToSelectFrom`. slang works out selects from constants itself. */
+const MISREAD_BY_SLANG = / signed\[[^\]]*\]\[-?\d+:-?[1-9]/;
+
+/** What the user should know about a declaration, though slang says nothing. */
+export function warningAbout({ kind, name, type = '', taskKind, message }: Member): string | undefined {
+  if (taskKind === 'Warning') return `$warning${message}`;
+  if (kind === 'CovergroupType') return `the covergroup '${name}' is not counted.`;
+  if (kind !== 'Parameter' || !MISREAD_BY_SLANG.test(type)) return undefined;
+  return `slang may take the wrong bit from a row of '${name}', which is signed and has rows that do not end in bit 0.`;
+}

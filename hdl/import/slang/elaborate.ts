@@ -6,7 +6,7 @@ import { runAssignment, runConnections, runDeclaration, runGate } from './connec
 import { Unsupported } from './context.js';
 import { Design, type Placed } from './design.js';
 import { abandon, runProcess } from './processes.js';
-import { addTopPorts } from './top-ports.js';
+import { addTopPorts, driveTopInputs } from './top-ports.js';
 import type { GateMember, InstanceMember, Member, ProcessMember, Tree } from './tree.js';
 
 /** How long to work before Ctrl-C and the progress line get their turn. */
@@ -55,8 +55,17 @@ export async function elaborateTree({
   onProgress,
 }: Elaboration): Promise<Circuit> {
   const design = new Design(tree, top, beside, folders);
-  // Declarations give their values before any initial block runs.
-  const steps = [...design.statics, ...design.work];
+  driveTopInputs(design);
+  const isInitial = ({ member }: Placed): boolean => (member as ProcessMember).procedureKind === 'Initial';
+  const hasStartValue = ({ member }: Placed): boolean =>
+    member.kind === 'Variable' && member.initializer !== undefined;
+  // What happens at the start comes last, since it needs to know which nets are driven.
+  const all = [...design.statics, ...design.work];
+  const steps = [
+    ...all.filter((step) => !isInitial(step) && !hasStartValue(step)),
+    ...all.filter(hasStartValue),
+    ...all.filter(isInitial),
+  ];
   let turnEnds = performance.now() + TURN_MS;
   for (const [done, step] of steps.entries()) {
     runMember(design, step);

@@ -7,11 +7,12 @@ import { SymbolicRun } from './block.js';
 import { commitClocked, commitCombinational, commitInitial } from './commit.js';
 import { Unsupported, type Block } from './context.js';
 import type { Design, Scope } from './design.js';
-import { assignedIn } from './targets.js';
+import { assignedIn, targetsOf } from './targets.js';
 import { clockOfEvent } from './sampled.js';
 import { addressOf, nameOf, visitAll } from './tree.js';
 import type {
   Expression,
+  ExpressionOf,
   InstanceMember,
   Member,
   ProcessMember,
@@ -23,17 +24,30 @@ import type {
 const eventsOf = (timing: Timing): Timing[] =>
   timing.kind === 'EventList' ? timing.events.flatMap(eventsOf) : [timing];
 
-/** The single bits that the block's outermost `if` statements test. An asynchronous reset is among them. */
+/** The `? :` of `q <= rst ? 0 : d`. */
+function choiceAssigned(expression: Expression): ExpressionOf<'ConditionalOp'> | undefined {
+  if (expression.kind === 'Assignment') return choiceAssigned(expression.right);
+  if (expression.kind === 'Conversion') return choiceAssigned(expression.operand);
+  return expression.kind === 'ConditionalOp' ? expression : undefined;
+}
+
+/** The single bits that the block's outermost `if` statements and choices test. An asynchronous reset is among them. */
 function testedBits(block: Block, statement: Statement | undefined, found = new Set<Node>()): Set<Node> {
   if (statement?.kind === 'Block') testedBits(block, statement.body, found);
   if (statement?.kind === 'List') for (const inner of statement.list) testedBits(block, inner, found);
-  if (statement?.kind !== 'Conditional') return found;
-  visitAll(statement.conditions, (node) => {
+  const choice =
+    statement?.kind === 'Conditional'
+      ? statement
+      : statement?.kind === 'ExpressionStatement'
+        ? choiceAssigned(statement.expr)
+        : undefined;
+  if (!choice) return found;
+  visitAll(choice.conditions, (node) => {
     if (!/^(\w+Value|\w+Select|MemberAccess)$/.test(node.kind)) return true;
     found.add(slice(block.value(node as Expression), 0, 1));
     return false;
   });
-  return testedBits(block, statement.ifFalse, found);
+  return choice.kind === 'Conditional' ? testedBits(block, choice.ifFalse, found) : found;
 }
 
 function runClocked(
@@ -158,6 +172,7 @@ export function abandon(
   const before = circuit.leftChecks.length;
   visitAll(member, visit);
   for (const code of [member, ...called]) new Set(assignedIn(code)).forEach(spoil);
+  for (const { address } of (member.netReferences ?? []).flatMap((net) => targetsOf(net))) spoil(address);
   if (member.kind === 'Net' || member.kind === 'Variable') spoil(member.addr);
   for (const { port } of (member as Partial<InstanceMember>).connections ?? [])
     if (port.direction === 'In' && port.internalSymbol !== undefined) spoil(addressOf(port.internalSymbol));

@@ -32,9 +32,14 @@ export interface WordWrite {
 const merged = (old: Node, value: Node, mask?: Node): Node =>
   mask ? or(and(old, not(mask)), and(value, mask)) : value;
 
-/** In an initial block, a variable has its initial value, if it has one. */
-function valueAtStart({ initial, signal, width }: Net): Node {
-  return initial && isAllOnes(constant(width, initial.known)) ? constant(width, initial.bits) : signal;
+/** What an initial block reads from a net that it has not assigned. Every other block has been run by then. */
+function valueAtStart({ initial, twoState, drivers, signal, width }: Net): Node {
+  const source = drivers.length === 1 && drivers[0].width === width ? drivers[0].source : undefined;
+  if (source?.kind === 'logic' && isConstant(source.value)) return source.value;
+  const isKnown =
+    twoState === true || (initial !== undefined && isAllOnes(logic.number(width, initial.known)));
+  const isVariable = drivers.every((driver) => driver.source.kind === 'register');
+  return isKnown && isVariable ? constant(width, initial?.bits ?? 0n) : signal;
 }
 
 export class Store {
@@ -79,7 +84,7 @@ export class Store {
       parts.push(this.readCell(cell, lowInCell, count)),
     );
     const value = cat(parts.reverse());
-    return this.assumed.get(value) ?? value;
+    return this.sampling ? value : (this.assumed.get(value) ?? value);
   }
 
   private readCell(cell: Cell, low: number, width: number): Node {

@@ -55,7 +55,8 @@ function addPort(
   const nets = inOurOrder(netsOf(design, address), type);
   if (nets.length === 0 || !scalarsOf(type).every((scalar) => isIntegral(scalar.type)))
     throw new ElaborationError(`the port '${name}' has a type that cannot be simulated.`, location);
-  if (direction === 'In') for (const net of nets) circuit.drive(net, { kind: 'input' });
+  if (direction === 'In' && declared.kind === 'InterfacePort')
+    for (const net of nets) circuit.drive(net, { kind: 'input' });
 
   const isPlain = scalarsOf(type)[0].suffix === '' && type.kind !== 'enum';
   const port: TopPort = {
@@ -94,6 +95,13 @@ function noteParameters({ circuit, types }: Design, { members = [] }: Member, pr
   for (const { kind, name, type = '', value = '' } of members) {
     const number = kind === 'Parameter' && isIntegral(types.of(type)) && parseConstant(value, types.of(type));
     if (number) circuit.parameters.set(prefix + name, Number(number.value));
+  }
+}
+
+export function driveTopInputs(design: Design): void {
+  for (const { kind, direction, internalSymbol = '' } of design.top.body.members ?? []) {
+    const nets = kind === 'Port' && direction === 'In' ? netsOf(design, addressOf(internalSymbol)) : [];
+    for (const net of nets) design.circuit.drive(net, { kind: 'input' });
   }
 }
 

@@ -183,6 +183,8 @@ export interface Member extends Located {
   readonly message?: string;
   /** Of a default `disable iff`. */
   readonly expr?: Expression;
+  /** Of an `alias`. */
+  readonly netReferences?: readonly Expression[];
   readonly assignment?: ExpressionOf<'Assignment'>;
 }
 

@@ -15,7 +15,7 @@ export interface Field {
 }
 
 export type SvType = { readonly width: number; readonly signed: boolean } & (
-  | { readonly kind: 'bits' }
+  | { readonly kind: 'bits'; readonly twoState?: boolean }
   | { readonly kind: 'enum'; readonly members: ReadonlyMap<string, bigint>; readonly base: SvType }
   | { readonly kind: 'array'; readonly packed: boolean; readonly element: SvType; readonly range: Range }
   | { readonly kind: 'struct' | 'union'; readonly packed: boolean; readonly fields: readonly Field[] }
@@ -40,10 +40,20 @@ const INTEGER_WIDTHS: Record<string, number | undefined> = {
   time: 64,
 };
 
+const FOUR_STATE = new Set(['logic', 'reg', 'integer', 'time']);
+
 export const lengthOf = ({ left, right }: Range): number => Math.abs(left - right) + 1;
 export const isUnpacked = (type: SvType): boolean => 'packed' in type && !type.packed;
 export const isIntegral = (type: SvType): boolean =>
   type.kind === 'bits' || type.kind === 'enum' || ('packed' in type && type.packed);
+
+/** A variable of such a type starts at 0, and not at X. */
+export function isTwoState(type: SvType): boolean {
+  if (type.kind === 'bits') return type.twoState === true;
+  if (type.kind === 'enum') return isTwoState(type.base);
+  if (type.kind === 'array') return isTwoState(type.element);
+  return 'fields' in type ? type.fields.every((field) => isTwoState(field.type)) : true;
+}
 
 /** A value as a select sees it. Whatever is no array is a vector of bits. */
 export function asArray(type: SvType): { element: SvType; range: Range } {
@@ -109,7 +119,12 @@ class TypeParser {
     const width = INTEGER_WIDTHS[word];
     if (width !== undefined) {
       const sign = this.take(/ (un)?signed\b/y);
-      return { kind: 'bits', width, signed: sign ? sign === ' signed' : width > 1 && word !== 'time' };
+      return {
+        kind: 'bits',
+        width,
+        twoState: !FOUR_STATE.has(word),
+        signed: sign ? sign === ' signed' : width > 1 && word !== 'time',
+      };
     }
     return /^(short)?real(time)?$/.test(word) ? REAL : word === 'string' ? STRING : other(word || this.text);
   }

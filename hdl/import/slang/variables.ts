@@ -4,7 +4,7 @@ import type { CallSite } from '../../source/call-site.js';
 import type { Circuit, Instance, Memory, Net } from '../circuit/circuit.js';
 import { cat, slice } from '../circuit/logic.js';
 import type { Cell } from './state.js';
-import { isIntegral, isUnpacked, scalarsOf, type Scalar, type SvType } from './types.js';
+import { isIntegral, isTwoState, isUnpacked, scalarsOf, type Scalar, type SvType } from './types.js';
 
 export interface Variable {
   readonly type: SvType;
@@ -65,6 +65,7 @@ export function staticVariable(
       instance,
       site,
       alias,
+      twoState: isTwoState(isUnpacked(type) ? scalar.type : type),
     });
   const aliases = flatNames(name, scalars);
   // A waveform lists the fields in the order of declaration.

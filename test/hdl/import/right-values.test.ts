@@ -22,6 +22,18 @@ describe('initial blocks', () => {
     assert.deepEqual(await outputsFor(source, [0, 1, 6]), [0, (1 << 8) | 71, (36 << 8) | 156]);
   });
 
+  it('start two-state variables at 0, and read constants through wires', async () => {
+    const source = `module top (input clk, output int count, output bit [7:0] word, output logic [7:0] total, unknown);
+      bit [7:0] m [4]; byte sum; wire [7:0] step = 3;
+      initial begin repeat (4) sum += step; total = sum; end
+      always @(posedge clk) begin count <= count; unknown <= unknown; m[count] <= word; end
+      assign word = m[1];
+    endmodule`;
+    const { io } = await start(source, {}, { randomInit: 1 });
+    assert.deepEqual([io.count.value, io.word.value, io.total.value], [0, 0, 12]);
+    assert.notEqual(io.unknown.value, 0);
+  });
+
   it('index a memory from below 0', async () => {
     const source = `module top (input signed [2:0] a, output [7:0] y);
       reg [7:0] taps [-2:2]; integer i;
@@ -140,6 +152,11 @@ describe('names and drivers', () => {
       "localparam N = 0; typedef struct packed {logic b;} t; t v; assign v = '{a}; wire [3:0] w = v; assign y = N > 0 ? w[N-1:0] : 3;",
       /an expression with a faulty part/,
     ],
+    [
+      'an alias',
+      "typedef struct packed {logic b;} t; wire t p, q; alias p = q; assign p = '{a}, y = q;",
+      /uses 'alias'/,
+    ],
     ['$random', 'always_ff @(posedge clk) y <= $urandom;', /'\$urandom', which cannot be simulated/],
     [
       'a wait inside a block',
@@ -164,6 +181,7 @@ describe('resets', () => {
     ['in_reset', 'always @(posedge clk) n <= in_reset ? 0 : n + 1;'],
     ['reset', 'always @(posedge clk) if (!reset) n <= 0; else n <= n + 1;'],
     ['rst_n', 'always @(posedge clk or posedge rst_n) if (rst_n) n <= 0; else n <= n + 1;'],
+    ['rst', 'always @(posedge clk or negedge rst) n <= !rst ? 0 : n + 1;'],
     ['rst', 'wire clear = ~rst; always @(posedge clk or posedge clear) if (clear) n <= 0; else n <= n + 1;'],
     ['rst', 'reg late = 0; always @(posedge clk) begin late <= !rst; n <= late ? 0 : n + 1; end'],
   ]) {

@@ -174,6 +174,18 @@ describe('importing SystemVerilog', () => {
       [1],
       [3],
     ],
+    [
+      'arrays inside an array of unpacked structs',
+      "struct {logic [7:0] pair [2];} s [4]; initial foreach (s[i]) s[i] = '{'{i, 9}}; assign y = {s[a].pair[0], s[a].pair[1]};",
+      [2],
+      [0x0209],
+    ],
+    [
+      'the sign of a constant remainder',
+      "localparam P = -1 < 7 % 4; assign y = {P, 8'd200 % 8'd201 > 8'd1, -7 % 4 == -3};",
+      [0],
+      [7],
+    ],
     ['gates', 'wire [1:0] w; nand both [1:0] (w, a[1:0], a[3:2]); assign y = w;', [0b0111], [2]],
     [
       'a case without default that covers every value',
