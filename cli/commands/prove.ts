@@ -2,6 +2,7 @@ import type { DesignSource } from '../../sim/fuzz/design-source.js';
 import { runProof } from '../../sim/prove/proof.js';
 import type { ProveOptions } from '../../sim/prove/prove.js';
 import { formatConclusion, formatProperty } from '../../sim/prove/report.js';
+import { checkWritable } from '../campaign/failure-files.js';
 import { failureJson } from '../campaign/json.js';
 import { designSource, loadDesign, secondSource, type DesignFlags } from '../load-design.js';
 import { isVerilog, isVerilogSource } from '../load-verilog.js';
@@ -40,6 +41,7 @@ async function untilInterrupted<R>(work: (signal: AbortSignal) => Promise<R>): P
 
 export async function run(words: string[], flags: Flags): Promise<Result> {
   const { time, depth, randomInit, resetCycles, maxOpen } = flags;
+  checkWritable(flags.out);
   const { lockstep, ...source } = sourceOf(words, flags);
   const first = await loadDesign(source);
   const second = lockstep && (await loadDesign(lockstep));

@@ -59,7 +59,7 @@ export function boundedSearch({ from, to, seconds, findsAll }: BoundedSearch): E
   return async (system, targets, signal) => {
     const question = questionOf(system, targets);
     const skipped = from <= MOST_STEPS_SKIPPED ? from : 0;
-    const search = `bmc3 -v -g -S ${skipped} -F ${to} -T ${seconds}${findsAll ? ' -a -x' : ''}`;
+    const search = `bmc3 -v -g -S ${skipped} -F ${to} -T ${Math.max(1, Math.floor(seconds))}${findsAll ? ' -a -x' : ''}`;
     const run = await runAbc(question, [search, WRITE_TRACES], signal);
     const traces = tracesIn(run, question);
     const tried = Number([...run.log.matchAll(/^ *(\d+) \+ :/gm)].at(-1)?.[1] ?? -1) + 1;

@@ -12,6 +12,7 @@ export interface Listeners {
 }
 
 export interface JobOptions {
+  /** As on an idle machine. */
   readonly seconds?: number;
   /** Takes all that is proved as given. */
   readonly withLemmas?: boolean;
@@ -19,6 +20,8 @@ export interface JobOptions {
   readonly stopsAt?: number;
 }
 
+export const FEWEST_WORKERS = 2;
+const MOST_SLOWDOWN = 10;
 const SHORTENING_SECONDS = 3;
 /** The longest delay that a timer takes. */
 const MOST_MILLISECONDS = 2 ** 31 - 1;
@@ -31,6 +34,7 @@ export class Jobs {
   readonly undecided: Set<Goal>;
   private readonly running = new Map<AbortController, () => boolean>();
   private isStopped = false;
+  private readonly started = { at: performance.now(), usage: process.cpuUsage() };
 
   constructor(
     private readonly system: System,
@@ -44,6 +48,14 @@ export class Jobs {
   /** The goals that are still to be worked on. */
   get open(): Goal[] {
     return this.isStopped ? [] : this.goals.filter(({ isOpen }) => isOpen);
+  }
+
+  /** On a busy machine a job needs longer, or most of its time would go on starting it. */
+  onTheClock(seconds: number): number {
+    const { user, system } = process.cpuUsage(this.started.usage);
+    const elapsed = performance.now() - this.started.at;
+    const coresUsed = elapsed < 500 ? FEWEST_WORKERS : (user + system) / 1000 / elapsed;
+    return seconds * Math.min(Math.max(1, FEWEST_WORKERS / coresUsed), MOST_SLOWDOWN);
   }
 
   stop(): void {
@@ -72,7 +84,7 @@ export class Jobs {
   private async shorten(goal: Goal): Promise<void> {
     const to = (goal.trace?.length ?? 0) - 1;
     if (!goal.options.isShown || goal.cleared >= to || !this.undecided.has(goal) || this.isStopped) return;
-    const engine = boundedSearch({ from: goal.cleared, to, seconds: SHORTENING_SECONDS, findsAll: false });
+    const engine = boundedSearch({ from: goal.cleared, to, seconds: this.onTheClock(SHORTENING_SECONDS), findsAll: false });
     await this.ask(engine, [goal], { seconds: 2 * SHORTENING_SECONDS });
   }
 
@@ -83,7 +95,7 @@ export class Jobs {
     const system = { aig, legal: aig.and(legal, aig.all(lemmas)) };
 
     const job = new AbortController();
-    const timer = after(seconds, () => job.abort());
+    const timer = after(this.onTheClock(seconds), () => job.abort());
     this.running.set(job, () => goals.filter((goal) => this.undecided.has(goal)).length > stopsAt);
     try {
       const targets = goals.map(({ bit }) => bit);

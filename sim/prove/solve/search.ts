@@ -7,7 +7,7 @@ import { yosysProgram } from '../../../hdl/yosys/program.js';
 import type { System } from './aiger.js';
 import { boundedSearch, induction, reachability, sweep, type Finding } from './engines.js';
 import { leastCleared, type Goal } from './goal.js';
-import { after, Jobs, type Listeners } from './jobs.js';
+import { after, FEWEST_WORKERS, Jobs, type Listeners } from './jobs.js';
 
 export interface SearchOptions extends Listeners {
   /** When to give up, as a value of `performance.now()`. */
@@ -24,6 +24,7 @@ const FIRST_WINDOW = 10;
 const DEEPEST_SEARCH = 100_000;
 /** A bounded search keeps a word for each node in each step. */
 const MOST_UNROLLED_NODES = 1e8;
+const FIRST_SWEEP_SECONDS = 5;
 const OPTIONAL_SECONDS = 5;
 
 type Attempt = () => Promise<Finding | undefined>;
@@ -66,7 +67,7 @@ class Search {
       if (jobs.open.length > 0) await yosysProgram();
       if (signal?.aborted || this.secondsLeft <= 0) return;
       this.timers.push(after(this.secondsLeft, stop));
-      const others = Math.max(1, Math.min(availableParallelism(), MOST_WORKERS) - 1);
+      const others = Math.max(FEWEST_WORKERS, Math.min(availableParallelism(), MOST_WORKERS)) - 1;
       const workers = Array.from({ length: others }, () => this.work());
       await Promise.all([...workers, this.proveTogether().then(() => this.work())]);
     } finally {
@@ -92,7 +93,7 @@ class Search {
   private async proveTogether(): Promise<void> {
     const { jobs } = this;
     const forbidden = (): Goal[] => jobs.open.filter(({ options }) => options.isForbidden);
-    await jobs.run(sweep(1, 1000), jobs.open, { seconds: Math.max(2, this.secondsLeft / 4) });
+    await jobs.run(sweep(1, 1000), jobs.open, { seconds: FIRST_SWEEP_SECONDS });
     await this.byInduction(forbidden(), 4, 2);
     for (let goals; (goals = forbidden()).length > 0;) {
       // Starting again loses all that it has learnt, which is worth it only for a much smaller job.
@@ -122,7 +123,7 @@ class Search {
   private async deepen(goals: readonly Goal[]): Promise<void> {
     const from = leastCleared(goals);
     const to = Math.min(this.depthLimit, Math.max(FIRST_WINDOW, 4 * from));
-    const seconds = Math.max(1, Math.min(this.patience, Math.floor(this.secondsLeft)));
+    const seconds = Math.min(this.jobs.onTheClock(this.patience), this.secondsLeft);
     // Traces come only at the end, so a long search stops at its first.
     const engine = boundedSearch({ from, to, seconds, findsAll: this.patience <= 2 });
     this.isDeepening = true;
