@@ -1,7 +1,7 @@
 import type { DesignSource } from '../../sim/fuzz/design-source.js';
 import { runProof } from '../../sim/prove/proof.js';
 import type { ProveOptions } from '../../sim/prove/prove.js';
-import { formatConclusion, formatProperty } from '../../sim/prove/report.js';
+import { formatProperty } from '../../sim/prove/report.js';
 import { checkWritable } from '../campaign/failure-files.js';
 import { failureJson } from '../campaign/json.js';
 import { designSource, loadDesign, secondSource, type DesignFlags } from '../load-design.js';
@@ -31,9 +31,11 @@ function sourceOf(words: string[], { against, formal, ...flags }: Flags): Design
 async function untilInterrupted<R>(work: (signal: AbortSignal) => Promise<R>): Promise<R> {
   const interrupted = new AbortController();
   const stop = (): void => interrupted.abort();
+  // A handler cannot run while the design is turned into gates, so until then Ctrl-C simply ends the program.
+  const working = work(interrupted.signal);
   process.once('SIGINT', stop);
   try {
-    return await work(interrupted.signal);
+    return await working;
   } finally {
     process.off('SIGINT', stop);
   }
@@ -74,7 +76,7 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     const { case: played, failure: failed, ...shown } = property;
     return { ...shown, message: failed?.message, file: files.paths.get(property) };
   });
-  const text = [formatConclusion(report), files.footer()].filter(Boolean).join('\n\n');
+  const text = [report.conclusion, files.footer()].filter(Boolean).join('\n\n');
   return {
     text: properties.length > 0 ? `\n${text}` : text,
     json: {

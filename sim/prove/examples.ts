@@ -23,8 +23,6 @@ export interface Example {
   readonly failure?: FuzzFailure;
 }
 
-const QUIETENING_SECONDS = 2;
-
 export const idOf = ({ scope, check }: Pick<Claim, 'scope' | 'check'>): string =>
   checkId(scope.path, check.name);
 
@@ -41,9 +39,9 @@ export class Examples {
   }
 
   /** Nothing if the trace rests on something that the model simplifies, and the design itself behaves otherwise. */
-  confirm(claim: Claim, found: Trace): Example | undefined {
+  confirm(claim: Claim, found: Trace, secondsToQuieten: number): Example | undefined {
     const { model } = this;
-    const trace = quieten(model, claim.fires, found, model.environment.choices, QUIETENING_SECONDS);
+    const trace = quieten(model, claim.fires, found, model.environment.choices, secondsToQuieten);
     const { exact, guesses } = this.read(trace);
     const { played, outcome, isHit } = this.play(claim, { ...emptyCase(this.parameters), exact });
     const { failure, cycles, rejectedBy } = outcome;

@@ -65,7 +65,8 @@ const withLine = (assumption: ModelCheck): string =>
 export function describeConsistency(
   { assumptions, design }: Model,
   { verdict, lasts, endsBy, culprits }: Consistency,
-): string {
+): string | undefined {
+  if (verdict === 'kept') return undefined;
   const afterReset = design.source.resets.size > 0 ? ' after reset' : '';
   if (verdict === 'unknown') {
     return (

@@ -22,6 +22,9 @@ const DEFAULT_SECONDS = 60;
 const MOST_DEPTH = 1e6;
 const DEFAULT_OPEN = 2;
 const MOST_OPEN = 7;
+/** For setting the inputs of one run to 0 where they do not matter. */
+const QUIETENING_SECONDS = 2;
+const HURRIED_SECONDS = 0.05;
 /** Of the time, what the check of the assumptions may take. */
 const SHARE_FOR_ASSUMPTIONS = 1 / 3;
 
@@ -41,6 +44,7 @@ class Proof {
   constructor(
     private readonly task: Task,
     private readonly options: ProveOptions,
+    private readonly started: number,
   ) {
     const { model, bench, parameters } = task;
     this.notices = new Set([...task.notices, ...noticesOfModel(model)]);
@@ -57,26 +61,18 @@ class Proof {
     }
   }
 
-  async run(started: number): Promise<ProofReport> {
-    const { model } = this.task;
+  async run(): Promise<ProofReport> {
+    const { model, checksLeft } = this.task;
     const { claims } = model;
-    const { time = DEFAULT_SECONDS, depth, signal } = this.options;
+    const { depth, signal } = this.options;
     const limits: SearchOptions = {
-      deadline: started + 1000 * time,
+      deadline: this.deadline,
       signal,
       onCrash: (reason) => this.notices.add(`a solver gave up, perhaps for lack of memory: ${reason}`),
     };
-    const consistency =
-      claims.length > 0
-        ? await checkConsistency(model, {
-            ...limits,
-            deadline: started + 1000 * time * SHARE_FOR_ASSUMPTIONS,
-          })
-        : undefined;
-    if (!consistency)
-      this.notices.add('there is nothing to prove: the design has no assertion, protocol rule or cover.');
-    const doubt =
-      consistency && consistency.verdict !== 'kept' ? describeConsistency(model, consistency) : undefined;
+    if (claims.length === 0) this.notices.add('there is nothing to prove: no assertion, protocol rule or cover.');
+    const consistency = claims.length > 0 ? await this.checkAssumptions(limits) : undefined;
+    const doubt = consistency && describeConsistency(model, consistency);
     if (doubt) this.notices.add(doubt);
     const contradiction = consistency?.verdict === 'contradictory' ? consistency : undefined;
 
@@ -93,12 +89,24 @@ class Proof {
       ...(this.results.get(claim) as PropertyResult),
       ...(vacuous.has(claim) && { vacuous: true }),
     }));
+    if (signal?.aborted) this.notices.add('the proof was stopped before its time was up.');
     const notices = [...this.notices, ...noticesOfFailures(model, properties)];
-    const seconds = (performance.now() - started) / 1000;
+    const seconds = (performance.now() - this.started) / 1000;
     return makeReport(
       { properties, contradiction: contradiction && doubt, notices, seconds },
-      doubt === undefined,
+      { checksLeft, doubtsAssumptions: doubt !== undefined },
     );
+  }
+
+  private get deadline(): number {
+    return this.started + 1000 * (this.options.time ?? DEFAULT_SECONDS);
+  }
+
+  /** It comes first, since no assertion may be called proved if they contradict each other. */
+  private checkAssumptions(limits: SearchOptions): Promise<Consistency> {
+    const now = performance.now();
+    const deadline = now + (this.deadline - now) * SHARE_FOR_ASSUMPTIONS;
+    return checkConsistency(this.task.model, { ...limits, deadline });
   }
 
   private conclude(goal: Goal, contradiction: Consistency | undefined): void {
@@ -124,7 +132,8 @@ class Proof {
     const isCover = claim.check.kind === 'cover';
     if (isNever && isCover) return { verdict: 'unreachable' };
     if (isNever && !contradiction) return { verdict: 'proved' };
-    const example = trace && this.examples.confirm(claim, trace);
+    const isLate = (this.options.signal?.aborted ?? false) || performance.now() > this.deadline;
+    const example = trace && this.examples.confirm(claim, trace, isLate ? HURRIED_SECONDS : QUIETENING_SECONDS);
     if (example)
       return {
         verdict: isCover ? 'reached' : 'failed',
@@ -199,5 +208,5 @@ export function runProof(subject: Module | Bench, options: ProveOptions): Promis
   const task = against
     ? samenessOf(inLockstep(bench.module(parameters), against), conditions)
     : checksOf(bench, parameters, conditions);
-  return new Proof(task, options).run(started);
+  return new Proof(task, options, started).run();
 }

@@ -31,7 +31,7 @@ export interface PropertyResult {
 
 /** What `prove` found. */
 export interface ProofReport {
-  /** Every assertion is proved, every cover is reached, and the assumptions can be kept for ever. */
+  /** Every assertion is proved, every cover is reached, no check was left out, and the assumptions can be kept for ever. */
   readonly passed: boolean;
   /** It did not pass, and yet nothing was shown to be wrong. */
   readonly undecided: boolean;
@@ -43,29 +43,36 @@ export interface ProofReport {
   /** Whatever was left out, simplified or not checked. */
   readonly notices: readonly string[];
   readonly seconds: number;
-  /** The verdicts and the failure, for a person to read. */
+  /** The outcome and the shortest failure, for a person to read. */
+  readonly conclusion: string;
+  /** A line for each verdict, and then the conclusion. */
   readonly text: string;
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function formatProperty({ verdict, name, instance, location, depth, cycles }: PropertyResult): string {
-  const extent =
-    depth !== undefined
-      ? ` up to ${counted(depth, 'cycle')}`
-      : cycles
-        ? ` in ${counted(cycles, 'cycle')}`
-        : '';
-  return `${verdict.padEnd(11)}  '${name}'${instance ? ` in ${instance}` : ''} (${formatLocation(location)})${extent ? `,${extent}` : ''}`;
+  return [
+    `${verdict.padEnd('unreachable'.length)}  '${name}'`,
+    instance ? ` in ${instance}` : '',
+    ` (${formatLocation(location)})`,
+    depth === undefined ? '' : `, up to ${counted(depth, 'cycle')}`,
+    cycles === undefined ? '' : `, in ${counted(cycles, 'cycle')}`,
+  ].join('');
 }
 
 const ORDER: readonly Verdict[] = ['failed', 'unreachable', 'bounded', 'proved', 'reached'];
 
-/** All that follows the list of verdicts. */
-export function formatConclusion(report: Omit<ProofReport, 'text'>): string {
+/** Why a proof cannot pass, whatever its verdicts are. */
+export interface Gaps {
+  readonly checksLeft: number;
+  readonly doubtsAssumptions: boolean;
+}
+
+function conclusionOf(report: Omit<ProofReport, 'text' | 'conclusion'>, { checksLeft, doubtsAssumptions }: Gaps): string {
   const { passed, undecided, properties, failure, contradiction, seconds } = report;
-  if (properties.length === 0)
-    return 'Nothing to prove: the design has no assertion, protocol rule or cover.';
+  const left = checksLeft > 0 ? ` The import left out ${counted(checksLeft, 'check')}.` : '';
+  if (properties.length === 0) return `Nothing to prove.${left || ' The design has no assertion, protocol rule or cover.'}`;
   const vacuous = properties.filter((property) => property.vacuous).length;
   const counts = ORDER.flatMap((kind) => {
     const count = properties.filter(({ verdict }) => verdict === kind).length;
@@ -75,6 +82,8 @@ export function formatConclusion(report: Omit<ProofReport, 'text'>): string {
     `${passed ? 'Passed' : undecided ? 'Undecided' : 'Failed'}: ${counts.join(', ')}, in ${seconds.toFixed(1)} s.`,
     vacuous > 0 ? ` ${counted(vacuous, 'assertion')} can never trigger.` : '',
     contradiction ? ' The assumptions contradict each other, so nothing is proved.' : '',
+    doubtsAssumptions && !contradiction ? ' It is not known whether the assumptions can be kept for ever.' : '',
+    left,
   ];
   return [headline.join(''), failure && formatFailure(failure)].filter(Boolean).join('\n\n');
 }
@@ -87,16 +96,16 @@ export function shortestFirst(properties: readonly PropertyResult[]): PropertyRe
 
 export function makeReport(
   found: Pick<ProofReport, 'properties' | 'contradiction' | 'notices' | 'seconds'>,
-  areAssumptionsKept: boolean,
+  gaps: Gaps,
 ): ProofReport {
   const { properties, contradiction } = found;
   const has = (wanted: Verdict): boolean => properties.some(({ verdict }) => verdict === wanted);
   const isWrong = has('failed') || has('unreachable') || contradiction !== undefined;
-  const undecided = !isWrong && (has('bounded') || properties.length === 0 || !areAssumptionsKept);
+  const hasGap = properties.length === 0 || gaps.checksLeft > 0 || gaps.doubtsAssumptions;
+  const undecided = !isWrong && (has('bounded') || hasGap);
   const failure = shortestFirst(properties).find(({ verdict }) => verdict === 'failed')?.failure;
   const report = { ...found, passed: !isWrong && !undecided, undecided, failure };
-  const text = [properties.map(formatProperty).join('\n'), formatConclusion(report)]
-    .filter(Boolean)
-    .join('\n\n');
-  return { ...report, text };
+  const conclusion = conclusionOf(report, gaps);
+  const verdicts = properties.map(formatProperty).join('\n');
+  return { ...report, conclusion, text: verdicts ? `${verdicts}\n\n${conclusion}` : conclusion };
 }

@@ -9,10 +9,10 @@ import { bindsEnvironment, type PlacedCheck } from '../engine/monitors.js';
 import { benchOf } from '../fuzz/automatic.js';
 import type { Bench } from '../fuzz/bench.js';
 import type { ParameterValues } from '../fuzz/case.js';
-import type { PlacedState } from '../fuzz/start-state.js';
+import { stateNames } from '../fuzz/start-state.js';
 import { flatName, SIDES } from './lockstep.js';
 import { Model } from './model/model.js';
-import type { StartOptions } from './model/start-state.js';
+import { ByState, type StartOptions } from './model/start-state.js';
 
 export interface Task {
   /** With `parameters`, what a case of the proof replays on. */
@@ -20,6 +20,8 @@ export interface Task {
   readonly parameters: ParameterValues;
   readonly model: Model;
   readonly notices: readonly string[];
+  /** How many checks an import could not take, and which therefore have no verdict. */
+  readonly checksLeft: number;
 }
 
 export interface Conditions extends Pick<StartOptions, 'randomInit' | 'anyMemory'> {
@@ -61,12 +63,20 @@ export function checksOf(bench: Bench, parameters: ParameterValues, conditions: 
       "only the hardware is proved, with one set of parameters. The bench's models, checks and stimulus take no part.",
     );
   }
-  return { bench: { ...bench, module: () => module }, parameters, model, notices };
+  const checksLeft = [...modulesOf(design.source)].reduce((sum, each) => sum + (each.checksLeft ?? 0), 0);
+  return { bench: { ...bench, module: () => module }, parameters, model, notices, checksLeft };
 }
 
-/** The path of a register or memory within its own design. */
-const twinName = ({ scope, item }: PlacedState): string =>
-  flatName(pathOf(scope, item.name).replace(/^[^.]*\./, ''));
+/** Names each register and memory by its path within its own design. No two of one design get the same name. */
+function twinNames(design: Design): ByState<string> {
+  const names = new ByState<string>();
+  const taken = new Set<string>();
+  for (const [path, place] of stateNames(design)) {
+    if (!taken.has(flatName(path))) names.set(place, flatName(path.slice(path.indexOf('.') + 1)));
+    taken.add(flatName(path));
+  }
+  return names;
+}
 
 /**
  * `pair` is what `inLockstep` gives. With `forEveryRun`, no run is left out for the sake of a small checker: where
@@ -82,7 +92,7 @@ export function samenessOf(pair: Module, conditions: Conditions, { forEveryRun =
   const assuming = [...top.children.values()].slice(0, forEveryRun ? 1 : 2).find(assumes);
   const model = new Model(design, {
     ...conditions,
-    twinName,
+    twinNames: twinNames(design),
     assumed: assuming ? checksIn(assuming).filter(({ check }) => check.kind === 'assumption') : [],
     claimed: checksIn(top),
   });
@@ -96,5 +106,5 @@ export function samenessOf(pair: Module, conditions: Conditions, { forEveryRun =
   }
   if (scopes.some((scope) => scope !== top && scope.module.checks.some(({ kind }) => kind === 'assertion')))
     notices.push("only the outputs are compared. The designs' own assertions are not proved.");
-  return { bench: benchOf(pair), parameters: {}, model, notices };
+  return { bench: benchOf(pair), parameters: {}, model, notices, checksLeft: 0 };
 }

@@ -27,7 +27,7 @@ export interface StartOptions {
   /** Every memory but a checker's starts with any contents, whatever it was given. */
   readonly anyMemory?: boolean;
   /** Items to which it gives one name start at one value, if they have one shape. */
-  readonly twinName?: (place: PlacedState) => string;
+  readonly twinNames?: ByState<string>;
 }
 
 /** A value for each register or memory of each instance. */
@@ -100,7 +100,7 @@ export class StartState {
 
   private anyValue(place: PlacedState, address: number): Word {
     const { item } = place;
-    const name = this.options.twinName?.(place);
+    const name = this.options.twinNames?.get(place);
     if (name === undefined) return this.environment.choose(item.width);
     const key = `${name} ${item.width} ${'init' in item ? `${address} of ${item.depth}` : ''}`;
     const shared = this.twinValues.get(key);
