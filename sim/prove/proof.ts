@@ -70,7 +70,8 @@ class Proof {
       signal,
       onCrash: (reason) => this.notices.add(`a solver gave up, perhaps for lack of memory: ${reason}`),
     };
-    if (claims.length === 0) this.notices.add('there is nothing to prove: no assertion, protocol rule or cover.');
+    if (claims.length === 0)
+      this.notices.add('there is nothing to prove: no assertion, protocol rule or cover.');
     const consistency = claims.length > 0 ? await this.checkAssumptions(limits) : undefined;
     const doubt = consistency && describeConsistency(model, consistency);
     if (doubt) this.notices.add(doubt);
@@ -133,7 +134,8 @@ class Proof {
     if (isNever && isCover) return { verdict: 'unreachable' };
     if (isNever && !contradiction) return { verdict: 'proved' };
     const isLate = (this.options.signal?.aborted ?? false) || performance.now() > this.deadline;
-    const example = trace && this.examples.confirm(claim, trace, isLate ? HURRIED_SECONDS : QUIETENING_SECONDS);
+    const example =
+      trace && this.examples.confirm(claim, trace, isLate ? HURRIED_SECONDS : QUIETENING_SECONDS);
     if (example)
       return {
         verdict: isCover ? 'reached' : 'failed',

@@ -69,10 +69,14 @@ export interface Gaps {
   readonly doubtsAssumptions: boolean;
 }
 
-function conclusionOf(report: Omit<ProofReport, 'text' | 'conclusion'>, { checksLeft, doubtsAssumptions }: Gaps): string {
+function conclusionOf(
+  report: Omit<ProofReport, 'text' | 'conclusion'>,
+  { checksLeft, doubtsAssumptions }: Gaps,
+): string {
   const { passed, undecided, properties, failure, contradiction, seconds } = report;
   const left = checksLeft > 0 ? ` The import left out ${counted(checksLeft, 'check')}.` : '';
-  if (properties.length === 0) return `Nothing to prove.${left || ' The design has no assertion, protocol rule or cover.'}`;
+  if (properties.length === 0)
+    return `Nothing to prove.${left || ' The design has no assertion, protocol rule or cover.'}`;
   const vacuous = properties.filter((property) => property.vacuous).length;
   const counts = ORDER.flatMap((kind) => {
     const count = properties.filter(({ verdict }) => verdict === kind).length;
@@ -82,7 +86,9 @@ function conclusionOf(report: Omit<ProofReport, 'text' | 'conclusion'>, { checks
     `${passed ? 'Passed' : undecided ? 'Undecided' : 'Failed'}: ${counts.join(', ')}, in ${seconds.toFixed(1)} s.`,
     vacuous > 0 ? ` ${counted(vacuous, 'assertion')} can never trigger.` : '',
     contradiction ? ' The assumptions contradict each other, so nothing is proved.' : '',
-    doubtsAssumptions && !contradiction ? ' It is not known whether the assumptions can be kept for ever.' : '',
+    doubtsAssumptions && !contradiction
+      ? ' It is not known whether the assumptions can be kept for ever.'
+      : '',
     left,
   ];
   return [headline.join(''), failure && formatFailure(failure)].filter(Boolean).join('\n\n');

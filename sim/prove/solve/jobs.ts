@@ -84,7 +84,12 @@ export class Jobs {
   private async shorten(goal: Goal): Promise<void> {
     const to = (goal.trace?.length ?? 0) - 1;
     if (!goal.options.isShown || goal.cleared >= to || !this.undecided.has(goal) || this.isStopped) return;
-    const engine = boundedSearch({ from: goal.cleared, to, seconds: this.onTheClock(SHORTENING_SECONDS), findsAll: false });
+    const engine = boundedSearch({
+      from: goal.cleared,
+      to,
+      seconds: this.onTheClock(SHORTENING_SECONDS),
+      findsAll: false,
+    });
     await this.ask(engine, [goal], { seconds: 2 * SHORTENING_SECONDS });
   }
 

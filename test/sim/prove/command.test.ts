@@ -5,7 +5,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { itSlowly, ROOT, scratch, tickwire } from '../../support/tools.js';
 
-const counter = (next, checks = '') => `module counter(input clk, input rst, input up, output reg [31:0] count);
+const counter = (
+  next,
+  checks = '',
+) => `module counter(input clk, input rst, input up, output reg [31:0] count);
   always @(posedge clk) if (rst) count <= 0; else if (up) count <= ${next};
 \`ifdef FORMAL
 ${checks}
@@ -25,8 +28,12 @@ describe('tickwire prove', () => {
     const out = scratch();
     const { passed, properties, failure } = await json(ROOT, `prove examples/buggy-fifo.ts --out ${out}`, 1);
     assert.deepEqual([passed, failure.name, failure.cycles], [false, 'a push and a pop cancel', 7]);
-    assert.deepEqual(properties.map(({ verdict }) => verdict), ['failed', 'proved', 'failed']);
-    for (const file of ['failure.vcd', 'failure.html', 'failure-2.json']) assert.ok(existsSync(join(out, file)), file);
+    assert.deepEqual(
+      properties.map(({ verdict }) => verdict),
+      ['failed', 'proved', 'failed'],
+    );
+    for (const file of ['failure.vcd', 'failure.html', 'failure-2.json'])
+      assert.ok(existsSync(join(out, file)), file);
     assert.equal((await json(ROOT, `replay ${out}/failure.json`, 1)).failure.message, failure.message);
   });
 
@@ -41,15 +48,21 @@ describe('tickwire prove', () => {
     assert.deepEqual((await json(cwd, 'prove counter.sv --no-formal', 3)).properties, []);
   });
 
-  itSlowly('judges what speaks of the start, and does not pass over a check that it could not read', async () => {
-    const cwd = scratch({
-      'start.sv': counter('count + 1', 'reg flag = 1; always @(posedge clk) flag <= 0; initial assert (!flag);'),
-      'live.sv': counter('0', `${FAR}\nassert property (@(posedge clk) s_eventually up);`),
-    });
-    assert.equal((await json(cwd, 'prove start.sv', 1)).failure.cycles, 1);
-    const { passed, properties } = await json(cwd, 'prove live.sv', 3);
-    assert.deepEqual([passed, properties[0].verdict], [false, 'proved']);
-  });
+  itSlowly(
+    'judges what speaks of the start, and does not pass over a check that it could not read',
+    async () => {
+      const cwd = scratch({
+        'start.sv': counter(
+          'count + 1',
+          'reg flag = 1; always @(posedge clk) flag <= 0; initial assert (!flag);',
+        ),
+        'live.sv': counter('0', `${FAR}\nassert property (@(posedge clk) s_eventually up);`),
+      });
+      assert.equal((await json(cwd, 'prove start.sv', 1)).failure.cycles, 1);
+      const { passed, properties } = await json(cwd, 'prove live.sv', 3);
+      assert.deepEqual([passed, properties[0].verdict], [false, 'proved']);
+    },
+  );
 
   itSlowly('compares two designs, and replays where they part', async () => {
     const cwd = scratch({
@@ -66,7 +79,11 @@ describe('tickwire prove', () => {
   itSlowly('stops at Ctrl-C, and keeps what it has', async () => {
     const checks = `${FAR}\neasy: assert property (@(posedge clk) up || !up);`;
     const cwd = scratch({ 'counter.sv': counter('count * 3 + 1', checks) });
-    const child = spawn(process.execPath, [join(ROOT, 'dist/cli/main.js'), 'prove', 'counter.sv', '--time', '1000'], { cwd });
+    const child = spawn(
+      process.execPath,
+      [join(ROOT, 'dist/cli/main.js'), 'prove', 'counter.sv', '--time', '1000'],
+      { cwd },
+    );
     let output = '';
     child.stdout.on('data', (text) => (output += text));
     await once(child.stdout, 'data');

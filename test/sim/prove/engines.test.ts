@@ -27,7 +27,10 @@ describe("the prover's engines", () => {
     const targets = [counter.is(2), counter.is(3), counter.is(7)];
     const bounds = { from: 0, to: 9, seconds: 100 };
     const all = await boundedSearch({ ...bounds, findsAll: true })(counter, targets, signal);
-    assert.deepEqual([all.traces.get(0).length, all.traces.get(1).length, all.traces.size, all.cleared], [4, 6, 2, 9]);
+    assert.deepEqual(
+      [all.traces.get(0).length, all.traces.get(1).length, all.traces.size, all.cleared],
+      [4, 6, 2, 9],
+    );
     const first = await boundedSearch({ ...bounds, findsAll: false })(counter, targets, signal);
     assert.deepEqual([first.traces.size, first.cleared], [1, 3]);
   });
@@ -35,8 +38,17 @@ describe("the prover's engines", () => {
   it('keep no trace that misses its target', async () => {
     const counter = system();
     const { aig } = counter;
-    const targets = [counter.isFirst, counter.is(1), aig.and(counter.isFirst, aig.input()), not(counter.isFirst)];
-    const { traces } = await boundedSearch({ from: 0, to: 4, seconds: 100, findsAll: true })(counter, targets, signal);
+    const targets = [
+      counter.isFirst,
+      counter.is(1),
+      aig.and(counter.isFirst, aig.input()),
+      not(counter.isFirst),
+    ];
+    const { traces } = await boundedSearch({ from: 0, to: 4, seconds: 100, findsAll: true })(
+      counter,
+      targets,
+      signal,
+    );
     assert.ok(traces.has(0));
     for (const [i, trace] of traces) assert.ok(tracesTo(counter, [targets[i]], trace)[0]);
   });
@@ -52,7 +64,8 @@ describe("the prover's engines", () => {
   it('sweep away only what cannot happen', async () => {
     const counter = system();
     const targets = [counter.isFirst, counter.is(5), counter.is(7), not(counter.legal)];
-    for (const steps of [1, 3]) assert.deepEqual((await sweep(steps, 1000)(counter, targets, signal)).never, [2, 3]);
+    for (const steps of [1, 3])
+      assert.deepEqual((await sweep(steps, 1000)(counter, targets, signal)).never, [2, 3]);
   });
 
   it('prove and refute by PDR, in each of its flavours', async () => {

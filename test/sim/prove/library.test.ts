@@ -20,7 +20,9 @@ describe('proofs of the library', () => {
     const module = () => (typeof proof === 'function' ? proof() : proof);
     (QUICK.includes(name) ? it : itSlowly)(`hold for ${name}`, () => assertProved(module(), { maxOpen: 1 }));
   }
-  itSlowly('hold for a width converter that narrows', () => assertProved(proofs.widthConverter({ from: 4, to: 2 })));
+  itSlowly('hold for a width converter that narrows', () =>
+    assertProved(proofs.widthConverter({ from: 4, to: 2 })),
+  );
   itSlowly('hold for SortNoC 2x2', () => assertProved(sortNoc({ columns: 2, rows: 2 })));
 
   it('fail for a register that loses, repeats, changes or hoards an item', async () => {
