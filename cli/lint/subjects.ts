@@ -1,7 +1,8 @@
 // Finds the designs and the source files that the words after `lint` stand for.
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { bundledDesignNames } from '../../designs/kit/registry.js';
+import { TickwireError } from '../../hdl/errors.js';
 import { readTextFile } from '../../hdl/files.js';
 import { elaborate, isModule, type Module } from '../../hdl/language/module.js';
 import { notesOf } from '../../hdl/lint/notes.js';
@@ -16,6 +17,7 @@ import { notice } from '../output.js';
 
 const NAMED_AS_A_TEST = /[._-](test|spec)\.\w+$/i;
 const USES_A_RUNNER = /['"](node:test|mocha|vitest|@jest\/globals)['"]|^\s*(describe|it|test)\(/m;
+const SIMULATES_WHEN_LOADED = /^(const \w+ = )?(simulate|fuzz)\(/m;
 const EXPORTS = /^\s*export\b|\bexports\b/m;
 const MAKES_A_DESIGN = /\b(defineModule|defineBench|importVerilog)\b|^\s*export\s+default\b/m;
 
@@ -24,11 +26,14 @@ export function sourcesOf(words: readonly string[], flags: DesignFlags): DesignS
   return words.flatMap(filesOf).map((word) => designSource([word], flags));
 }
 
-/** A folder stands for the scripts below it. Anything else, or a folder without any, stands for itself. */
+/** A folder stands for the scripts below it, unless it has the name of a bundled design. */
 function filesOf(word: string): string[] {
-  if (!/[./\\]/.test(word) && isBundled(word)) return [word];
-  const found = statSync(word, { throwIfNoEntry: false })?.isDirectory() ? scriptsBelow(word) : [];
-  return found.length > 0 ? found : [word];
+  if (isBundled(word) || isFile(word) || !existsSync(word)) return [word];
+  const scripts = statSync(word).isDirectory() ? scriptsBelow(word) : [word];
+  if (scripts.length > 0) return scripts;
+  throw new TickwireError(
+    `the folder ${word} has no TypeScript or JavaScript file. For Verilog, name the files.`,
+  );
 }
 
 const isBundled = (word: string): boolean => bundledDesignNames().includes(word.toLowerCase());
@@ -69,7 +74,7 @@ async function exportsOf(
 ): Promise<(string | undefined)[]> {
   const text = readTextFile(file);
   const shown = relative('.', file);
-  const isTest = NAMED_AS_A_TEST.test(file) || USES_A_RUNNER.test(text);
+  const isTest = NAMED_AS_A_TEST.test(file) || USES_A_RUNNER.test(text) || SIMULATES_WHEN_LOADED.test(text);
   if (isTest || !EXPORTS.test(text) || (!isAlone && !MAKES_A_DESIGN.test(text))) {
     if (isAlone || /\bdefineModule\b/.test(text))
       notice(
