@@ -176,10 +176,17 @@ describe('the memory check', () => {
     ['half of a RAM that is never used', wrongData, '[9:2]', '[8:2]'],
   ]);
   itCatches(APB_REGISTERS, options, [
+    [
+      'a small memory whose writes drop the top address bit',
+      wrongData,
+      'stores) words[paddr[3:2]]',
+      'stores) words[paddr[2]]',
+    ],
     ['a write to another subordinate', wrongData, 'psel && penable', 'penable', '!stores || psel', '1'],
   ]);
   itCatches(APB_BRIDGE, options, [
     ['a lost error', /an error response is not lost/, "{m_pslverr[which], 1'b0}", "{m_pslverr[0], 1'b0}"],
+    ['reads that drop the top address bit', wrongData, "2'b10, s_araddr", "2'b10, s_araddr & 16'hf7ff"],
     ['data from the wrong port', wrongData, '32*which +: 32', '31:0'],
   ]);
 

@@ -128,7 +128,7 @@ export class AxiManager implements Agent {
   private lockedRival({ request, beats }: AxiTransaction): Job | undefined {
     return [...this.unfinished].findLast(
       ({ transaction: other }) =>
-        other.request.lock && other.request.id === request.id && !other.beats !== !beats,
+        other.request.lock > 0 && other.request.id === request.id && !other.beats !== !beats,
     );
   }
 

@@ -42,8 +42,7 @@ function idleChannel<Payload>(path: string, payload: Payload): ChannelHandles<Pa
   return { valid: idleHandle(`${path}.valid`, 1), ready: idleHandle(`${path}.ready`, 1), payload };
 }
 
-const idleHandle = (path: string, width: number): InputHandle =>
-  ({ path, width, value: 0, big: 0n }) as InputHandle;
+const idleHandle = (path: string, width: number): InputHandle => ({ path, width, value: 0, big: 0n });
 
 export function handlesOf(port: AxiSubordinatePort | AxiManagerPort): PortHandles {
   const given = Object(port) as Partial<PortHandles>;

@@ -30,7 +30,7 @@ const RESET_CYCLES = 16;
 export const PAGE_BITS = 12;
 /** How often the regions that hold data are visited, against once for those that get errors. */
 const WEIGHT_OF_MAPPED = 4;
-/** A smaller memory may be a queue, and says nothing of how many bytes the design keeps. */
+/** A smaller memory may be a queue, and tells how many bytes the design keeps only if that is a power of two. */
 const LEAST_RAM_BYTES = 256;
 
 class Unanswered extends Error {}
@@ -100,9 +100,12 @@ class Explorer {
     return ended[0];
   }
 
-  visit(from: number, address: bigint): Visit {
+  /** By a read, if the port has them and `writes` is not asked for. */
+  visit(from: number, address: bigint, writes = false): Visit {
     this.arrival = undefined;
-    const fails = isError(this.access(from, address, this.upstream[from].reads ? undefined : 0).resp);
+    const port = this.upstream[from];
+    const isWrite = !port.reads || (writes && port.writes);
+    const fails = isError(this.access(from, address, isWrite ? 0 : undefined).resp);
     const visit: Visit = { fails, ...(this.arrival as Explorer['arrival']) };
     if (fails && visit.port === undefined) this.refused.push(address);
     return visit;
@@ -119,14 +122,26 @@ function ownRegion(
   const reader = upstream.findIndex(({ reads }) => reads);
   const writer = upstream.findIndex(({ writes }) => writes);
   const byteAt = (address: bigint): number => Number(explorer.access(reader, address).beats[0].data & 0xffn);
-  const isOwnByte = (address: bigint, bit: number): boolean => {
-    explorer.access(writer, start, 0x5a);
-    if (isError(explorer.access(writer, address, 0x80 + bit).resp)) return false;
-    return byteAt(start) !== 0x80 + bit && byteAt(address) === 0x80 + bit;
+  let marker = 0;
+  const probe = (address: bigint): 'stores' | 'repeats' | 'keeps nothing' | 'is amiss' => {
+    // Never 0 or all ones, which an address without storage may well read as.
+    const atStart = 1 + (marker++ % 254);
+    const atAddress = 1 + (marker++ % 254);
+    explorer.access(writer, start, atStart);
+    if (isError(explorer.access(writer, address, atAddress).resp)) return 'keeps nothing';
+    const there = byteAt(address);
+    if (byteAt(start) === atAddress) return there === atAddress ? 'repeats' : 'is amiss';
+    if (there === atStart) return 'is amiss';
+    return there === atAddress ? 'stores' : 'keeps nothing';
+  };
+  const isUnused = (half: bigint): boolean => {
+    const first = probe(start ^ half);
+    return (
+      first === 'repeats' || (first === 'keeps nothing' && probe((start ^ half) | (half - 1n)) === first)
+    );
   };
   let bits = explorer.addressBits;
-  const fewest = Math.max(explorer.laneBits, leastBits);
-  while (bits > fewest && !isOwnByte(start ^ (1n << BigInt(bits - 1)), bits)) bits--;
+  while (bits > Math.max(explorer.laneBits, leastBits) && isUnused(1n << BigInt(bits - 1))) bits--;
   return regionAt(start, bits);
 }
 
@@ -134,13 +149,14 @@ function ownRegion(
 function regionBehind(explorer: Explorer, from: number, start: bigint): Region & { lowBits: number } {
   const { laneBits, addressBits } = explorer;
   const { port, seen = 0n } = explorer.visit(from, start);
+  const written = explorer.visit(from, start, true).seen;
   let bits = Math.min(laneBits, addressBits);
   let lowBits = laneBits;
   for (let bit = laneBits; bit < addressBits; bit++) {
     const address = start ^ (1n << BigInt(bit));
     const other = explorer.visit(from, address);
     if (other.port !== port || other.seen === undefined) break;
-    if (other.seen !== seen) bits = bit + 1;
+    if (other.seen !== seen || explorer.visit(from, address, true).seen !== written) bits = bit + 1;
     const isKept =
       BigInt.asUintN(bit + 1, other.seen ^ address) === 0n && BigInt.asUintN(bit + 1, seen ^ start) === 0n;
     if (isKept && lowBits === bit && bit < PAGE_BITS) lowBits++;
@@ -197,7 +213,8 @@ function exploreMemory(
   const reader = upstream.findIndex(({ reads }) => reads);
   if (reader < 0 || !upstream.some(({ writes }) => writes)) return {};
   const ramBytes = Math.floor(stateBits(module).memories / 8);
-  const leastBits = ramBytes >= LEAST_RAM_BYTES ? log2Floor(ramBytes) : 0;
+  const isRam = ramBytes >= LEAST_RAM_BYTES || Number.isInteger(Math.log2(ramBytes));
+  const leastBits = isRam ? log2Floor(ramBytes) : 0;
   const start =
     candidates(explorer.addressBits).find((address) => !explorer.visit(reader, address).fails) ?? 0n;
   return { regions: [ownRegion(explorer, upstream, start, leastBits)] };

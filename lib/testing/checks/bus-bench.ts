@@ -77,8 +77,7 @@ export function busBench(module: Module, options: BusBenchOptions = {}): Bench {
   checkOptions('busBench()', options, ['check', 'against', 'traffic']);
   const { check = [], against } = options;
   const checks = [...new Set([check].flat())];
-  const stranger = [module, against ?? module].find((given) => !isModule(given));
-  if (stranger)
+  if (![module, against ?? module].every(isModule))
     throw new TickwireError('busBench() takes modules, made by defineModule() or importVerilog().');
   const unknown = checks.find((name) => !Object.hasOwn(CHECKS, name));
   if (unknown !== undefined)

@@ -76,7 +76,7 @@ export function sideBySide(design: Module, reference: Module): SideBySide {
       );
     const unnamed = right.filter((other) => !left.some((group) => twinOf(group) === other));
     for (const group of left) {
-      const twin = twinOf(group) ?? (unnamed.shift() as PortGroup);
+      const twin = twinOf(group) ?? unnamed.splice(0, 1)[0];
       if (!twinOf(group)) notices.push(`${group.path} is compared with ${twin.path}, by their order.`);
       pairs.push({ ours: group, theirs: twin });
     }

@@ -67,7 +67,7 @@ export class StreamPort {
   source(context: BenchContext, beats: readonly Beat[], stalls: Stalls): StreamSource<Type> {
     const handles = this.group.within(context.sim.io) as Handles<Flipped<Stream<AxiStreamBeat>>>;
     const items = beats.map((beat) => this.itemOf(beat) as Data<AxiStreamBeat>);
-    return new AxiStreamSource(context.sim, handles, { items, stalls }) as StreamSource<Type>;
+    return new AxiStreamSource(context.sim, handles, { items, stalls });
   }
 
   sink(
@@ -98,7 +98,7 @@ export class StreamPort {
     const beat: Beat = { data: 0n };
     for (const [name, type] of this.fields) {
       const value = this.members ? (item as Record<string, unknown>)[name] : item;
-      beat[name] = type.kind === 'uint' ? BigInt(value as number) : encode(type, value as Data<Type>);
+      beat[name] = type.kind === 'uint' ? BigInt(value as number) : encode(type, value);
     }
     return beat;
   }
