@@ -126,6 +126,8 @@ export class Composer {
       qos: manager % 16,
       prot: (manager >> 4) % 8,
       cache: (request.cache & 14) + (manager >> 7),
+      // Managers of other leaves come to share an ID, so only one of them may lock. A locked collective never gets far.
+      lock: manager === 0 || user % 4n !== UNICAST ? request.lock : 0,
     };
     return {
       manager,
