@@ -17,6 +17,7 @@ import type { Drivable, Handles, Probe, Probes, Readable } from './engine/handle
 import { checkKept, findSignal, typeOfSignal } from './engine/lookup.js';
 import { Machine, Observer } from './engine/machine.js';
 import { memoryHandle, type MemoryHandle } from './engine/memories.js';
+import { RandomStart } from './engine/random-start.js';
 import { CheckFailure } from './failure.js';
 import { handshakesOf, type Handshake } from './handshakes.js';
 import { Waiters, type Deferred } from './engine/waiters.js';
@@ -85,7 +86,7 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
     this.waiters = new Waiters(engine);
     this.io = this.portHandles();
     engine.onTrace = options.onTrace ?? ((line) => console.log(line));
-    if (options.randomInit !== undefined) machine.randomize(options.randomInit);
+    if (options.randomInit !== undefined) this.randomize(options.randomInit);
 
     const vcd = typeof options.vcd === 'string' ? { file: options.vcd } : options.vcd;
     if (vcd) {
@@ -95,6 +96,12 @@ export class Simulator<P extends ModulePorts = ModulePorts> implements Simulatio
       if (unclosed.size === 0) process.on('exit', closeAll);
       unclosed.add(this);
     }
+  }
+
+  private randomize(seed: number): void {
+    // Another seed, or the two kinds of register would get the same bits.
+    new RandomStart(this.engine).fillRegisters(seed + 2 ** 32);
+    this.machine.randomize(seed);
   }
 
   private portHandles(): Handles<P> {

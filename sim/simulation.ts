@@ -20,7 +20,7 @@ export interface VcdOptions extends RecordOptions {
 export interface SimulateOptions {
   /** Writes a waveform: a file name, or that with a filter and a window. */
   readonly vcd?: string | VcdOptions;
-  /** A seed. Registers without a reset value then start at random bits, not at 0. */
+  /** A seed. Registers without a reset value, or whose own reset the design's reset does not raise, then start at random bits. */
   readonly randomInit?: number;
   /** Replaces the periods of some clocks, by name. */
   readonly periods?: Readonly<Record<string, number>>;

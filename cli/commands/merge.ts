@@ -73,8 +73,10 @@ export function run(given: string[], { out, lcov }: { out?: string; lcov?: strin
     campaigns.reduce((sum, campaign) => sum + campaign[key], 0),
   );
   const passed = failures.length === 0 && campaigns.every((campaign) => campaign.passed);
+  const caveat = isKnown ? caveatOf(basis) : '';
+  const verdict = !passed ? 'A check failed.' : caveat ? `Passed${caveat}.` : 'No check failed.';
   const text = [
-    `Merged ${campaigns.length} campaigns: ${formatCount(runs)} runs, ${formatCount(cycles)} cycles, ${cases.length} kept cases. ${passed ? `No check failed${isKnown ? caveatOf(basis) : ''}.` : 'A check failed.'}`,
+    `Merged ${campaigns.length} campaigns: ${formatCount(runs)} runs, ${formatCount(cycles)} cycles, ${cases.length} kept cases. ${verdict}`,
     ...failures.map(
       ({ path, saved }) =>
         `  '${saved.failure.name}' in ${saved.failure.cycles} cycles: npx tickwire replay ${shellWord(path)}`,

@@ -97,8 +97,9 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     }
     const basis = tally.basis();
     const caveat = caveatOf(basis);
-    const verdict = caveat || !traffic ? [`No check failed${caveat}.`] : [];
-    const summary = [...verdict, ...(traffic ?? [])];
+    const admission = caveat ? [`Passed${caveat}.`] : [];
+    const account = traffic ?? (caveat ? [] : ['No check failed.']);
+    const summary = [...admission, ...account];
     if (!running || !shown) return { text: summary.join('\n'), json: { passed: true, summary } };
 
     const { sim, since } = running;
@@ -129,8 +130,9 @@ export async function run(words: string[], flags: Flags): Promise<Result> {
     const speed = `${sim.module.name}: compiled in ${Math.round(since - begun)} ms, ran ${formatCount(cycles)} cycles in ${seconds.toFixed(2)} s (${formatCount(cycles / seconds)} cycles per second).`;
     const text = [
       [
+        ...admission,
         speed,
-        ...summary,
+        ...account,
         ...formatBasis(basis),
         ...(vcd === undefined ? [] : [`Wrote ${[vcd, html].filter(Boolean).join(' and ')}.`]),
       ].join('\n'),

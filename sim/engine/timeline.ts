@@ -43,6 +43,7 @@ export class Timeline {
   /** From time 0 until the periods are set again, lets these clocks rise in turn. */
   follow(edges: readonly (readonly string[])[]): void {
     const script = edges.map((names) => {
+      if (names.length === 0) throw new TickwireError('each step of an exact case needs a clock that rises.');
       const rising = names.map((name) => this.indexOf(name));
       return this.clocks.map((_, i) => rising.includes(i));
     });

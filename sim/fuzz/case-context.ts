@@ -179,6 +179,7 @@ export class CaseContext implements BenchContext {
       this.variant.columnsOf(input),
     );
     if (columns.length === 0) return;
+    for (const column of columns) this.variant.randomized.add(column);
     const clock =
       typeof domain === 'string' ? domain : (domain?.name ?? this.variant.clockOf(columns[0].handle));
     this.groups.set(clock, [...(this.groups.get(clock) ?? []), { columns, hold }]);

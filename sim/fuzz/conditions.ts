@@ -75,7 +75,8 @@ export class Conditions {
 
   /** `rows` is about how many cycles the case will have. */
   draw(random: Random, rows: number): Drawn {
-    const { sim, randomStart, plainColumns } = this.variant;
+    const { sim, randomStart, randomized } = this.variant;
+    const plainColumns = this.variant.plainColumns.filter((column) => randomized.has(column));
     const { clocks } = sim.engine.timeline;
     const seed = (isPossible: boolean, chance: number): number | undefined =>
       isPossible && random.chance(chance) ? random.uint32() : undefined;

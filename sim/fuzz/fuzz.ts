@@ -148,6 +148,9 @@ export function replay(subject: Module | Bench, played: FuzzCase, options: Repla
   const outcome = runCase(variant, played);
   const { failure, cycles, rejectedBy } = outcome;
   engine.onTrace = silent;
+  // The failure that the case was saved for is gone. One that it ran on past is still a failure.
+  if (!failure && outcome.context.waivers.passed.size > 0)
+    return replay(subject, { ...played, passedOver: undefined }, { ...options, onTrace: undefined });
   const tally = new Tally(variant.bench.name, played.waived);
   tally.use(variant.sim);
   tally.addCase(outcome);

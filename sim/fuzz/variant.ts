@@ -9,6 +9,7 @@ import type { EngineState } from '../engine/engine.js';
 import { scalarHandles, type Drivable, type Handle } from '../engine/handles.js';
 import { LateBits } from '../engine/late-bits.js';
 import { Observer } from '../engine/machine.js';
+import { RandomStart } from '../engine/random-start.js';
 import { Simulator } from '../simulate.js';
 import type { SimulateOptions } from '../simulation.js';
 import { streamsIfNothingElse, type StreamPort } from './automatic.js';
@@ -17,7 +18,6 @@ import { startsAtRandom, type FuzzCase, type ParameterValues } from './case.js';
 import { columnsOf, comparedConstants, type Column } from './columns.js';
 import { hasDriver } from './drivers.js';
 import { powerUp } from './resets.js';
-import { RandomStart } from './start-state.js';
 import type { Items } from './transactions.js';
 import type { Waivers } from './waivers.js';
 
@@ -54,6 +54,8 @@ export class Variant {
   /** What the bench has asked for so far, by name. The mutator and the shrinker work from these. */
   readonly lanes = new Map<string, LaneShape>();
   readonly columns = new Map<string, Column>();
+  /** The columns that it has had randomized. An input that it holds or drives itself is none of them. */
+  readonly randomized = new Set<Column>();
   private readonly columnsByInput = new Map<Drivable, Column[]>();
   private readonly constants: ReadonlyMap<number, readonly bigint[]>;
   private readonly assumptionValues: Observer;

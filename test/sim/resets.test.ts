@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import * as t from '../../hdl/index.js';
 import { assertion, bool, defineModule, input, reg, uint, when } from '../../hdl/index.js';
 import { axi4Stream } from '../../lib/index.js';
-import { defineBench, fuzz, replay } from '../../sim/index.js';
+import { benchOf, defineBench, fuzz, replay, simulate } from '../../sim/index.js';
 
 const byteIn = (body) => defineModule('Top', { x: input(uint(8)) }, body);
 const passes = (subject, options) => {
@@ -110,6 +110,11 @@ describe('the resets of the fuzzer', () => {
     });
   }
 
+  it('leave alone in reset an input that the bench does not randomize', () => {
+    const module = byteIn(({ x }) => assertion('zero', t.delayed(x).eq(0)));
+    passes({ ...benchOf(module), setup: () => {} });
+  });
+
   it('judge nothing in the power-up reset, except in a case of format version 1', () => {
     const module = byteIn(() => {
       const flag = reg(uint(8));
@@ -125,5 +130,18 @@ describe('the resets of the fuzzer', () => {
       randomInit: 1,
     });
     assert.match(failure.waveform, /^cycle +0\n[^]*\^ fails/);
+  });
+});
+
+describe('a random start of simulate()', () => {
+  it('takes in the registers that no reset reaches, and no memory', () => {
+    const module = byteIn(({ x }) => {
+      t.withReset(false, () => reg(uint(32), 0, { name: 'unreached' }));
+      reg(uint(32), 0, { name: 'reached' });
+      t.memory(uint(32), 4, { name: 'words' }).write(0, x.zext(32));
+    });
+    const areRandom = (sim) =>
+      [sim.probe('unreached').value, sim.probe('reached').value, sim.memory('words').read(3)].map(Boolean);
+    assert.deepEqual(areRandom(simulate(module, { randomInit: 1 })), [true, false, false]);
   });
 });

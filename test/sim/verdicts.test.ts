@@ -145,7 +145,7 @@ describe('a waiver', () => {
     const report = fuzz(faulty, { waive: ['rule*', 'late'], runs: 20 });
     assert.match(
       report.text,
-      /^Passed 20 runs, but with no check.*\nChecks: none\.\nWaived: 'rule\*' \(2 checks, broken in 20 cases\)/,
+      /^Passed 20 runs, but with no check.*\nChecks: none\.\nWaived: 'rule\*' \(2 checks, broken in \d\d cases\)/,
     );
     assert.match(report.notices.join(), /'late' is waived/);
   });
@@ -191,6 +191,16 @@ describe('a waiver', () => {
     assert.equal(failure, failures[0]);
     assert.match(text, /^Failed 3 checks in 300 runs[^]*also breaks 'bus: rule 2: at once'/);
     for (const { name, case: played } of failures) assert.equal(replay(faulty, played).failure.name, name);
+  });
+});
+
+describe('a case that ran on past a failure', () => {
+  it('does not pass while that failure is still there', () => {
+    const { failure } = replay(
+      byteIn(() => assertion('first', false)),
+      { ...quiet, passedOver: ['first'], inputs: { clk: { rows: 1, columns: {} } } },
+    );
+    assert.equal(failure.name, 'first');
   });
 });
 
