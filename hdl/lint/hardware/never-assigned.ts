@@ -7,10 +7,10 @@ export function findNeverAssigned(modules: readonly ModuleNetlist[]): LintFindin
   const registers = new Tally<Signal>();
   const memories = new Tally<MemoryNetlist>();
   for (const module of modules) {
-    const changes = module.assignments.filter(({ target, value }) => value !== target);
+    // Without a reset, `r.set(r)` says that the register is to keep its random start, as a free constant.
+    const changes = module.assignments.filter(({ target, value }) => value !== target || !target.reset);
     const assigned = new Set(changes.map(({ target }) => target));
     for (const signal of module.signals) {
-      // A checker may use a register that holds its random start as a free constant.
       if (signal.kind !== 'register' || signal.monitor) continue;
       registers.add(signal.site, signal.name, assigned.has(signal) ? undefined : signal);
     }

@@ -132,6 +132,8 @@ export default defineModule('Top', { a: input(bool), b: input(bool), y: output(b
   const stuck = reg(uint(8), 5); //! never-assigned
   const itself = reg(bool, 0); //! never-assigned
   itself.set(itself);
+  const free = reg(uint(8));
+  free.set(free);
   const stages = range(3).map(() => reg(bool, 0)); //! never-assigned
   stages[0].set(a);
   const empty = memory(uint(8), 4); //! never-assigned
