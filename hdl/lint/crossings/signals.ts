@@ -56,7 +56,9 @@ export class Arrivals {
     if (sound.length > 0)
       this.usedUnguarded = coneOf([...domain.logicReaders, ...domain.outputs], despiteSound);
 
-    this.firstStages = new Set(this.samplers.filter((each) => each.isCopy && this.exposedAt(each)));
+    this.firstStages = new Set(
+      this.samplers.filter((each) => each.isCopy && this.exposedAt(each) !== undefined),
+    );
     for (const { source, flop } of [...this.firstStages].filter(isSynchronizer).reverse())
       this.synchronizerOf.set(source, flop);
   }
