@@ -11,7 +11,9 @@ import {
   SORTNOC_4X4,
   twoWorkers,
 } from './fuzzing.js';
+import { importing } from './importing.js';
 import type { Benchmark, Row } from './measure.js';
+import { proving } from './proving.js';
 import { scaling } from './scaling.js';
 import { race, speed, startup, traced } from './speed.js';
 import { vcdReading } from './vcd-reading.js';
@@ -43,12 +45,14 @@ async function bundled(): Promise<Benchmark[]> {
     startup('sortnoc.ts', named('sortnoc-4x4')),
     startup('sortnoc.ts', named('sortnoc-8x8')),
     ...scaling,
+    importing,
     findExampleBug,
     twoWorkers,
     fuzzAgainstFreeRunning('sortnoc', SORTNOC_4X4, named('sortnoc-4x4')),
     fuzzAgainstFreeRunning('axi-crossbar', {}, named('crossbar-4x4')),
     fuzzAgainstFreeRunning('crm', {}, named('crm-4')),
     campaignMemory,
+    ...proving,
     vcdReading(named('sortnoc-4x4')),
   ];
   const chosen = all.filter(({ name, long }) =>

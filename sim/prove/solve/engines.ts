@@ -87,7 +87,11 @@ export function boundedSearch({ from, to, seconds, findsAll }: BoundedSearch): E
 /** The step of k-induction, for all targets at once. The caller must have cleared `steps` steps, which is its base. */
 export function induction(steps: number): Engine {
   return async (system, targets, signal) => {
-    const run = await runAbc(questionOf(system, [system.aig.any(targets)]), [`ind -F ${steps}`], signal);
+    const run = await runAbc(
+      questionOf(system, [system.aig.any(targets)]),
+      ['dc2', `ind -F ${steps}`],
+      signal,
+    );
     const holds = run.finished && run.log.includes('Networks are equivalent.');
     return finding(run, { never: holds ? [...targets.keys()] : [] });
   };
@@ -108,19 +112,16 @@ export function sweep(steps: number, conflicts: number): Engine {
   };
 }
 
-/** The first is usually the fastest, but each decides some things that the others do not. */
-const PDR_FLAGS = ['-s -f', '-s -f -n -c', '-s', ''];
+/** PDR's time varies widely with its settings, and none is best for every design. */
+const PDR_FLAGS = { quick: '-s -f', classic: '', thorough: '-s -f -n -c', unordered: '-s' };
+export type Flavour = keyof typeof PDR_FLAGS;
 
 /** Property-directed reachability: proves all the targets, or finds a trace to one, which may be longer than it need be. */
-export function reachability(flavour: number, mostSteps: number | undefined): Engine {
+export function reachability(flavour: Flavour, mostSteps: number | undefined): Engine {
   return async (system, targets, signal) => {
     const question = questionOf(system, targets);
     const limit = mostSteps === undefined ? '' : ` -q -F ${mostSteps}`;
-    const run = await runAbc(
-      question,
-      [`pdr ${PDR_FLAGS[flavour % PDR_FLAGS.length]}${limit}`, WRITE_TRACES],
-      signal,
-    );
+    const run = await runAbc(question, [`pdr ${PDR_FLAGS[flavour]}${limit}`, WRITE_TRACES], signal);
     // ABC checks the invariant that it found with a fresh solver.
     const isProved =
       run.finished && /invariant with \d+ clauses was successful[^]*Property proved\./.test(run.log);

@@ -5,7 +5,7 @@
 import { availableParallelism } from 'node:os';
 import { yosysProgram } from '../../../hdl/yosys/program.js';
 import type { System } from './aiger.js';
-import { boundedSearch, induction, reachability, sweep, type Finding } from './engines.js';
+import { boundedSearch, induction, reachability, sweep, type Finding, type Flavour } from './engines.js';
 import { leastCleared, type Goal } from './goal.js';
 import { after, FEWEST_WORKERS, Jobs, type Listeners } from './jobs.js';
 
@@ -25,6 +25,7 @@ const DEEPEST_SEARCH = 100_000;
 /** A bounded search keeps a word for each node in each step. */
 const MOST_UNROLLED_NODES = 1e8;
 const FIRST_SWEEP_SECONDS = 5;
+const FLAVOURS: readonly Flavour[] = ['classic', 'thorough', 'unordered', 'quick'];
 const OPTIONAL_SECONDS = 5;
 
 type Attempt = () => Promise<Finding | undefined>;
@@ -94,11 +95,12 @@ class Search {
     const { jobs } = this;
     const forbidden = (): Goal[] => jobs.open.filter(({ options }) => options.isForbidden);
     await jobs.run(sweep(1, 1000), jobs.open, { seconds: FIRST_SWEEP_SECONDS });
-    await this.byInduction(forbidden(), 4, 2);
-    for (let goals; (goals = forbidden()).length > 0;) {
+    for (let seconds = 2; forbidden().length > 0; seconds *= 5) {
+      await this.byInduction(forbidden(), 4, seconds);
+      const goals = forbidden();
       // Starting again loses all that it has learnt, which is worth it only for a much smaller job.
       const stopsAt = Math.floor(goals.length / 4);
-      await jobs.run(reachability(0, this.options.mostSteps), goals, { withLemmas: true, stopsAt });
+      await jobs.run(reachability('quick', this.options.mostSteps), goals, { withLemmas: true, stopsAt });
       if (forbidden().length === goals.length) return;
     }
   }
@@ -145,7 +147,7 @@ class Search {
 
   private attempts(round: number): Attempt[] {
     const { jobs } = this;
-    const seconds = 3 ** round;
+    const seconds = 2 * 3 ** round;
     const steps = 4 * 3 ** round;
     const isEven = round % 2 === 0;
     const isOptional = ({ options }: Goal): number => Number(options.isOptional ?? false);
@@ -153,18 +155,21 @@ class Search {
     const forbidden = goals.filter(({ options }) => options.isForbidden);
     const sweeper = sweep(isEven ? 1 : 3, 1000 * 4 ** Math.min(round, 6));
     const together: Attempt[] = [
-      () => this.byInduction(forbidden, steps, 2 * seconds),
-      () => jobs.run(sweeper, goals, { seconds: 2 * seconds, withLemmas: true }),
+      () => this.byInduction(forbidden, steps, seconds),
+      () => jobs.run(sweeper, goals, { seconds, withLemmas: true }),
     ];
-    // What is proved often helps PDR, but sometimes only widens what it must look at.
-    const engine = reachability(round + 1, this.options.mostSteps);
+    const alone = reachability(FLAVOURS[round % FLAVOURS.length], this.options.mostSteps);
+    const jointly = reachability(FLAVOURS[(round + 1) % FLAVOURS.length], this.options.mostSteps);
     return [
       ...(round > 0 ? together : []),
+      ...goals.flatMap((goal) => [
+        () => this.byInduction([goal], steps, seconds / 2),
+        // What is proved often helps PDR, but sometimes only widens what it must look at.
+        () => jobs.run(alone, [goal], { seconds, withLemmas: !isEven }),
+      ]),
       ...(forbidden.length > 1
-        ? [() => jobs.run(engine, forbidden, { seconds: 3 * seconds, withLemmas: true })]
+        ? [() => jobs.run(jointly, forbidden, { seconds: 2 * seconds, withLemmas: true })]
         : []),
-      ...goals.map((goal) => () => this.byInduction([goal], steps, seconds)),
-      ...goals.map((goal) => () => jobs.run(engine, [goal], { seconds, withLemmas: isEven })),
     ];
   }
 

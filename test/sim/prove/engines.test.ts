@@ -70,7 +70,7 @@ describe("the prover's engines", () => {
 
   it('prove and refute by PDR, in each of its flavours', async () => {
     const counter = system();
-    for (const flavour of [0, 1, 2, 3]) {
+    for (const flavour of ['quick', 'classic', 'thorough', 'unordered']) {
       const engine = reachability(flavour, undefined);
       assert.deepEqual((await engine(counter, [counter.is(6), counter.is(7)], signal)).never, [0, 1]);
       const { never, traces } = await engine(counter, [counter.is(7), counter.is(5)], signal);
