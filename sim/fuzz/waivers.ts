@@ -15,7 +15,9 @@ export function waiverMatches(waiver: string, id: string): boolean {
     // Each piece takes its first place for good, so that many stars cost no more than one.
     const middle = pieces.slice(1, -1).map((piece, i) => `(?=(.*?${piece}))\\${i + 1}(?:)`);
     const last = pieces.length > 1 ? `.*${pieces[pieces.length - 1]}` : '';
-    pattern = new RegExp(`(?:^|: )${pieces[0]}${middle.join('')}${last}(?:$|: )`, 'i');
+    // A numbered rule may go without the name of its protocol.
+    const protocol = /^rule \d+$/i.test(waiver) ? '(?:\\S+ )?' : '';
+    pattern = new RegExp(`(?:^|: )${protocol}${pieces[0]}${middle.join('')}${last}(?:$|: )`, 'i');
     patterns.set(waiver, pattern);
   }
   return pattern.test(id);

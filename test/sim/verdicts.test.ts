@@ -141,6 +141,8 @@ describe('a waiver', () => {
     const first = (...waive) => fuzz(faulty, { waive }).failure.name;
     assert.equal(first('Rule 2', 'late'), 'bus: rule 21: large');
     assert.equal(first('bus'), 'late');
+    const numbered = byteIn(() => assertion('m: AXI rule 2: holds', false));
+    assert.ok(fuzz(numbered, { waive: ['rule 2'], runs: 5 }).passed);
     assert.equal(first('b*rule*at once', 'late'), 'bus: rule 21: large');
     const report = fuzz(faulty, { waive: ['rule*', 'late'], runs: 20 });
     assert.match(
