@@ -125,7 +125,7 @@ function listCounters({ scopes }: Unit, layout: Layout, full: boolean): Counter[
 function listTallies({ scopes }: Unit, layout: Layout, handshakes: readonly Handshake[]): Counter[] {
   const rules = scopes.flatMap((scope) =>
     scope.module.checks
-      .filter((check) => check.kind !== 'cover' && check.triggered && check.protocol)
+      .filter((check) => check.kind !== 'cover' && check.triggered && check.protocol !== undefined)
       .filter((check) => layout.running.includes(scope, check))
       .map((check): Counter => ({ kind: 'rule', scope, clock: check.clock, check })),
   );

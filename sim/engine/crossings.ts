@@ -68,7 +68,7 @@ export function findCrossings({ flat, order }: Design): Crossing[] {
       const roots = inputs.flatMap((input) => (!input || input.op === 'const' ? [] : scope.base + input.id));
       // Verilog does not say which clock an input belongs to, so one that nobody has placed may well be this register's.
       const leaves = foreignLeaves(roots, node.clock.name).filter(
-        (leaf) => leaf.node.clock || !node.imported,
+        (leaf) => leaf.node.clock !== undefined || !node.imported,
       );
       if (leaves.length === 0) return [];
       return {
