@@ -1,8 +1,10 @@
 // Binds the ports of imported Verilog as AXI4 or AXI4-Lite.
-import { withProtocol, type Interface, type PrefixedPorts } from '../../hdl/index.js';
+import { TickwireError, withProtocol, type Interface, type PrefixedPorts } from '../../hdl/index.js';
 import { axi4, axi4Lite, axi4LiteProtocol, axi4Protocol, axiChannels } from '../axi/index.js';
 import type { AxiChannel } from '../axi/index.js';
 import { facing, needPorts, widthInEach, type Subset } from './subsets.js';
+
+const AXI3_LEN_BITS = 4;
 
 /** The channels that carry each field that a port may lack. */
 const OPTIONAL: Readonly<Record<string, readonly AxiChannel[]>> = {
@@ -30,6 +32,8 @@ export function bindMemoryMapped(ports: PrefixedPorts, isFull: boolean): Interfa
   const widest = (field: string, among: readonly AxiChannel[] = requests): number =>
     Math.max(...among.map((channel) => widthInEach(ports, valid, channel + field)));
 
+  if (isFull && (widest('len') === AXI3_LEN_BITS || widest('lock') > 1))
+    throw new TickwireError(`the ports behind '${ports.prefix}' are AXI3, which is not supported.`);
   // Whoever sends bursts must say where they end. Every other signal has a default.
   const sent = ports.isInput(valid) ? 'r' : 'w';
   if (isFull && channels.includes(sent) && ports.widthOf(`a${sent}len`) > 0)

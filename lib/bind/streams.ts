@@ -62,6 +62,6 @@ export function bindPlainStream(ports: PrefixedPorts): Interface {
   const named = fields.map((name) => [name.replace(/^(payload|bits)(?=\D)/, ''), typeOf(name)] as const);
   const payload = isWhole ? typeOf(fields[0]) : struct(Object.fromEntries(named));
   // Names alone tell what belongs to the payload, so the user is shown the guess.
-  const roles = streamProtocol.roles?.map((role) => `${role} of ${fields.join(' and ') || 'nothing'}`);
+  const roles = streamProtocol.roles?.map((role) => `${role} of (${fields.join(', ')})`);
   return facing(ports, 'valid', withProtocol({ ...streamProtocol, roles }, stream<Type>(payload)));
 }

@@ -110,14 +110,14 @@ describe('finding buses', () => {
     ['>psel_o:2 >penable_o >pwrite_o >paddr_o:8 >pwdata_o:32 <prdata_i:64', 'apb: 2 x APB manager'],
     [
       '<valid_i >ready_o <data_i:8 <flush_i >valid_o <ready_i >data_o:8',
-      'in: valid/ready receiver of data',
-      'out: valid/ready sender of data',
+      'in: valid/ready receiver of (data)',
+      'out: valid/ready sender of (data)',
     ],
-    ['<i_a_vld >o_a_rdy <i_a_x:3 <i_a_y <i_a_clear', 'a: valid/ready receiver of x and y'],
+    ['<i_a_vld >o_a_rdy <i_a_x:3 <i_a_y <i_a_clear', 'a: valid/ready receiver of (x, y)'],
     [
       '<din_valid >din_ready <din:8 <w_valid >w_ready',
-      'din: valid/ready receiver of data',
-      'w: valid/ready receiver of nothing',
+      'din: valid/ready receiver of (data)',
+      'w: valid/ready receiver of ()',
     ],
   ]) {
     it(`binds ${buses.join(', and ')}`, () =>
@@ -131,6 +131,7 @@ describe('finding buses', () => {
     const { notices, ports } = found(`${reads('s_')} <s_arlen:8`);
     assert.match(notices[0], /s looks like a bus, but was not bound: .* there is no s_rlast/);
     assert.ok(ports.s_arlen);
+    assert.match(found(`${reads('s_')} <s_arlen:4 >s_rlast`).notices[0], /AXI3, which is not supported/);
     assert.deepEqual(found('<a >b').notices, ['--bind found no bus among the ports of top.']);
   });
 

@@ -108,7 +108,7 @@ describe('the stream check', () => {
     ],
   ]);
 
-  it('fills a deep FIFO', async () => {
+  itSlowly('fills a deep FIFO', async () => {
     const overflows = planted(STREAM_FIFO, 's_tready = count != DEPTH', 's_tready = count != DEPTH + 1');
     const bench = busBench(await load(overflows, { parameters: { DEPTH: 1024 } }), options);
     assert.ok(fuzz(bench, { runs: 500, shrinkSeconds: 0.1 }).failure.cycles > 1024);
@@ -239,7 +239,7 @@ describe('a comparison with another design', () => {
     assert.match(failureOf(await load(ADDER), drops).message, /against.b (has|to have) data/);
   });
 
-  it('compares responses and requests', async () => {
+  itSlowly('compares responses and requests', async () => {
     const ram = await load(LITE_RAM);
     assertPasses(ram, { against: ram }, 20);
     const careless = await load(planted(LITE_RAM, ' && s_wstrb[i]', ''));
