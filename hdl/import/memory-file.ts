@@ -21,13 +21,13 @@ const OTHER_FORMATS: readonly [RegExp, string][] = [
   [/^.ELF/, 'an ELF file'],
 ];
 
-/** Calls `store` with each word, its address and its place in that row. X and Z digits are 0. */
+/** Calls `store` with each word, its address and its place in that row, and gives their number. X and Z digits are 0. */
 export function readMemoryFile(
   path: string,
   radix: 2 | 16,
   shape: MemoryShape,
   store: (address: number, nth: number, word: bigint) => void,
-): void {
+): number {
   const text = readSource(path);
   const { name, width, start, finish, wordsInElement } = shape;
   const low = Math.min(start, finish);
@@ -36,6 +36,7 @@ export function readMemoryFile(
   const stray = radix === 16 ? /[^\da-fxz_?]/i : /[^01xz_?]/i;
   let address = start;
   let nth = 0;
+  let count = 0;
 
   for (const { 0: word, index } of text.matchAll(WORD)) {
     if (word.startsWith('//') || word.startsWith('/*')) continue;
@@ -75,5 +76,7 @@ export function readMemoryFile(
     store(address, nth, value);
     nth = (nth + 1) % wordsInElement;
     if (nth === 0) address += step;
+    count++;
   }
+  return count;
 }

@@ -49,9 +49,9 @@ export function topModule<P extends ModulePorts>(
 ): Module<P> {
   const { circuit, clocks, resets, isUnknown } = settled;
   const { moduleName: name, site } = circuit.top;
-  const given: (ClockDomain | undefined)[] = Array.isArray(options.clocks)
-    ? []
-    : Object.values(options.clocks ?? {});
+  const given = (Array.isArray(options.clocks) ? [] : Object.values(options.clocks ?? {})) as (
+    ClockDomain | undefined
+  )[];
   const domains = clocks.map(
     (port, i) =>
       given[i] ?? (i === 0 ? defaultDomain : clockDomain(pathName(port.name).replaceAll('.', '_'))),

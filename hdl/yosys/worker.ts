@@ -19,8 +19,8 @@ const tree = printsTree ? new TreeCollector(sendLog) : undefined;
 const log = new ConsoleStdout((bytes) =>
   tree ? tree.take(bytes) : sendLog(decoder.decode(bytes, { stream: true })),
 );
-const disk = new Disk(readsDisk || []);
-const root = fileSystemOf({ ...files, [SCRIPT]: script }, readsDisk ? disk.root : undefined);
+const disk = new Disk(readsDisk === false ? [] : readsDisk);
+const root = fileSystemOf({ ...files, [SCRIPT]: script }, readsDisk === false ? undefined : disk.root);
 const args = ['yosys', quiet ? '-q' : '-Q', '-T', '-s', SCRIPT];
 const system = new WASI(args, ['NO_COLOR=1'], [new OpenFile(new File([])), log, log, root], { debug: false });
 

@@ -145,6 +145,11 @@ export class Circuit {
     return this.instances[0];
   }
 
+  /** The nets of the top's outputs. */
+  get outputs(): Net[] {
+    return this.ports.flatMap(({ direction, nets }) => (direction === 'output' ? nets : []));
+  }
+
   addNet(options: NetOptions): Net {
     const { name, width, instance, site, encoding = {}, hidden, alias, twoState } = options;
     const signal = addSignal(this.graph, { name, width, kind: 'wire', encoding, site, monitor: false });

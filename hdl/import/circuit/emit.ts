@@ -150,14 +150,15 @@ export class Emitter {
     }
     const isOutput = direction === 'output' && room.parent !== undefined;
     const register =
-      source.kind === 'register' &&
-      this.declareRegister(net, source, { ...fields, hidden: hidden || isOutput });
+      source.kind === 'register'
+        ? this.declareRegister(net, source, { ...fields, hidden: hidden || isOutput })
+        : undefined;
     if (register && !isOutput) return register;
 
     const port = isOutput ? room.addPort({ ...fields, kind: 'output' }) : undefined;
     const signal = port?.inner ?? room.add({ ...fields, kind: 'wire' });
     if (port) room.parent?.arrivals.set(signal, port.outer);
-    this.pending.push(() => room.assign(signal, register || valueIn(room), site));
+    this.pending.push(() => room.assign(signal, register ?? valueIn(room), site));
     return signal;
   }
 

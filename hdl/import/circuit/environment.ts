@@ -48,8 +48,7 @@ export function liftAssumptions(circuit: Circuit): void {
   const isInner = ({ kind, instance }: CircuitCheck): boolean =>
     kind === 'assumption' && instance !== circuit.top;
   if (!circuit.checks.some(isInner)) return;
-  const outputs = circuit.ports.flatMap(({ direction, nets }) => (direction === 'output' ? nets : []));
-  const seenOutside = new Set(outputs.map(({ signal }) => throughWires(circuit, signal)));
+  const seenOutside = new Set(circuit.outputs.map(({ signal }) => throughWires(circuit, signal)));
   const withOutputs = new Set<Instance>(
     circuit.nets.flatMap(({ direction, instance }) => (direction === 'output' ? instance : [])),
   );

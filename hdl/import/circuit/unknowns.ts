@@ -56,8 +56,8 @@ export function findUnknowns(circuit: Circuit): Map<Node, Problem> {
 }
 
 export function leaveOutUnknowns(circuit: Circuit, unknowns: ReadonlyMap<Node, Problem>): void {
-  for (const { direction, nets } of circuit.ports) {
-    const problem = direction === 'output' && nets.map(({ signal }) => unknowns.get(signal)).find(Boolean);
+  for (const { signal } of circuit.outputs) {
+    const problem = unknowns.get(signal);
     if (problem) throw new ElaborationError(`${problem.text}.`, problem.site.location);
   }
   const because = ({ text, site }: Problem): string => `${formatLocation(site.location)}: ${text}`;
@@ -92,8 +92,7 @@ export function leaveOutUnknowns(circuit: Circuit, unknowns: ReadonlyMap<Node, P
 
 /** The nets that nothing drives, and that can reach an output or a check. */
 export function undrivenThatMatter(circuit: Circuit): Net[] {
-  const outputs = circuit.ports.flatMap(({ direction, nets }) => (direction === 'output' ? nets : []));
-  const roots = [...outputs.map(({ signal }) => signal), ...circuit.checks.map(({ fires }) => fires)];
+  const roots = [...circuit.outputs.map(({ signal }) => signal), ...circuit.checks.map(({ fires }) => fires)];
   return inputsFirst(roots, (node) => allInputs(circuit, node))
     .flatMap((node) => (node.op === 'signal' ? circuit.netOf(node) : []))
     .filter((net) => sourceOf(net).kind === 'undriven');

@@ -138,7 +138,8 @@ export class Design {
     };
     // In `output reg q = 1`, slang leaves the value with the port.
     const outputs = members.filter(
-      ({ kind, direction, initializer }) => kind === 'Port' && direction === 'Out' && initializer,
+      ({ kind, direction, initializer }) =>
+        kind === 'Port' && direction === 'Out' && initializer !== undefined,
     );
     const initializers = new Map(
       outputs.map((port) => [addressOf(port.internalSymbol ?? ''), port.initializer]),

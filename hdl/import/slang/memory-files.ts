@@ -67,7 +67,8 @@ export function loadMemory(block: Block, call: ExpressionOf<'Call'>): void {
     finish,
     wordsInElement,
   };
-  readMemoryFile(path, call.subroutine === '$readmemh' ? 16 : 2, shape, (address, nth, word) =>
+  const count = readMemoryFile(path, call.subroutine === '$readmemh' ? 16 : 2, shape, (address, nth, word) =>
     wordAt(place, type, (address - lowest) * wordsInElement + nth).write(constant(width, word), BLOCKING),
   );
+  if (count === 0) block.notice(call, `'${name}' holds no word, so nothing is loaded.`);
 }

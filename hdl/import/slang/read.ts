@@ -24,7 +24,7 @@ export interface Findings {
 async function chooseTop(sources: Sources, dialect: Dialect, result: SlangResult): Promise<InstanceMember> {
   const roots = rootsOf(result);
   if (roots.length === 1) return roots[0];
-  const errors = result.diagnostics.filter(({ isError, location }) => isError && location);
+  const errors = result.diagnostics.filter(({ isError, location }) => isError && location !== undefined);
   // A module that could not be parsed is no root, and the error says why.
   if (errors.length > 0 && (roots.length === 0 || sources.top !== undefined))
     throw new Refusal(describeError(errors[0]), 'reading');
@@ -36,9 +36,12 @@ async function chooseTop(sources: Sources, dialect: Dialect, result: SlangResult
   ).map(({ name }) => name);
   const hint = names.length > 0 ? ` Nothing instantiates ${names.join(', ')}.` : '';
   const isNamed = sources.top !== undefined;
-  const unset = 'Is there one whose parameters all have values?';
+
   if (!isNamed && names.length === 0)
-    throw new Refusal(`the Verilog files declare no module that can be the top. ${unset}`, 'reading');
+    throw new Refusal(
+      'the Verilog files declare no module, or none whose parameters all have values.',
+      'reading',
+    );
   const problem = isNamed
     ? `there is no module '${sources.top}' in the Verilog files, or one of its parameters has no value.`
     : 'name the top module, with --top.';

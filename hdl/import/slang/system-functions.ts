@@ -44,36 +44,14 @@ const OF_BITS: Record<string, ((value: Node) => Node) | undefined> = {
   $onehot0: atMostOne,
 };
 
+// prettier-ignore
 const OF_REALS: Record<string, ((...values: number[]) => number) | undefined> = {
-  ...Object.fromEntries(
-    (
-      [
-        'sin',
-        'cos',
-        'tan',
-        'asin',
-        'acos',
-        'atan',
-        'atan2',
-        'sinh',
-        'cosh',
-        'tanh',
-        'asinh',
-        'acosh',
-        'atanh',
-        'exp',
-        'sqrt',
-        'pow',
-        'hypot',
-        'floor',
-        'ceil',
-        'log10',
-      ] as const
-    ).map((name) => [`$${name}`, Math[name]]),
-  ),
-  $ln: Math.log,
-  $itor: (value) => value,
-  $rtoi: Math.trunc,
+  $sin: Math.sin, $cos: Math.cos, $tan: Math.tan,
+  $asin: Math.asin, $acos: Math.acos, $atan: Math.atan, $atan2: Math.atan2,
+  $sinh: Math.sinh, $cosh: Math.cosh, $tanh: Math.tanh,
+  $asinh: Math.asinh, $acosh: Math.acosh, $atanh: Math.atanh,
+  $exp: Math.exp, $ln: Math.log, $log10: Math.log10, $pow: Math.pow, $sqrt: Math.sqrt, $hypot: Math.hypot,
+  $floor: Math.floor, $ceil: Math.ceil, $rtoi: Math.trunc, $itor: Number,
 };
 
 const REDUCTIONS: Record<string, ((a: Node, b: Node) => Node) | undefined> = {

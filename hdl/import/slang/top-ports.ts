@@ -93,7 +93,8 @@ function addInterface(design: Design, port: Member, name: string, { members = []
 
 function noteParameters({ circuit, types }: Design, { members = [] }: Member, prefix = ''): void {
   for (const { kind, name, type = '', value = '' } of members) {
-    const number = kind === 'Parameter' && isIntegral(types.of(type)) && parseConstant(value, types.of(type));
+    if (kind !== 'Parameter' || !isIntegral(types.of(type))) continue;
+    const number = parseConstant(value, types.of(type));
     if (number) circuit.parameters.set(prefix + name, Number(number.value));
   }
 }

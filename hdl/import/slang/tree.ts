@@ -234,10 +234,10 @@ export function parseTree(json: Buffer): Tree {
 
 /** Calls `visit` on every node below and including `root`, parents first. It looks inside unless told `false`. */
 export function visitAll(root: object, visit: (node: Expression | Statement) => boolean | void): void {
-  const pending: unknown[] = [root];
-  for (let item; (item = pending.pop());) {
+  const pending: object[] = [root];
+  for (let item: object | undefined; (item = pending.pop());) {
     if (!Array.isArray(item) && visit(item as Expression) === false) continue;
-    const children = Object.values(item).filter((child) => typeof child === 'object');
+    const children = Object.values(item).filter((child): child is object => typeof child === 'object');
     for (const child of children.reverse()) pending.push(child);
   }
 }

@@ -77,6 +77,12 @@ describe('initial blocks', () => {
       assert.rejects(load({ 'top.sv': rom('$readmemh("m.hex", m)'), 'm.hex': content }), wording));
   }
 
+  it('say when a memory file is empty', async () =>
+    assert.match(
+      await notices({ 'top.sv': rom('$readmemh("m.hex", m)'), 'm.hex': '// to come' }),
+      /'m\.hex' holds no word/,
+    ));
+
   it('refuse a memory file that is missing', () =>
     assert.rejects(load(rom('$readmemh("m.hex", m)')), /top\.sv:3: \$readmemh cannot find 'm\.hex'/));
 
