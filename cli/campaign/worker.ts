@@ -71,6 +71,7 @@ try {
       const smallest = shrink(failing, {
         seconds: shrinkSeconds,
         pinned: new Set(Object.keys(parameters)),
+        keepsName: options.keepGoing,
         onSmaller: (best) => void (progressIsDue() && report(best)),
       });
       report(smallest);

@@ -101,7 +101,7 @@ export function fuzz(subject: Module | Bench, options: FuzzOptions = {}): FuzzRe
 
   const pinned = new Set(Object.keys(options.parameters ?? {}));
   const failures = found.map((failing) =>
-    describeFailing(shrink(failing, { seconds: shrinkSeconds, pinned })),
+    describeFailing(shrink(failing, { seconds: shrinkSeconds, pinned, keepsName: keepGoing })),
   );
   return makeReport(fuzzer.statistics, {
     seed,
@@ -158,7 +158,11 @@ export function replay(subject: Module | Bench, played: FuzzCase, options: Repla
 
   let failing = failure && { variant, case: played, failure, cycles };
   if (failing && options.shrink)
-    failing = shrink(failing, { seconds: DEFAULT_SHRINK_SECONDS, pinned: new Set() });
+    failing = shrink(failing, {
+      seconds: DEFAULT_SHRINK_SECONDS,
+      pinned: new Set(),
+      keepsName: played.passedOver !== undefined,
+    });
   if (options.vcd)
     writeFileAtomically(
       options.vcd,

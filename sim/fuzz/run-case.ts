@@ -87,7 +87,7 @@ function asFailure(error: unknown, cycle: number): CheckFailure {
   return new CheckFailure(name, { cycle, detail: message, location });
 }
 
-/** Equal for two failures of the same check. Instances and the numbers in port names may differ as a case shrinks. */
+/** Equal for two failures of the same check, in whatever instance. */
 export function failureKey({ check, details: { location } }: CheckFailure): string {
-  return `${check.replace(/_\d+/g, '')} ${location?.file} ${location?.line}`;
+  return `${check} ${location?.file} ${location?.line}`;
 }

@@ -32,6 +32,8 @@ export interface ShrinkOptions {
   readonly seconds: number;
   /** Parameters that the user chose, and that must stay. */
   readonly pinned: ReadonlySet<string>;
+  /** It is one of several failures, and must not turn into the same rule on another port. */
+  readonly keepsName?: boolean;
   readonly onSmaller?: (best: Failing) => void;
 }
 
@@ -110,7 +112,7 @@ class Shrinker {
       throw error;
     }
     const { failure, cycles, context } = outcome;
-    if (!failure || failureKey(failure) !== failureKey(this.best.failure)) return false;
+    if (!failure || !this.isSameCheck(failure)) return false;
     if (cycles > (stopAt ?? Infinity)) return false;
     let played = context.played;
     // After a lone reset the table is played again, and the first pass may need all of it.
@@ -121,6 +123,13 @@ class Shrinker {
     this.fewestCycles = Math.min(this.fewestCycles, cycles);
     this.options.onSmaller?.(this.best);
     return true;
+  }
+
+  /** The numbers in the names of ports may change as a case shrinks. */
+  private isSameCheck(failure: CheckFailure): boolean {
+    const keyOf = (each: CheckFailure): string =>
+      this.options.keepsName ? failureKey(each) : failureKey(each).replace(/_\d+/g, '');
+    return keyOf(failure) === keyOf(this.best.failure);
   }
 
   /** Tries to remove runs of items, from all of them down to one. Short lists are tried at every offset. */

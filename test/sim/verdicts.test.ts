@@ -196,8 +196,14 @@ describe('a waiver', () => {
   });
 });
 
-describe('a case that ran on past a failure', () => {
-  it('does not pass while that failure is still there', () => {
+describe('a campaign that keeps going', () => {
+  it('tells apart checks whose names differ only in a number', () => {
+    const bits = byteIn(({ x }) => t.range(3).forEach((i) => assertion(`bit_${i}`, x.bit(i).not())));
+    const { failures } = fuzz(bits, { keepGoing: true, runs: 50 });
+    assert.deepEqual(failures.map(({ name }) => name).sort(), ['bit_0', 'bit_1', 'bit_2']);
+  });
+
+  it('leaves cases that do not pass while a failure that they ran past is still there', () => {
     const { failure } = replay(
       byteIn(() => assertion('first', false)),
       { ...quiet, passedOver: ['first'], inputs: { clk: { rows: 1, columns: {} } } },
