@@ -15,6 +15,7 @@ import type { Edge, Net, TopPort } from './circuit/circuit.js';
 import { Emitter } from './circuit/emit.js';
 import { cat, slice } from './circuit/logic.js';
 import { clocksOfPorts } from './circuit/port-clocks.js';
+import { shareModules } from './circuit/share-modules.js';
 import { NO_X } from './circuit/unknowns.js';
 import type { ClockingOptions } from './clocking.js';
 import { pathName } from './names.js';
@@ -122,6 +123,8 @@ export function topModule<P extends ModulePorts>(
       .forEach((value, i) =>
         module.assignments.push({ target: ours.get(outputs[i].path) as Signal, low: 0, value, site }),
       );
+
+    shareModules(module);
 
     // Failures of a port's protocol should point at the Verilog, not at the line that imported it.
     for (const port of module.ports) Object.assign(port, { site });

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { noticesOf, toVerilog } from '../../../hdl/index.js';
+import { elaborate } from '../../../hdl/language/module.js';
+import { simulate } from '../../../sim/index.js';
 import { scratch } from '../../support/tools.js';
 import { load, outputsFor, start } from './load.js';
 
@@ -256,6 +258,25 @@ describe('importing SystemVerilog', () => {
       ['on.grid[1][0]', 'genblk1.on.grid_2'].map((path) => sim.probe(path).value),
       [6, 6],
     );
+  });
+
+  it('makes one module of instances that are alike, and of no others', async () => {
+    const module =
+      await load(`module adder #(START = 0) (input clk, input [3:0] by, output logic [3:0] n = START);
+        always_ff @(posedge clk) n <= n + by;
+      endmodule
+      module top (input clk, input [3:0] a, output [3:0] y [4]);
+        adder one (clk, a, y[0]), two (clk, ~a, y[1]), fixed (clk, 4'd3, y[2]);
+        adder #(5) late (clk, a, y[3]);
+      endmodule`);
+    const sim = simulate(module);
+    sim.io.a.value = 1;
+    sim.tick();
+    assert.deepEqual(
+      sim.io.y.map(({ value }) => value),
+      [1, 14, 3, 6],
+    );
+    assert.equal(new Set(elaborate(module).source.instances.map((placed) => placed.module)).size, 3);
   });
 
   it('reports its progress, and stops when it is told to', async () => {
