@@ -23,6 +23,12 @@ export async function runEach(simulator, programs, stimulus) {
 /** Whether two values agree in every bit that both know. */
 const agree = (a, b) => a === b || [...a].every((bit, n) => bit === b[n] || /[xz]/.test(bit + b[n]));
 
+/** All the values of a program's nth output. */
+function columnOf({ outputs, width }, trace, n) {
+  const end = outputs.slice(0, n).reduce((rest, output) => rest - output.width, width);
+  return trace.map((row) => row.slice(end - outputs[n].width, end)).join();
+}
+
 /** Where two traces of a program first differ, if they do. */
 export function firstDifference({ outputs, width }, actual, expected) {
   const row = actual.findIndex((value, n) => !agree(value, expected[n]));
@@ -39,7 +45,7 @@ export function firstDifference({ outputs, width }, actual, expected) {
  * Runs programs of one dialect under `subject` and under each of `referees`, an object of simulators by name. Gives a
  * `{ program, verdict, detail, judges }` for each, where `judges` names the referees that ran it. A verdict is:
  * - `agreed`;
- * - `disputed`, if the referees differ and the subject sides with one of them;
+ * - `disputed`, if the referees differ and the subject sides with one of them on each output;
  * - `unjudged`, if no referee takes the program;
  * - `refused` or `wrong`, which are the subject's faults.
  */
@@ -64,7 +70,9 @@ export async function judge(subject, referees, programs, stimulus) {
     });
     if (objections.length === 0) return result('agreed');
     // A referee that sees X agrees with anything, so its vote cannot outweigh another's.
-    const hasAlly = given.some(({ traces }) => traces.get(program).join() === trace.join());
+    const hasAlly = program.outputs.every((_, n) =>
+      given.some(({ traces }) => columnOf(program, traces.get(program), n) === columnOf(program, trace, n)),
+    );
     return result(hasAlly ? 'disputed' : 'wrong', objections.join('; '));
   });
 }
