@@ -35,7 +35,7 @@ function readEntry(path: string): CachedResult | undefined {
 }
 
 export async function runCached(job: YosysJob, { signal }: Progress): Promise<CachedResult> {
-  const key = hashOf(JSON.stringify([CACHE_FORMAT, yosysVersion(), job]));
+  const key = hashOf(JSON.stringify([CACHE_FORMAT, yosysVersion(job.build), job]));
   const path = join(cacheFolder(), `${key}.v${CACHE_FORMAT}.gz`);
   const known = readEntry(path);
   if (known) return known;

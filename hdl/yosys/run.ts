@@ -3,12 +3,14 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { addressSpaceAdvice, allowLargeWasmMemory, WORKER_CODE_MB } from '../address-space.js';
-import { yosysProgram } from './program.js';
+import { yosysProgram, type Build } from './program.js';
 
 export const SYNTAX_TREE = '/tree.json';
 
 export interface YosysJob {
   readonly script: string;
+  /** Defaults to the current one. The stable one has no cell libraries here. */
+  readonly build?: Build;
   /** What the script can read, by absolute path. It sees Yosys's own libraries too. */
   readonly files?: Readonly<Record<string, string | Uint8Array>>;
   /**
@@ -42,7 +44,7 @@ export interface YosysResult {
   readonly files: Readonly<Record<string, Uint8Array | undefined>>;
 }
 
-export type WorkerJob = Required<Omit<YosysJob, 'signal' | 'onLog' | 'onAbcLog'>> & {
+export type WorkerJob = Required<Omit<YosysJob, 'build' | 'signal' | 'onLog' | 'onAbcLog'>> & {
   program: WebAssembly.Module;
 };
 export type WorkerMessage = { readonly log: string } | { readonly abcLog: string } | Omit<YosysResult, 'log'>;
@@ -68,7 +70,7 @@ export async function runYosys(job: YosysJob): Promise<YosysResult> {
   } = job;
   allowLargeWasmMemory();
   const workerData: WorkerJob = {
-    program: await yosysProgram(),
+    program: await yosysProgram(job.build),
     script,
     files,
     outputs,

@@ -6,7 +6,6 @@ import { runCached, type CachedResult } from '../cache.js';
 import type { Circuit } from '../circuit/circuit.js';
 import { Refusal } from '../refusal.js';
 import { instanceParameters, macroFile, type Sources } from '../sources.js';
-import { checkNotOverridden, mendOverridden } from './overridden.js';
 import { translateNetlist } from './translate.js';
 import type { YosysModules } from './yosys-json.js';
 
@@ -16,18 +15,12 @@ const NETLIST = `${OWN}/netlist.json`;
 const HARMLESS =
   /Replacing memory|tri-state|is assigned in a (block|continuous)|hot comments|async reset value/i;
 
-function run(
-  sources: Sources,
-  top: string,
-  systemVerilog: ReadonlySet<string>,
-  mended?: Record<string, string>,
-): Promise<CachedResult> {
+function run(sources: Sources, top: string, systemVerilog: ReadonlySet<string>): Promise<CachedResult> {
   const includes = sources.includeDirs.map((folder) => `-I${pathInYosys(folder)} `).join('');
   const read = (path: string, isNew = false): string =>
     `read_verilog -defer -icells ${isNew ? '-sv ' : ''}${includes}${path}`;
   const libraries = sources.libraryDirs.map((folder) => ` -libdir ${pathInYosys(folder)}`).join('');
   const script = [
-    'verilog_defaults -add -dump_ast1 -no_dump_ptr',
     read(`${OWN}/defines.v`),
     ...[...sources.files, ...sources.libraryFiles].map((file) =>
       read(pathInYosys(file), systemVerilog.has(file)),
@@ -38,12 +31,14 @@ function run(
     `write_json ${NETLIST}`,
   ];
   const files = {
-    ...mended,
     [`${OWN}/defines.v`]: macroFile(sources),
     [`${OWN}/wrapper.v`]: `module ${WRAPPER}; \\${top} ${instanceParameters(sources.parameters)} top (); endmodule\n`,
   };
   const readsDisk = [...sources.includeDirs, process.cwd(), ...new Set(sources.files.map(dirname))];
-  return runCached({ script: script.join('\n'), files, readsDisk, outputs: [NETLIST] }, sources);
+  return runCached(
+    { build: 'stable', script: script.join('\n'), files, readsDisk, quiet: true, outputs: [NETLIST] },
+    sources,
+  );
 }
 
 function plainMessage(line: string, top: string): string {
@@ -62,25 +57,19 @@ export async function readWithYosys(sources: Sources, top: string): Promise<Circ
   // Many .v files use a little SystemVerilog, and others use its keywords as names.
   const all = [...sources.files, ...sources.libraryFiles];
   const systemVerilog = new Set(all.filter((file) => !/\.v$/i.test(file)));
-  let mended: Record<string, string> | undefined;
   for (;;) {
-    const { status, log, crash, output } = await run(sources, top, systemVerilog, mended);
-    if (status === 0 && !mended) {
-      mended = mendOverridden(log);
-      if (Object.keys(mended).length > 0) continue;
-    }
+    const { status, log, crash, output } = await run(sources, top, systemVerilog);
     if (status === 0) {
-      checkNotOverridden(log);
       const { modules } = JSON.parse(output.toString()) as { modules: YosysModules };
       const circuit = translateNetlist(modules, modules[WRAPPER].cells.top.type);
-      const warnings = log.split('\n').filter((line) => /^\S* ?Warning: /.test(line) && !HARMLESS.test(line));
+      const warnings = log.split('\n').filter((line) => line.includes('Warning: ') && !HARMLESS.test(line));
       // It takes a system function that it does not know for an undriven wire.
       const misread = warnings.find((line) => /Identifier `\\?\$/.test(line));
       if (misread) throw new Refusal(plainMessage(misread, top), 'reading');
       for (const warning of warnings) circuit.notices.add(plainMessage(warning, top));
       return circuit;
     }
-    const error = /^(?! +AST_).*ERROR: .*$/m.exec(log)?.[0] ?? `Yosys could not read the design: ${crash}`;
+    const error = /^.*ERROR: .*$/m.exec(log)?.[0] ?? `Yosys could not read the design: ${crash}`;
     const culprit = pathOnDisk(error.split(':')[0]);
     const suspects = all.filter(
       (file) => !systemVerilog.has(file) && (file === culprit || !all.includes(culprit ?? '')),

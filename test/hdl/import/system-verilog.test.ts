@@ -239,6 +239,17 @@ describe('importing SystemVerilog', () => {
     );
   });
 
+  it('lets the last assignment win under read_verilog too', async () => {
+    const source = `module top (input clk, c, e, output reg [3:0] r);
+      always @(posedge clk) if (c) r <= 1; else begin if (e) r <= 0; r <= 9; end
+      wire refused; always @* refused = c;
+    endmodule`;
+    const sim = await start({ 'top.v': source });
+    sim.io.e.value = 1;
+    sim.tick();
+    assert.equal(sim.io.r.value, 9);
+  });
+
   it('leaves out simulation-only code that cannot be read, and says so', async () => {
     const source =
       'module top (input a, output y);\nassign y = !a;\n`ifndef SYNTHESIS\nabsent_monitor watch (a);\n`endif\nendmodule';
