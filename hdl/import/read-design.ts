@@ -61,7 +61,7 @@ export async function readDesign(sources: Sources, options: ClockingOptions): Pr
   const { top } = findings;
   if (!settled && top !== undefined) {
     const limits =
-      'It defines SYNTHESIS, skips translate_off, does not print, and reads memory files and initial blocks with less care';
+      'It skips what only a simulator sees, and can misread memory files, initial blocks, constant functions and blocking writes to arrays';
     const notice = `the design was read by read_verilog, Yosys's older front end. ${limits}. slang's refusal: ${firstLine()}`;
     settled = await attempt('reading with the older front end', () => readWithYosys(sources, top), notice);
   }
