@@ -1,20 +1,19 @@
 // Turns a solver's trace into an ordinary case, and holds it to the simulator before anyone is told of it.
-import type { Signal } from '../../hdl/netlist/netlist.js';
 import { Observer } from '../engine/machine.js';
 import type { Bench } from '../fuzz/bench.js';
-import { emptyCase, type ExactRun, type FuzzCase, type ParameterValues } from '../fuzz/case.js';
+import { emptyCase, type FuzzCase, type ParameterValues } from '../fuzz/case.js';
 import { variantFor } from '../fuzz/fuzz.js';
 import { describeFailing } from '../fuzz/record.js';
 import type { FuzzFailure } from '../fuzz/report.js';
+import { defaultResetCycles } from '../fuzz/resets.js';
 import { runCase, type Outcome } from '../fuzz/run-case.js';
-import { stateNames, type PlacedState } from '../fuzz/start-state.js';
 import type { Variant } from '../fuzz/variant.js';
 import { checkId } from '../fuzz/waivers.js';
+import { TraceReader, withLongerResets, type Reading } from './exact-run.js';
 import type { Claim, Model } from './model/model.js';
-import { ByState } from './model/start-state.js';
 import { quieten } from './solve/quieten.js';
 import { internalError } from './solve/goal.js';
-import { Player, type Trace } from './solve/trace.js';
+import type { Trace } from './solve/trace.js';
 
 /** A run that the simulator has confirmed. */
 export interface Example {
@@ -27,30 +26,35 @@ export const idOf = ({ scope, check }: Pick<Claim, 'scope' | 'check'>): string =
   checkId(scope.path, check.name);
 
 export class Examples {
+  /** The ids of the assertions whose failure goes away if its resets are as long as the fuzzer's. */
+  readonly needShortResets: string[] = [];
   private compiled?: Variant;
-  private readonly names = new ByState<string>();
+  private readonly reader: TraceReader;
 
   constructor(
     private readonly model: Model,
     private readonly bench: Bench,
     private readonly parameters: ParameterValues,
   ) {
-    for (const [name, place] of stateNames(model.design)) this.names.set(place, name);
+    this.reader = new TraceReader(model);
   }
 
   /** Nothing if the trace rests on something that the model simplifies, and the design itself behaves otherwise. */
   confirm(claim: Claim, found: Trace, secondsToQuieten: number): Example | undefined {
     const { model } = this;
     const trace = quieten(model, claim.fires, found, model.environment.choices, secondsToQuieten);
-    const { exact, guesses } = this.read(trace);
+    const reading = this.reader.read(trace);
+    const { exact, guesses } = reading;
     const { played, outcome, isHit } = this.play(claim, { ...emptyCase(this.parameters), exact });
     const { failure, cycles, rejectedBy } = outcome;
     if (isHit) return { case: played };
-    if (failure)
+    if (failure) {
+      if (this.passesWithLongResets(claim, played, reading)) this.needShortResets.push(idOf(claim));
       return {
         case: played,
         failure: describeFailing({ variant: this.variant, case: played, failure, cycles }),
       };
+    }
 
     const breaksRuleLeftOut =
       rejectedBy !== undefined && !model.assumptions.some(({ check }) => check.name === rejectedBy);
@@ -63,6 +67,14 @@ export class Examples {
 
   private get variant(): Variant {
     return (this.compiled ??= variantFor(this.bench, emptyCase(this.parameters)));
+  }
+
+  private passesWithLongResets(claim: Claim, played: FuzzCase, reading: Reading): boolean {
+    const { design, environment } = this.model;
+    const missing = defaultResetCycles(design) - environment.resetCycles;
+    if (missing <= 0) return false;
+    const { outcome } = this.play(claim, { ...played, exact: withLongerResets(reading, missing) });
+    return !outcome.failure && outcome.rejectedBy === undefined;
   }
 
   /** Passes over each other assertion that fails on the way. A failure in the outcome is the claim's own. */
@@ -93,61 +105,5 @@ export class Examples {
       if (passedOver.includes(id)) throw internalError(`the simulator stops at '${id}': ${failure?.message}`);
       played = { ...played, passedOver: [...passedOver, id] };
     }
-  }
-
-  /** `guesses` says that the run reads a word of a large memory that the model does not follow. */
-  private read(trace: Trace): { exact: ExactRun; guesses: boolean } {
-    const { aig, environment, start, circuit } = this.model;
-    const { clocks, inputs, poweringUp } = environment;
-    const overflows = aig.any(circuit.followed.map(({ model }) => model.overflows));
-    const player = new Player(aig, [
-      poweringUp,
-      overflows,
-      ...clocks.map((clock) => environment.ticks(clock)),
-      ...[...inputs.values()].flat(),
-      ...start.unknowns.flatMap(({ address = [], value, picked }) => [...address, ...value, picked]),
-    ]);
-
-    const startValues = new Map<string, bigint>();
-    const held = new Map<Signal, bigint>();
-    let unchecked = 0;
-    let guesses = false;
-    const steps = trace.map((high, step) => {
-      player.step(high);
-      const isLast = step === trace.length - 1;
-      guesses ||= player.isHigh(overflows);
-      for (const unknown of start.unknowns.filter(({ picked }) => player.isHigh(picked))) {
-        const name = this.nameOf(unknown, unknown.address && player.read(unknown.address));
-        if (!startValues.has(name)) startValues.set(name, player.read(unknown.value));
-      }
-      if (player.isHigh(poweringUp) && !isLast) unchecked++;
-
-      const changed = [...inputs]
-        .map(([port, word]) => [port, player.read(word)] as const)
-        .filter(([port, value]) => held.get(port) !== value);
-      for (const [port, value] of changed) held.set(port, value);
-      const ticking = clocks.filter((clock) => player.isHigh(environment.ticks(clock)));
-      return {
-        ...(ticking.length < clocks.length && { clocks: ticking.map(({ name }) => name) }),
-        inputs: Object.fromEntries(changed.map(([port, value]) => [port.name, value])),
-      };
-    });
-    const usual = this.usualStart();
-    const differing = [...startValues].filter(([name, value]) => value !== (usual.get(name) ?? 0n));
-    return { exact: { start: Object.fromEntries(differing), steps, unchecked }, guesses };
-  }
-
-  /** What the simulator starts with unless a case says otherwise. */
-  private usualStart(): Map<string, bigint> {
-    return new Map(
-      this.model.start.usual.map(({ scope, register, value }) => [
-        this.nameOf({ scope, item: register }),
-        value,
-      ]),
-    );
-  }
-
-  private nameOf(place: PlacedState, address?: bigint): string {
-    return `${this.names.get(place)}${address === undefined ? '' : `[${address}]`}`;
   }
 }

@@ -1,7 +1,6 @@
 // Says what a proof rests on, and what it leaves out.
 import { pathOf } from '../../hdl/netlist/flatten.js';
 import { formatLocation } from '../../hdl/source/location.js';
-import { defaultResetCycles } from '../fuzz/resets.js';
 import type { Consistency } from './consistency.js';
 import { idOf } from './examples.js';
 import { WORDS_FOLLOWED } from './model/memories.js';
@@ -10,13 +9,12 @@ import { counted, type PropertyResult } from './report.js';
 
 const MOST_NAMED = 6;
 
-export function listed(names: readonly string[]): string {
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
-  return `${names
-    .slice(0, MOST_NAMED)
-    .map((name) => `'${name}'`)
-    .join(', ')}${more}`;
+function firstFew(items: readonly string[]): string {
+  const more = items.length > MOST_NAMED ? ` and ${items.length - MOST_NAMED} more` : '';
+  return items.slice(0, MOST_NAMED).join(', ') + more;
 }
+
+export const listed = (names: readonly string[]): string => firstFew(names.map((name) => `'${name}'`));
 
 export function noticesOfModel({ environment, circuit, start, claims }: Model): string[] {
   const waiting = claims.filter(({ waitsForReset }) => waitsForReset).map(idOf);
@@ -43,19 +41,16 @@ export function noticesOfModel({ environment, circuit, start, claims }: Model): 
 
 /** Why a failure may not be one in the user's system. */
 export function noticesOfFailures(
-  { design, environment }: Model,
   results: readonly PropertyResult[],
+  needShortResets: readonly string[],
 ): string[] {
   const runs = results.flatMap(({ failure }) => failure?.case.exact ?? []);
   const unknown = [...new Set(runs.flatMap(({ start }) => Object.keys(start)))];
-  const { resetCycles } = environment;
-  const wantsLongerReset =
-    runs.length > 0 && design.source.resets.size > 0 && resetCycles < defaultResetCycles(design);
   return [
     unknown.length > 0 &&
       `a failure depends on the value at power-up of ${listed(unknown)}. To start such state at 0, use --no-random-init.`,
-    wantsLongerReset &&
-      `a reset may be as short as ${counted(resetCycles, 'cycle')} here. If the design needs a longer one, use --reset-cycles.`,
+    needShortResets.length > 0 &&
+      `the run that breaks ${listed(needShortResets)} has a short reset, and passes with a long one. If the design needs that, use --reset-cycles.`,
   ].filter((notice) => notice !== false);
 }
 
@@ -74,13 +69,9 @@ export function describeConsistency(
       `They can be kept for ${counted(lasts, 'cycle')}${afterReset}.`
     );
   }
-  const extent =
-    endsBy === undefined
-      ? 'for ever'
-      : endsBy === 1
-        ? `for even one cycle${afterReset}`
-        : `for more than ${counted(endsBy - 1, 'cycle')}${afterReset}`;
-  const named = culprits.length > 0 ? culprits : assumptions;
-  const more = named.length > MOST_NAMED ? ` and ${named.length - MOST_NAMED} more` : '';
-  return `the assumptions contradict each other: no inputs keep them ${extent}. See ${named.slice(0, MOST_NAMED).map(withLine).join(', ')}${more}.`;
+  const extent = (ends: number): string =>
+    ends === 1 ? 'even one cycle' : `more than ${counted(ends - 1, 'cycle')}`;
+  const howLong = endsBy === undefined ? 'ever' : extent(endsBy) + afterReset;
+  const named = firstFew((culprits.length > 0 ? culprits : assumptions).map(withLine));
+  return `the assumptions contradict each other: no inputs keep them for ${howLong}. See ${named}.`;
 }

@@ -91,7 +91,7 @@ class Proof {
       ...(vacuous.has(claim) && { vacuous: true }),
     }));
     if (signal?.aborted) this.notices.add('the proof was stopped before its time was up.');
-    const notices = [...this.notices, ...noticesOfFailures(model, properties)];
+    const notices = [...this.notices, ...noticesOfFailures(properties, this.examples.needShortResets)];
     const seconds = (performance.now() - this.started) / 1000;
     return makeReport(
       { properties, contradiction: contradiction && doubt, notices, seconds },

@@ -2,7 +2,7 @@
 import { elaborate, type Module } from '../../hdl/language/module.js';
 import { isCheckerLimit, withSmallCheckers } from '../../hdl/language/protocol.js';
 import type { Design } from '../../hdl/netlist/design.js';
-import { pathOf, type Scope } from '../../hdl/netlist/flatten.js';
+import type { Scope } from '../../hdl/netlist/flatten.js';
 import { modulesOf } from '../../hdl/netlist/netlist.js';
 import { Running } from '../compiler/running.js';
 import { bindsEnvironment, type PlacedCheck } from '../engine/monitors.js';

@@ -64,6 +64,14 @@ describe('tickwire prove', () => {
     },
   );
 
+  itSlowly('says when a failure needs a short reset', async () => {
+    const checks = `reg late, held; always @(posedge clk) begin late <= rst; if (late) held <= 0; end
+      cleared: assert property (@(posedge clk) disable iff (rst) !held);`;
+    const cwd = scratch({ 'late.sv': counter('0', checks) });
+    assert.match((await json(cwd, 'prove late.sv', 1)).notices.join(), /'cleared' has a short reset/);
+    assert.ok((await json(cwd, 'prove late.sv --reset-cycles 2', 0)).passed);
+  });
+
   itSlowly('compares two designs, and replays where they part', async () => {
     const cwd = scratch({
       'old.v': counter('count + 1'),
