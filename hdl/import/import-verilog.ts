@@ -14,8 +14,15 @@ export interface ImportOptions<P extends ModulePorts = ModulePorts>
  * Reads Verilog or SystemVerilog, and gives a module that can be placed, simulated, traced and fuzzed like any other.
  * `noticesOf` says which of its checks were taken, and what was left out.
  */
-export async function importVerilog<P extends ModulePorts = ModulePorts>(
+export function importVerilog<P extends ModulePorts = ModulePorts>(
   options: ImportOptions<P>,
+): Promise<Module<P>>;
+/** Reads the Verilog or SystemVerilog that file lists name. */
+export function importVerilog<P extends ModulePorts = ModulePorts>(
+  options: Partial<ImportOptions<P>> & { readonly fileLists: readonly string[] },
+): Promise<Module<P>>;
+export async function importVerilog<P extends ModulePorts>(
+  options: Partial<ImportOptions<P>>,
 ): Promise<Module<P>> {
   checkOptions('importVerilog()', options, [
     ...BINDING_OPTIONS,

@@ -15,8 +15,7 @@ export interface Progress {
 }
 
 export interface SourceOptions extends Progress {
-  /** The source files. They can be left out if `fileLists` names them. */
-  readonly files?: readonly string[];
+  readonly files: readonly string[];
   /** Lists of files and flags, as simulators take with `-f`. The other options come after them, and win. */
   readonly fileLists?: readonly string[];
   /** Defaults to the one module that no other instantiates. */
@@ -100,7 +99,7 @@ export const macroFile = ({ defines }: Sources): string =>
     .map(([name, text]) => `\`define ${checkIdentifier(name, 'macro')} ${text.replace(/[\r\n]/g, ' ')}\n`)
     .join('');
 
-export function gatherSources(options: SourceOptions): Sources {
+export function gatherSources(options: Partial<SourceOptions>): Sources {
   const { files = [], fileLists = [], includeDirs = [], signal, onProgress } = options;
   const areLists = [files, fileLists].every((list) => Array.isArray(list));
   if (!areLists || files.length + fileLists.length === 0)
