@@ -143,7 +143,7 @@ describe('under a limit on address space', () => {
     );
   });
 
-  it('a program runs, or is told which flag lets it', async () => {
+  itSlowly('a program runs, or is told which flag lets it', async () => {
     const program = `import { defineModule } from 'tickwire'; import { simulate } from 'tickwire/sim';
       simulate(defineModule('Empty', {}, () => {})).tick();`;
     const { cwd } = project({ 'program.js': program });
