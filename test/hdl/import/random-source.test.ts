@@ -1,7 +1,7 @@
 // For a long campaign, set PROGRAMS to the number for each dialect, and SEED to the first one's seed. Each program
 // that does not end as agreed is then printed.
 import assert from 'node:assert/strict';
-import { judge } from '../../support/random-verilog/campaign.js';
+import { judge, runEach } from '../../support/random-verilog/campaign.js';
 import { randomProgram, randomStimulus } from '../../support/random-verilog/program.js';
 import { DIALECTS, times } from '../../support/random-verilog/scope.js';
 import { underIcarus, underTickwire, underVerilator } from '../../support/random-verilog/simulators.js';
@@ -48,7 +48,10 @@ describe('import, on random source', () => {
 
   it('notices a simulator that misreads signs, or refuses a program', async function () {
     needs(this, 'iverilog');
-    const programs = times(12, (seed) => randomProgram(seed, 'verilog'));
+    const candidates = times(16, (seed) => randomProgram(seed, 'verilog'));
+    // Icarus crashes on a few programs.
+    const traces = await runEach(underIcarus, candidates, randomStimulus(1, CYCLES));
+    const programs = candidates.filter((program) => Array.isArray(traces.get(program)));
     const verdicts = async (subject, referees = { Icarus: underIcarus }) =>
       (await judge(subject, referees, programs, randomStimulus(1, CYCLES))).map(({ verdict }) => verdict);
     const misreading = (edit) => (batch, stimulus) =>
@@ -57,14 +60,14 @@ describe('import, on random source', () => {
         stimulus,
       );
     const unsigned = misreading((text) => text.replaceAll('input signed', 'input'));
-    const refusing = misreading((text) => text.replace('module verilog3 ', 'nodule verilog3 '));
+    const refusing = misreading((text) => text.replace(`module ${programs[3].name} `, 'nodule '));
 
     assert.deepEqual(new Set(await verdicts(underIcarus)), new Set(['agreed']));
     assert.ok((await verdicts(unsigned)).includes('wrong'));
     assert.ok((await verdicts(unsigned, { Icarus: underIcarus, unsigned })).includes('disputed'));
     assert.deepEqual(
       await verdicts(refusing),
-      times(12, (seed) => (seed === 3 ? 'refused' : 'agreed')),
+      programs.map((_, n) => (n === 3 ? 'refused' : 'agreed')),
     );
   });
 });
