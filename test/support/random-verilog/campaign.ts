@@ -2,7 +2,7 @@
 import { programAtLine } from './program.js';
 
 /** The place of an error, and not of a warning, as Verilator, Icarus and we write it. */
-const ERROR_LINE = /^(?:%Error\S* |\S*?)batch\.s?v:(\d+):(?! warning|  )/m;
+const ERROR_LINE = /^(?:%Error\S* |\S*?)batch\.s?v:(\d+):(?! warning| {2})/m;
 
 /** A trace or an error for each program. A batch that is refused is split until those at fault stand alone. */
 export async function runEach(simulator, programs, stimulus) {
