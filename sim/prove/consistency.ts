@@ -1,9 +1,12 @@
 // Asks whether the assumptions can be kept for ever. If they cannot, every assertion holds for want of runs.
 // A run that resets again and again does not count, since a reset switches most assumptions off. Nor does one in
-// which a clock stops. So time is counted in rounds: stretches without reset in which every clock has an edge.
+// which a clock stops. So time is counted in rounds.
 import { HIGH, nodeOf, not, type Bit } from './model/aig.js';
 import type { Model, ModelCheck } from './model/model.js';
+import { MOST_ROUNDS, Rounds } from './rounds.js';
 import { coastsForEver } from './solve/coast.js';
+import { boundedSearch } from './solve/engines.js';
+import { after } from './solve/jobs.js';
 import { Goal } from './solve/goal.js';
 import { search, type SearchOptions } from './solve/search.js';
 import type { Trace } from './solve/trace.js';
@@ -18,60 +21,12 @@ export interface Consistency {
   readonly culprits: readonly ModelCheck[];
 }
 
-const LENGTHS_TRIED = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024];
+const LENGTHS_TRIED = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, MOST_ROUNDS];
 /** For the design to come to rest, before all that still changes is taken as unknown. */
 const STEPS_TO_REST = 8;
+const SECONDS_AT_FIRST = 3;
 const SECONDS_TO_EXPLAIN = 5;
 const MOST_CULPRITS_TRIED = 200;
-
-class Rounds {
-  /** High in a step that ends a round. */
-  private readonly ends: Bit;
-  private readonly done: readonly Bit[];
-
-  constructor(private readonly model: Model) {
-    const { aig, math, environment } = model;
-    const running = not(environment.resetting);
-    const { all, restart } = this.everyClockTicks();
-    this.ends = aig.and(running, all);
-    restart(aig.or(this.ends, environment.resetting));
-    const counter = math.counter(Math.max(...LENGTHS_TRIED) - 1);
-    counter.drive(this.ends, environment.resetting);
-    this.done = counter.value;
-  }
-
-  /** High when that many rounds in a row have ended. */
-  reach(count: number): Bit {
-    const { aig, math } = this.model;
-    return aig.and(this.ends, math.is(this.done, count - 1));
-  }
-
-  /** High when, a round or more after some step, all that the assumptions depend on is as it was before that step. */
-  repeat(): Bit {
-    const { aig, math, environment, legal } = this.model;
-    const state = aig.cone([legal, environment.resetting]).latches.map((node) => 2 * node);
-    const wasSaved = aig.latch();
-    const isSaved = aig.and(aig.or(wasSaved, aig.input()), not(environment.resetting));
-    aig.setNext(wasSaved, isSaved);
-    const copy = aig.latches(state.length);
-    const saved = math.mux(wasSaved, copy, state);
-    copy.forEach((latch, i) => aig.setNext(latch, saved[i]));
-    const { all, restart } = this.everyClockTicks();
-    restart(not(isSaved));
-    const next = state.map((latch) => aig.right[nodeOf(latch)]);
-    return aig.all([isSaved, all, math.equal(next, saved)]);
-  }
-
-  private everyClockTicks(): { all: Bit; restart: (now: Bit) => void } {
-    const { aig, environment } = this.model;
-    const before = aig.latches(environment.clocks.length);
-    const byNow = environment.clocks.map((clock, i) => aig.or(before[i], environment.ticks(clock)));
-    return {
-      all: aig.all(byNow),
-      restart: (now) => before.forEach((latch, i) => aig.setNext(latch, aig.and(byNow[i], not(now)))),
-    };
-  }
-}
 
 /** Whether the run goes on for ever, with its last inputs held or with none, every clock ticking, and no new reset. */
 function goesOn(model: Model, trace: Trace): boolean {
@@ -84,10 +39,23 @@ function goesOn(model: Model, trace: Trace): boolean {
   });
 }
 
-export async function checkConsistency(model: Model, options: SearchOptions): Promise<Consistency> {
-  if (model.legal === HIGH || goesOn(model, [])) return { verdict: 'kept', lasts: Infinity, culprits: [] };
+const KEPT: Consistency = { verdict: 'kept', lasts: Infinity, culprits: [] };
 
+const within = (seconds: number, options: SearchOptions): SearchOptions => ({
+  ...options,
+  deadline: Math.min(options.deadline, performance.now() + 1000 * seconds),
+});
+
+export async function checkConsistency(model: Model, options: SearchOptions): Promise<Consistency> {
+  if (model.legal === HIGH || goesOn(model, [])) return KEPT;
   const rounds = new Rounds(model);
+  const first = await searchAllRuns(model, rounds, within(SECONDS_AT_FIRST, options));
+  if (first.verdict === 'kept' || first.endsBy !== undefined) return first;
+  const calm = await searchCalmRuns(model, rounds, first.lasts, options);
+  return calm ?? (first.verdict === 'unknown' ? searchAllRuns(model, rounds, options) : first);
+}
+
+async function searchAllRuns(model: Model, rounds: Rounds, options: SearchOptions): Promise<Consistency> {
   const repeats = new Goal(rounds.repeat());
   const lengths = LENGTHS_TRIED.map((count) => new Goal(rounds.reach(count)));
   const answered = new AbortController();
@@ -98,46 +66,96 @@ export async function checkConsistency(model: Model, options: SearchOptions): Pr
   };
   const signal = options.signal ? AbortSignal.any([options.signal, answered.signal]) : answered.signal;
   await search(model, [repeats, ...lengths], { ...options, signal, onDecided });
-  if (isKept) return { verdict: 'kept', lasts: Infinity, culprits: [] };
+  if (isKept) return KEPT;
 
   const lasts = LENGTHS_TRIED.findLast((_, i) => lengths[i].trace !== undefined) ?? 0;
   const endsBy = LENGTHS_TRIED.find((_, i) => lengths[i].isNever);
   if (endsBy === undefined)
     return { verdict: repeats.isNever ? 'contradictory' : 'unknown', lasts, culprits: [] };
-  const deadline = Math.min(options.deadline, performance.now() + 1000 * SECONDS_TO_EXPLAIN);
-  return explain(model, rounds, { lasts, endsBy }, { ...options, deadline });
+  const limits = { ...options, deadline: performance.now() + 1000 * SECONDS_TO_EXPLAIN };
+  const end = await narrowDown({ lasts, endsBy }, async (count) => {
+    const goal = new Goal(rounds.reach(count));
+    await search(model, [goal], limits);
+    return goal.isOpen ? undefined : !goal.isNever;
+  });
+  return {
+    verdict: 'contradictory',
+    ...end,
+    culprits: await culpritsOf(model, rounds.reach(end.endsBy), HIGH, limits),
+  };
 }
 
-/** Finds where the runs end, by halving, and then which assumptions end them. */
-async function explain(
+/**
+ * A late contradiction is slow to prove while a reset may come at any time. With one clock and only the first reset,
+ * a bounded search finds it at once. That stands for all runs unless one of the others is known to last longer.
+ */
+async function searchCalmRuns(
   model: Model,
   rounds: Rounds,
-  { lasts, endsBy }: { lasts: number; endsBy: number },
+  known: number,
   options: SearchOptions,
-): Promise<Consistency> {
+): Promise<Consistency | undefined> {
+  const { aig, environment, legal } = model;
+  if (environment.clocks.length > 1) return undefined;
+  const calm = not(aig.any(environment.timing));
+  const canLast = async (count: number): Promise<boolean | undefined> => {
+    const stop = new AbortController();
+    const seconds = (options.deadline - performance.now()) / 1000;
+    const timer = after(seconds / 2, () => stop.abort());
+    const signal = options.signal ? AbortSignal.any([options.signal, stop.signal]) : stop.signal;
+    const to = count + environment.resetCycles;
+    const engine = boundedSearch({ from: 0, to, seconds: seconds, findsAll: false });
+    const { traces, cleared } = await engine(
+      { aig, legal: aig.and(legal, calm) },
+      [rounds.reach(count)],
+      signal,
+    );
+    clearTimeout(timer);
+    return traces.size > 0 || (cleared >= to ? false : undefined);
+  };
+  const lasts = Math.max(1, known);
+  const endsBy = MOST_ROUNDS;
+  if ((await canLast(endsBy)) !== false || !(await canLast(lasts))) return undefined;
+  const end = await narrowDown({ lasts, endsBy }, canLast);
+  const culprits = await culpritsOf(
+    model,
+    rounds.reach(end.endsBy),
+    calm,
+    within(SECONDS_TO_EXPLAIN, options),
+  );
+  return { verdict: 'contradictory', ...end, culprits };
+}
+
+/** Finds where the runs end, by halving, for as long as `canLast` has an answer. */
+async function narrowDown(
+  { lasts, endsBy }: { lasts: number; endsBy: number },
+  canLast: (rounds: number) => Promise<boolean | undefined>,
+): Promise<{ lasts: number; endsBy: number }> {
   while (lasts + 1 < endsBy) {
     const middle = (lasts + endsBy) >> 1;
-    const goal = new Goal(rounds.reach(middle));
-    await search(model, [goal], options);
-    if (goal.isOpen) break;
-    if (goal.isNever) endsBy = middle;
-    else lasts = middle;
+    const answer = await canLast(middle);
+    if (answer === undefined) break;
+    if (answer) lasts = middle;
+    else endsBy = middle;
   }
+  return { lasts, endsBy };
+}
 
-  const { aig, assumptions } = model;
+/** The assumptions without any one of which a run that is otherwise `legal` gets to `end`. */
+async function culpritsOf(
+  { aig, assumptions }: Model,
+  end: Bit,
+  legal: Bit,
+  options: SearchOptions,
+): Promise<ModelCheck[]> {
   const suspects = assumptions.slice(0, MOST_CULPRITS_TRIED);
   const withoutEach = suspects.map((dropped) => {
     const brokenBefore = aig.latch();
     const others = assumptions.filter((assumption) => assumption !== dropped);
     const broken = aig.any([brokenBefore, ...others.map(({ raised }) => raised)]);
     aig.setNext(brokenBefore, broken);
-    return new Goal(aig.and(not(broken), rounds.reach(endsBy)));
+    return new Goal(aig.and(not(broken), end));
   });
-  await search({ aig, legal: HIGH }, withoutEach, options);
-  return {
-    verdict: 'contradictory',
-    lasts,
-    endsBy,
-    culprits: suspects.filter((_, i) => withoutEach[i].trace),
-  };
+  await search({ aig, legal }, withoutEach, options);
+  return suspects.filter((_, i) => withoutEach[i].trace);
 }

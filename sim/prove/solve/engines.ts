@@ -53,13 +53,15 @@ export interface BoundedSearch {
 
 /** To skip steps, ABC recurses through them all. Where many were cleared, doing them again is cheap. */
 const MOST_STEPS_SKIPPED = 100;
+/** ABC reads the limit as a 32-bit integer. */
+const MOST_SECONDS = 1e6;
 
 /** Bounded model checking: tries every run of one step, then of two, and so on. A trace is a shortest one. */
 export function boundedSearch({ from, to, seconds, findsAll }: BoundedSearch): Engine {
   return async (system, targets, signal) => {
     const question = questionOf(system, targets);
     const skipped = from <= MOST_STEPS_SKIPPED ? from : 0;
-    const search = `bmc3 -v -g -S ${skipped} -F ${to} -T ${Math.max(1, Math.floor(seconds))}${findsAll ? ' -a -x' : ''}`;
+    const search = `bmc3 -v -g -S ${skipped} -F ${to} -T ${Math.min(Math.max(1, Math.floor(seconds)), MOST_SECONDS)}${findsAll ? ' -a -x' : ''}`;
     const run = await runAbc(question, [search, WRITE_TRACES], signal);
     const traces = tracesIn(run, question);
     const tried = Number([...run.log.matchAll(/^ *(\d+) \+ :/gm)].at(-1)?.[1] ?? -1) + 1;

@@ -26,6 +26,8 @@ const DEEPEST_SEARCH = 100_000;
 const MOST_UNROLLED_NODES = 1e8;
 const FIRST_SWEEP_SECONDS = 5;
 const FLAVOURS: readonly Flavour[] = ['classic', 'thorough', 'unordered', 'quick'];
+/** With more goals than this, as a bus checker brings, more general clauses repay their cost. */
+const MOST_FOR_QUICK = 12;
 const OPTIONAL_SECONDS = 5;
 
 type Attempt = () => Promise<Finding | undefined>;
@@ -100,7 +102,8 @@ class Search {
       const goals = forbidden();
       // Starting again loses all that it has learnt, which is worth it only for a much smaller job.
       const stopsAt = Math.floor(goals.length / 4);
-      await jobs.run(reachability('quick', this.options.mostSteps), goals, { withLemmas: true, stopsAt });
+      const flavour = goals.length > MOST_FOR_QUICK ? 'thorough' : 'quick';
+      await jobs.run(reachability(flavour, this.options.mostSteps), goals, { withLemmas: true, stopsAt });
       if (forbidden().length === goals.length) return;
     }
   }

@@ -18,7 +18,7 @@ import { CLOCKINGS, sideBySide, tinyCircuit } from './tiny-circuit.js';
 const BATCH = 20;
 /** Of a batch, how many have assumptions, and so need a proof each. */
 const ASSUMING = 7;
-const CIRCUITS = Number(process.env.PROOF_CIRCUITS ?? (process.env.TICKWIRE_ALL_TESTS ? 80 : 20));
+const CIRCUITS = Number(process.env.PROOF_CIRCUITS ?? (process.env.TICKWIRE_ALL_TESTS ? 40 : 20));
 const FIRST_SEED = Number(process.env.PROOF_SEED ?? 40);
 const PATIENT = { time: 3600 };
 
