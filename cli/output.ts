@@ -117,9 +117,7 @@ export async function withProgress<R>(work: (progress: ProgressLine) => R | Prom
   }
 }
 
-/** Not `toLocaleString`, whose first call takes 15 ms. */
-export const formatCount = (value: number): string =>
-  String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
+export { formatCount } from '../sim/fuzz/basis.js';
 
 /** A word for a shell, quoted if it needs to be. */
 export function shellWord(word: string): string {

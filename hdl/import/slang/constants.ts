@@ -1,5 +1,5 @@
 // The values that slang prints for constants.
-import type { Constant } from '../../netlist/netlist.js';
+import type { Constant, Node } from '../../netlist/netlist.js';
 import { ones } from '../../netlist/semantics.js';
 import { constant } from '../circuit/logic.js';
 import type { SvType } from './types.js';
@@ -38,7 +38,7 @@ export function realConstant(value: number): Constant {
   return constant(64, scratch.getBigUint64(0));
 }
 
-export function realValue({ value }: Constant): number {
+function realValue({ value }: Constant): number {
   scratch.setBigUint64(0, value);
   return scratch.getFloat64(0);
 }
@@ -64,4 +64,12 @@ export function parseConstant(text: string, type: SvType): Constant | undefined 
     return (parseConstant(words[next++] ?? '0', part)?.value ?? 0n).toString(2).padStart(part.width, '0');
   };
   return constant(type.width, BigInt(`0b${digitsOf(type)}`));
+}
+
+/** A constant of any numeric type as a JavaScript number. */
+export function numberOf(node: Node, { kind, signed }: SvType): number | undefined {
+  if (node.op !== 'const') return undefined;
+  return kind === 'real'
+    ? realValue(node)
+    : Number(signed ? BigInt.asIntN(node.width, node.value) : node.value);
 }

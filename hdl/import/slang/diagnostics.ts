@@ -1,7 +1,7 @@
 // slang's errors and warnings, in the user's terms.
 import { formatLocation, type SourceLocation } from '../../source/location.js';
 import { kindOf, pathOnDisk, readSource } from '../../yosys/disk-paths.js';
-import type { Member } from './tree.js';
+import { visitAll, type Member } from './tree.js';
 
 export interface Diagnostic {
   readonly isError: boolean;
@@ -66,8 +66,20 @@ export const describeError = (error: Diagnostic): string =>
 /** See `typeToSelectFrom`. slang works out selects from constants itself. */
 const MISREAD_BY_SLANG = / signed\[[^\]]*\]\[-?\d+:-?[1-9]/;
 
+function countsOnSignedBit(code: object): boolean {
+  let found = false;
+  visitAll(code, (node) => {
+    found ||=
+      node.kind === 'UnaryOp' && node.op.endsWith('crement') && / signed(\[(-?\d+):\2\])?$/.test(node.type);
+  });
+  return found;
+}
+
 /** What the user should know about a declaration, though slang says nothing. */
-export function warningAbout({ kind, name, type = '', taskKind, message }: Member): string | undefined {
+export function warningAbout(member: Member): string | undefined {
+  const { kind, name, type = '', taskKind, message } = member;
+  if (kind === 'Subroutine' && countsOnSignedBit(member))
+    return `'${name}' applies ++ or -- to a single signed bit, which slang gets wrong if the arguments are constant.`;
   if (taskKind === 'Warning') return `$warning${message}`;
   if (kind === 'CovergroupType') return `the covergroup '${name}' is not counted.`;
   if (kind !== 'Parameter' || !MISREAD_BY_SLANG.test(type)) return undefined;

@@ -15,7 +15,7 @@ import {
   slice,
   zeros,
 } from '../circuit/logic.js';
-import { bitsOfText, parseConstant, realConstant, realValue } from './constants.js';
+import { bitsOfText, numberOf, parseConstant, realConstant } from './constants.js';
 import { Unsupported, type Block } from './context.js';
 import { isInside, matches, operandOf, unknownBits } from './matching.js';
 import { BINARY, REAL_BINARY, UNARY } from './operators.js';
@@ -132,10 +132,9 @@ function converted(block: Block, expression: ExpressionOf<'Conversion'>): Node {
   if ((from.kind === 'real') === (to.kind === 'real'))
     return resize(value, to.width, propagated ? to.signed : from.signed);
 
-  if (!isConstant(value)) return block.unknown(expression, 'a real number that is not constant');
-  if (to.kind === 'real')
-    return realConstant(Number(from.signed ? BigInt.asIntN(value.width, value.value) : value.value));
-  const real = realValue(value);
+  const real = numberOf(value, from);
+  if (real === undefined) return block.unknown(expression, 'a real number that is not constant');
+  if (to.kind === 'real') return realConstant(real);
   // Halves round away from zero.
   return logic.number(to.width, Number.isFinite(real) ? Math.sign(real) * Math.round(Math.abs(real)) : 0);
 }
@@ -207,14 +206,9 @@ function binary(block: Block, expression: ExpressionOf<'BinaryOp'>): Node {
 }
 
 function realBinary(block: Block, expression: ExpressionOf<'BinaryOp'>): Node {
-  const [a, b] = [expression.left, expression.right].map((operand) => {
-    const value = block.value(operand);
-    const { kind, signed } = block.typeOf(operand);
-    if (!isConstant(value)) return undefined;
-    return kind === 'real'
-      ? realValue(value)
-      : Number(signed ? BigInt.asIntN(value.width, value.value) : value.value);
-  });
+  const [a, b] = [expression.left, expression.right].map((operand) =>
+    numberOf(block.value(operand), block.typeOf(operand)),
+  );
   const result =
     a === undefined || b === undefined ? undefined : REAL_BINARY[expression.op.replace(/^Case/, '')]?.(a, b);
   if (result === undefined) return block.unknown(expression, 'a real number that is not constant');

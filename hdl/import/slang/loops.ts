@@ -6,7 +6,7 @@ import { Unsupported, type Block } from './context.js';
 import { Bits } from './places.js';
 import { localAt } from './selects.js';
 import { BLOCKING } from './store.js';
-import { visitAll, type Statement, type StatementOf } from './tree.js';
+import { holds, type StatementOf } from './tree.js';
 import { indicesOf, parseRange } from './types.js';
 
 export type Loop = StatementOf<
@@ -14,26 +14,16 @@ export type Loop = StatementOf<
 >;
 
 /** In one block, with those of the functions that it calls. */
-export const MOST_PASSES = 2 ** 25;
+const MOST_PASSES = 2 ** 25;
 /** Of one loop, in which it is not known whether the loop goes on. */
-export const MOST_OPEN_PASSES = 1024;
-
-const continuing = new WeakMap<Statement, boolean>();
-
-function hasContinue(body: Statement): boolean {
-  if (!continuing.has(body)) {
-    continuing.set(body, false);
-    visitAll(body, ({ kind }) => void (kind === 'Continue' && continuing.set(body, true)));
-  }
-  return continuing.get(body) === true;
-}
+const MOST_OPEN_PASSES = 1024;
 
 /** `goesOn` is asked before each pass, with the number of passes so far. */
 function unroll(block: Block, loop: Loop, goesOn: (passes: number) => Node, step?: () => void): void {
   const { state, frame } = block;
   const { onBreak, onContinue } = frame;
   const runBody = (): void => {
-    if (!hasContinue(loop.body)) return block.run(loop.body);
+    if (!holds(loop.body, 'Continue')) return block.run(loop.body);
     state.withExit((exit) => {
       frame.onContinue = exit;
       block.run(loop.body);

@@ -3,7 +3,7 @@ import { formatPart, textOfBits } from '../../netlist/format.js';
 import type { Formatted, Node, Print } from '../../netlist/netlist.js';
 import { instancePath } from '../circuit/circuit.js';
 import { and, FALSE, isConstant, isZero, TRUE } from '../circuit/logic.js';
-import { realValue } from './constants.js';
+import { numberOf } from './constants.js';
 import type { Block } from './context.js';
 import { atStart } from './sampled.js';
 import type { Expression, ExpressionOf } from './tree.js';
@@ -50,8 +50,8 @@ function formatOne(block: Block, argument: Expression, letter: string, flags: st
   const type = block.typeOf(argument);
   const node = block.value(argument);
   if (type.kind === 'real' || /[efg]/.test(letter)) {
-    if (!isConstant(node)) return ['?'];
-    const real = type.kind === 'real' ? realValue(node) : Number(node.value);
+    const real = numberOf(node, type);
+    if (real === undefined) return ['?'];
     return [letter === 'f' ? real.toFixed(Number(/\.(\d+)/.exec(flags)?.[1] ?? 6)) : String(real)];
   }
   const byName = type.kind === 'enum' && /[ps]/.test(letter);

@@ -1,6 +1,7 @@
 // Assignment patterns, and streaming concatenations.
 import type { Node } from '../../netlist/netlist.js';
 import { cat, isConstant, repeat, resize, slice } from '../circuit/logic.js';
+import { numberOf } from './constants.js';
 import { Unsupported, type Block } from './context.js';
 import { nameOf, type Expression, type ExpressionOf } from './tree.js';
 import { indicesOf, isIntegral, type SvType } from './types.js';
@@ -75,12 +76,7 @@ export function patternValue(block: Block, pattern: Pattern, type: SvType): Node
   const setters = new Map<string | number, Expression>();
   for (const { member, expr } of pattern.memberSetters ?? []) setters.set(nameOf(member), expr);
   for (const { index, expr } of pattern.indexSetters ?? []) {
-    const value = block.value(index);
-    if (isConstant(value))
-      setters.set(
-        Number(block.typeOf(index).signed ? BigInt.asIntN(value.width, value.value) : value.value),
-        expr,
-      );
+    setters.set(numberOf(block.value(index), block.typeOf(index)) ?? NaN, expr);
   }
   const valueOf = (part: (typeof parts)[0]): Node => {
     const setter = setters.get(part.key);

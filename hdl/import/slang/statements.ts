@@ -7,24 +7,14 @@ import { runLoop } from './loops.js';
 import { initialiseLocal } from './selects.js';
 import type { Exit } from './state.js';
 import { BLOCKING } from './store.js';
-import { addressOf, nameOf, visitAll, type Statement, type StatementOf } from './tree.js';
-
-const disabling = new WeakMap<Statement, boolean>();
-
-function hasDisable(body: Statement): boolean {
-  if (!disabling.has(body)) {
-    disabling.set(body, false);
-    visitAll(body, ({ kind }) => void (kind === 'Disable' && disabling.set(body, true)));
-  }
-  return disabling.get(body) === true;
-}
+import { addressOf, holds, nameOf, type Statement, type StatementOf } from './tree.js';
 
 function runBlock(block: Block, statement: StatementOf<'Block'>): void {
   const { blockKind, block: link, body } = statement;
   if (blockKind !== 'Sequential') throw new Unsupported("'fork'", statement);
   const label = link === undefined ? '' : nameOf(link);
   if (isAssertion(body)) return runAssertion(block, body, label);
-  if (link === undefined || label === '' || !hasDisable(body)) return block.run(body);
+  if (link === undefined || label === '' || !holds(body, 'Disable')) return block.run(body);
   block.state.withExit((exit) => {
     block.frame.named.set(addressOf(link), exit);
     block.run(body);

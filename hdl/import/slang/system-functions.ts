@@ -3,7 +3,7 @@ import type { Node } from '../../netlist/netlist.js';
 import { makeFree } from '../circuit/free-values.js';
 import * as logic from '../circuit/logic.js';
 import { any, constant, isConstant, not, number, resize, slice, zeros } from '../circuit/logic.js';
-import { bitsOfText, realConstant, realValue } from './constants.js';
+import { bitsOfText, numberOf, realConstant } from './constants.js';
 import { Unsupported, type Block } from './context.js';
 import { loadMemory } from './memory-files.js';
 import { constantText, formatArguments, isMessageTask, runMessageTask } from './messages.js';
@@ -66,14 +66,9 @@ const REDUCTIONS: Record<string, ((a: Node, b: Node) => Node) | undefined> = {
 const WITHOUT_EFFECT = /^\$(dump\w*|timeformat|printtimescale|fflush|fclose|monitoro(n|ff))$/;
 
 function realFunction(block: Block, call: Call, compute: (...values: number[]) => number): Node {
-  const values = (call.arguments ?? []).map((argument) => {
-    const value = block.value(argument);
-    const { kind, signed } = block.typeOf(argument);
-    if (!isConstant(value)) return NaN;
-    return kind === 'real'
-      ? realValue(value)
-      : Number(signed ? BigInt.asIntN(value.width, value.value) : value.value);
-  });
+  const values = (call.arguments ?? []).map(
+    (argument) => numberOf(block.value(argument), block.typeOf(argument)) ?? NaN,
+  );
   if (values.some(Number.isNaN)) return block.unknown(call, 'a real number that is not constant');
   const result = compute(...values);
   const type = block.typeOf(call);

@@ -241,3 +241,15 @@ export function visitAll(root: object, visit: (node: Expression | Statement) => 
     for (const child of children.reverse()) pending.push(child);
   }
 }
+
+const kindsInside = new WeakMap<Statement, Set<string>>();
+
+/** Whether a statement has one of some kind in it. */
+export function holds(statement: Statement, kind: Statement['kind']): boolean {
+  if (!kindsInside.has(statement)) {
+    const kinds = new Set<string>();
+    visitAll(statement, (node) => void kinds.add(node.kind));
+    kindsInside.set(statement, kinds);
+  }
+  return kindsInside.get(statement)?.has(kind) ?? false;
+}

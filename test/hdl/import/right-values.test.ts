@@ -126,6 +126,12 @@ describe('names and drivers', () => {
     assert.match(text, /top\.sv:2: vector literal too large/);
   });
 
+  it("warns of slang's fault with a signed bit that counts", async () => {
+    const source =
+      'module top (output int y); function automatic int f(logic signed t); t--; return t; endfunction assign y = f(1); endmodule';
+    assert.match(await notices(source), /'f' applies \+\+ or -- to a single signed bit/);
+  });
+
   it('says where a unique case stands in for a latch', async () => {
     const source =
       'module top (input [1:0] a, output logic [3:0] y);\nalways_comb unique case (a) 0: y = 5; 1: y = 6; endcase\nendmodule';
