@@ -91,7 +91,7 @@ describe('the packed package', () => {
       });
       await run('tar', ['xzf', tarball], { cwd });
       const { dependencies } = JSON.parse(readFileSync(join(cwd, 'package/package.json'), 'utf8'));
-      for (const name of [...Object.keys(dependencies), '@types/node', 'ts-node', 'typescript']) {
+      for (const name of [...Object.keys(dependencies), '@types/node', 'ts-node']) {
         mkdirSync(dirname(join(cwd, 'node_modules', name)), { recursive: true });
         symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
       }

@@ -1,7 +1,7 @@
 // For a long campaign, set PROGRAMS to the number for each dialect, and SEED to the first one's seed. Each program
 // that does not end as agreed is then printed.
 import assert from 'node:assert/strict';
-import { judge, runEach } from '../../support/random-verilog/campaign.js';
+import { judge } from '../../support/random-verilog/campaign.js';
 import { randomProgram, randomStimulus } from '../../support/random-verilog/program.js';
 import { DIALECTS, times } from '../../support/random-verilog/scope.js';
 import { underIcarus, underTickwire, underVerilator } from '../../support/random-verilog/simulators.js';
@@ -46,25 +46,22 @@ describe('import, on random source', () => {
     });
   }
 
-  it('notices a simulator that misreads signs, or refuses a program', async function () {
-    needs(this, 'iverilog');
-    const candidates = times(16, (seed) => randomProgram(seed, 'verilog'));
-    // Icarus crashes on a few programs.
-    const traces = await runEach(underIcarus, candidates, randomStimulus(1, CYCLES));
-    const programs = candidates.filter((program) => Array.isArray(traces.get(program)));
-    const verdicts = async (subject, referees = { Icarus: underIcarus }) =>
+  it('notices a simulator that misreads signs, or refuses a program', async () => {
+    // Ours stands in for every simulator here, since Icarus crashes on some programs in some runs.
+    const programs = times(16, (seed) => randomProgram(seed, 'verilog'));
+    const verdicts = async (subject, referees = { sound: underTickwire }) =>
       (await judge(subject, referees, programs, randomStimulus(1, CYCLES))).map(({ verdict }) => verdict);
     const misreading = (edit) => (batch, stimulus) =>
-      underIcarus(
+      underTickwire(
         batch.map((program) => ({ ...program, text: edit(program.text) })),
         stimulus,
       );
     const unsigned = misreading((text) => text.replaceAll('input signed', 'input'));
     const refusing = misreading((text) => text.replace(`module ${programs[3].name} `, 'nodule '));
 
-    assert.deepEqual(new Set(await verdicts(underIcarus)), new Set(['agreed']));
+    assert.deepEqual(new Set(await verdicts(underTickwire)), new Set(['agreed']));
     assert.ok((await verdicts(unsigned)).includes('wrong'));
-    assert.ok((await verdicts(unsigned, { Icarus: underIcarus, unsigned })).includes('disputed'));
+    assert.ok((await verdicts(unsigned, { sound: underTickwire, unsigned })).includes('disputed'));
     assert.deepEqual(
       await verdicts(refusing),
       programs.map((_, n) => (n === 3 ? 'refused' : 'agreed')),
