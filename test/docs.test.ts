@@ -24,6 +24,7 @@ const pages = [
       .map((file) => join(folder, file)),
   ),
 ];
+const SLOW_PAGES = /^designs|^docs.(proving|fuzzing|cores|lint)/;
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const blocksOf = (page) =>
   [...textOf(page).matchAll(/^```(ts|sh|yaml|verilog)\n([^]*?)^```$/gm)].map(([, language, code], i) => ({
@@ -88,7 +89,7 @@ describe('the docs', () => {
   });
 
   for (const page of pages.filter((each) => blocksOf(each).length > 0)) {
-    (page.startsWith('designs') ? itSlowly : it)(`run the examples of ${page}`, async function () {
+    (SLOW_PAGES.test(page) ? itSlowly : it)(`run the examples of ${page}`, async function () {
       if (/^parallel /m.test(textOf(page))) needs(this, 'parallel');
       const cwd = folderOf(page);
       // Programs that follow one another run in one process. A module that one exports is elaborated and simulated.

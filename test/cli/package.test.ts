@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { copyFileSync, mkdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { attempt, ROOT, run, scratch } from '../support/tools.js';
+import { attempt, itSlowly, ROOT, run, scratch } from '../support/tools.js';
 
 const DESIGN = `import { bool, defineModule, input, instance, output, reg, toVerilog, uint } from 'tickwire';
 import { sortNoc } from 'tickwire/designs';
@@ -64,66 +64,69 @@ describe('the packed package', () => {
   });
 
   for (const type of ['module', 'commonjs']) {
-    it(`works, with types and names, in a project of type ${type}`, async () => {
-      const compilerOptions = {
-        strict: true,
-        module: 'nodenext',
-        target: 'es2022',
-        sourceMap: true,
-        outDir: 'built',
-        skipLibCheck: true,
-        types: ['node'],
-      };
-      const cwd = scratch({
-        'package.json': JSON.stringify({ type }),
-        'top.ts': DESIGN,
-        'bench.ts': BENCH,
-        'mixed.ts': MIXED_ARBITRARIES,
-        'as-init.json': JSON.stringify({
-          extends: './node_modules/tickwire/templates/project/tsconfig.json',
-          include: ['src', 'mixed.ts'],
-        }),
-        'tsconfig.json': JSON.stringify({
-          compilerOptions,
-          files: ['top.ts', 'bench.ts'],
-          'ts-node': { transpileOnly: true },
-        }),
-      });
-      await run('tar', ['xzf', tarball], { cwd });
-      const { dependencies } = JSON.parse(readFileSync(join(cwd, 'package/package.json'), 'utf8'));
-      for (const name of [...Object.keys(dependencies), '@types/node', 'ts-node']) {
-        mkdirSync(dirname(join(cwd, 'node_modules', name)), { recursive: true });
-        symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
-      }
-      renameSync(join(cwd, 'package'), join(cwd, 'node_modules/tickwire'));
-      const node = (...args) => run(process.execPath, args, { cwd });
+    (type === 'module' ? it : itSlowly)(
+      `works, with types and names, in a project of type ${type}`,
+      async () => {
+        const compilerOptions = {
+          strict: true,
+          module: 'nodenext',
+          target: 'es2022',
+          sourceMap: true,
+          outDir: 'built',
+          skipLibCheck: true,
+          types: ['node'],
+        };
+        const cwd = scratch({
+          'package.json': JSON.stringify({ type }),
+          'top.ts': DESIGN,
+          'bench.ts': BENCH,
+          'mixed.ts': MIXED_ARBITRARIES,
+          'as-init.json': JSON.stringify({
+            extends: './node_modules/tickwire/templates/project/tsconfig.json',
+            include: ['src', 'mixed.ts'],
+          }),
+          'tsconfig.json': JSON.stringify({
+            compilerOptions,
+            files: ['top.ts', 'bench.ts'],
+            'ts-node': { transpileOnly: true },
+          }),
+        });
+        await run('tar', ['xzf', tarball], { cwd });
+        const { dependencies } = JSON.parse(readFileSync(join(cwd, 'package/package.json'), 'utf8'));
+        for (const name of [...Object.keys(dependencies), '@types/node', 'ts-node']) {
+          mkdirSync(dirname(join(cwd, 'node_modules', name)), { recursive: true });
+          symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+        }
+        renameSync(join(cwd, 'package'), join(cwd, 'node_modules/tickwire'));
+        const node = (...args) => run(process.execPath, args, { cwd });
 
-      await node('node_modules/typescript/bin/tsc');
-      const tsNode =
-        type === 'module' ? ['--no-warnings', '--loader', 'ts-node/esm'] : ['-r', 'ts-node/register'];
-      for (const start of [['built/top.js'], ['--import', 'tsx', 'top.ts'], [...tsNode, 'top.ts']]) {
-        assert.equal(await node(...start, 'run'), '3 0 true function\n', start.join(' '));
+        await node('node_modules/typescript/bin/tsc');
+        const tsNode =
+          type === 'module' ? ['--no-warnings', '--loader', 'ts-node/esm'] : ['-r', 'ts-node/register'];
+        for (const start of [['built/top.js'], ['--import', 'tsx', 'top.ts'], [...tsNode, 'top.ts']]) {
+          assert.equal(await node(...start, 'run'), '3 0 true function\n', start.join(' '));
+          assert.match(
+            (await attempt(process.execPath, [...start, 'run', 'wrong'], { cwd })).stderr,
+            /top\.ts:14: width mismatch/,
+            start.join(' '),
+          );
+        }
         assert.match(
-          (await attempt(process.execPath, [...start, 'run', 'wrong'], { cwd })).stderr,
-          /top\.ts:14: width mismatch/,
-          start.join(' '),
+          await node('node_modules/tickwire/dist/cli/main.js', 'verilog', 'top.ts'),
+          /reg {2}\[1:0\] used;[^]*Fifo queue \(/,
         );
-      }
-      assert.match(
-        await node('node_modules/tickwire/dist/cli/main.js', 'verilog', 'top.ts'),
-        /reg {2}\[1:0\] used;[^]*Fifo queue \(/,
-      );
-      assert.match(
-        await node('node_modules/tickwire/dist/cli/main.js', 'fuzz', 'top.ts', '--runs', '5'),
-        /^Passed 5 runs/,
-      );
-      await node('node_modules/tickwire/dist/cli/main.js', 'init');
-      await node('node_modules/typescript/bin/tsc', '-p', 'as-init.json');
-      // The project's own script must also find the next test that its owner writes.
-      copyFileSync(join(cwd, 'src/accumulator.test.ts'), join(cwd, 'src/second.test.ts'));
-      symlinkSync(join(ROOT, 'node_modules/.bin'), join(cwd, 'node_modules/.bin'));
-      assert.match(await run('npm', ['test'], { cwd }), /pass 4/);
-      assert.equal(JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type, type);
-    });
+        assert.match(
+          await node('node_modules/tickwire/dist/cli/main.js', 'fuzz', 'top.ts', '--runs', '5'),
+          /^Passed 5 runs/,
+        );
+        await node('node_modules/tickwire/dist/cli/main.js', 'init');
+        await node('node_modules/typescript/bin/tsc', '-p', 'as-init.json');
+        // The project's own script must also find the next test that its owner writes.
+        copyFileSync(join(cwd, 'src/accumulator.test.ts'), join(cwd, 'src/second.test.ts'));
+        symlinkSync(join(ROOT, 'node_modules/.bin'), join(cwd, 'node_modules/.bin'));
+        assert.match(await run('npm', ['test'], { cwd }), /pass 4/);
+        assert.equal(JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8')).type, type);
+      },
+    );
   }
 });
