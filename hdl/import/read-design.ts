@@ -8,6 +8,7 @@ import { Refusal, STAGES } from './refusal.js';
 import { settle, type Settled } from './settle.js';
 import { readWithSlang, type Findings } from './slang/read.js';
 import type { Sources } from './sources.js';
+import { noticesOfSwitchedOff } from './switched-off.js';
 
 const SIMULATION_ONLY = /\bSYNTHESIS\b|(translate|synthesis)_off/;
 
@@ -15,6 +16,9 @@ export async function readDesign(sources: Sources, options: ClockingOptions): Pr
   const refusals: Refusal[] = [];
   const findings: Findings = { top: sources.top, files: sources.files };
   const firstLine = (): string => mostHelpful(refusals).message.split('\n')[0];
+
+  const hidesFromSynthesis = (): boolean =>
+    findings.files.some((file) => SIMULATION_ONLY.test(readSource(file)));
 
   const attempt = async (
     step: string,
@@ -30,7 +34,10 @@ export async function readDesign(sources: Sources, options: ClockingOptions): Pr
       refusals.push(error as Refusal);
       return undefined;
     }
-    for (const text of [...(notice === undefined ? [] : [notice]), ...sources.notices])
+    const used = new Set([circuit.top, ...circuit.nets].map(({ site }) => site.location.file));
+    const switchedOff = noticesOfSwitchedOff(findings.files, used, Object.keys(sources.defines));
+    circuit.mayLackChecks = notice !== undefined && hidesFromSynthesis();
+    for (const text of [...switchedOff, ...(notice === undefined ? [] : [notice]), ...sources.notices])
       circuit.notices.add(text);
     try {
       sources.onProgress?.('finding clocks and resets');
@@ -54,7 +61,7 @@ export async function readDesign(sources: Sources, options: ClockingOptions): Pr
   };
 
   let settled = await withSlang(false);
-  if (!settled && findings.files.some((file) => SIMULATION_ONLY.test(readSource(file)))) {
+  if (!settled && hidesFromSynthesis()) {
     const unchecked = 'whatever stands under `ifndef SYNTHESIS or translate_off is left out, checks too';
     settled = await withSlang(true, `${unchecked}. With it, the design is refused: ${firstLine()}`);
   }

@@ -129,7 +129,8 @@ export function topModule<P extends ModulePorts>(
     // Failures of a port's protocol should point at the Verilog, not at the line that imported it.
     for (const port of module.ports) Object.assign(port, { site });
     module.notices.push(...settled.notices, ...notices);
-    module.checksLeft = circuit.leftChecks.filter(({ reason }) => reason !== NO_X).length;
+    const left = circuit.leftChecks.filter(({ reason }) => reason !== NO_X);
+    module.checksLeft = Math.max(left.length, Number(circuit.mayLackChecks));
     const modules = [...new Set(circuit.instances.map(({ moduleName }) => moduleName))];
     const unconnectable = dataPorts.find(
       ({ isMember, packed, nets }) => isMember === true || packed === false || nets[0].hidden,

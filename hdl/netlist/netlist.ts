@@ -246,7 +246,7 @@ export interface ExternalModule {
 
 export interface ModuleNetlist {
   external?: ExternalModule;
-  /** How many checks of imported Verilog are not here, other than those that only look for X. */
+  /** How many checks of imported Verilog are not here, other than those that only look for X. 1 if some may not be. */
   checksLeft?: number;
   readonly name: string;
   /** The domain that its registers are in unless they name another. */

@@ -11,7 +11,10 @@ export const UNKNOWN_LOCATION: SourceLocation = { file: '<unknown>', line: 0, co
 
 const ORIGINALS = Symbol.for('tickwire.originalFiles');
 /** For each copy that runs in a file's place, that file. */
-export const originalFiles = ((globalThis as { [ORIGINALS]?: Map<string, string> })[ORIGINALS] ??= new Map<string, string>());
+export const originalFiles = ((globalThis as { [ORIGINALS]?: Map<string, string> })[ORIGINALS] ??= new Map<
+  string,
+  string
+>());
 
 /** `file:line`, relative to the working directory for files below it. */
 export function formatLocation({ file, line }: SourceLocation): string {

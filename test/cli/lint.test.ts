@@ -13,16 +13,21 @@ export default defineModule('Gate', { a: input(bool), b: input(bool), y: output(
 });
 `;
 const FAULTY = design('io.y.set(0); when(io.a && io.b, () => io.y.set(1));');
-const NOTICE = "gate.ts:4: io.a is a signal, which JavaScript's && takes as always true. Write io.a.and(io.b). [javascript-operator]";
+const NOTICE =
+  "gate.ts:4: io.a is a signal, which JavaScript's && takes as always true. Write io.a.and(io.b). [javascript-operator]";
 
 describe('tickwire lint', () => {
   const cwd = project({
     'gate.ts': FAULTY,
-    'clean.ts': design('io.y.set(FAST && depth > 1 ? io.a.and(io.b) : io.a);', 'const FAST = true, depth = 2;'),
+    'clean.ts': design(
+      'io.y.set(FAST && depth > 1 ? io.a.and(io.b) : io.a);',
+      'const FAST = true, depth = 2;',
+    ),
     'latch.ts': design('when(!io.a, () => io.y.set(io.b));'),
     'Saved.TS': Buffer.from(`\uFEFF${FAULTY.replaceAll('\n', '\r\n')}`, 'utf16le'),
   });
-  const run = (args, cache = 'cache') => tickwire(args, { cwd, env: { ...process.env, TICKWIRE_CACHE: join(cwd, cache) } });
+  const run = (args, cache = 'cache') =>
+    tickwire(args, { cwd, env: { ...process.env, TICKWIRE_CACHE: join(cwd, cache) } });
 
   it('prints each finding with its line and its mend, whatever the encoding', async () => {
     assert.deepEqual(await run(['lint', 'Saved.TS']), {
@@ -84,7 +89,10 @@ describe('tickwire lint', () => {
         lib.axiCut(),
       ];
       console.log((await lint([...modules, ...${JSON.stringify(sources)}])).text);`;
-    const { stdout, stderr } = await attempt(process.execPath, ['--input-type=module'], { cwd, input: script });
+    const { stdout, stderr } = await attempt(process.execPath, ['--input-type=module'], {
+      cwd,
+      input: script,
+    });
     assert.match(stdout, /^No findings in \d+ designs and \d+ source files/, stdout + stderr);
 
     const examples = await tickwire(['lint', 'examples', 'templates']);
@@ -119,7 +127,10 @@ describe('a slip in a running test', () => {
     assert.deepEqual(codesIn(stderr), ['nothing-ran', 'not-awaited', 'not-awaited', 'await-outside-run']);
     assert.match(stderr, /ended without waiting for cycle 7 of clk\./);
     assert.match(stderr, /ended without waiting for in to take 7\./);
-    assert.match(stderr, /:13: nothing advanced the simulation while the test waited for in to take 8\. Wait inside sim\.run/);
+    assert.match(
+      stderr,
+      /:13: nothing advanced the simulation while the test waited for in to take 8\. Wait inside sim\.run/,
+    );
   });
 
   it('is not seen in tasks that run on, races, or promises that tick() settles', async () => {

@@ -135,6 +135,8 @@ export class Circuit {
   readonly checks: CircuitCheck[] = [];
   readonly prints: CircuitPrint[] = [];
   readonly leftChecks: LeftCheck[] = [];
+  /** It was read as for synthesis, so there may be checks that are on no list. */
+  mayLackChecks = false;
   /** Checks that were decided, and held, when the design was read. */
   settledChecks = 0;
   readonly notices = new Set<string>();

@@ -46,12 +46,13 @@ export function noticesOfCircuit(circuit: Circuit, undriven: readonly Net[]): st
     .filter(([count]) => count > 0)
     .map(([count, kind]) => counted(count, kind));
   const details = kinds.length > 0 ? ` (${kinds.join(', ')})` : '';
+  const unseen = circuit.mayLackChecks ? ', beside any that are hidden from synthesis' : '';
   const settled =
     settledChecks > 0
       ? ` Another ${settledChecks}, of parameters and start values, held when it was read.`
       : '';
   return [
-    `${top.moduleName}: took ${counted(checks.length, 'check')}${details} and left ${leftChecks.length}.${settled}`,
+    `${top.moduleName}: took ${counted(checks.length, 'check')}${details} and left ${leftChecks.length}${unseen}.${settled}`,
     ...describeLeft(leftChecks),
     ...describeUndriven(undriven),
     ...circuit.notices,

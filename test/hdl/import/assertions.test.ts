@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { noticesOf } from '../../../hdl/index.js';
-import { fuzz, simulate } from '../../../sim/index.js';
+import { fuzz, prove, simulate } from '../../../sim/index.js';
 import { load, play, start } from './load.js';
 
 const top = (body) => `module top (input logic clk, rst, a, b, c);\n${body}\nendmodule`;
@@ -139,6 +139,23 @@ describe('what only a simulator sees', () => {
       assert.equal(play(sim, { a: '001' }).details.cycle, 2);
     });
   }
+
+  it('is named where a macro switches it off', async () => {
+    const source = top(
+      '`ifdef FORMAL // assert\nalways @(posedge clk) assert (!a);\n`else\nalways @(posedge clk) assert (!b);\n`endif',
+    );
+    const notices = async (defines) => noticesOf(await load(source, { defines })).join('\n');
+    assert.match(await notices({}), /1 check stands under `ifdef FORMAL, from \S+:3 on.*-D FORMAL/);
+    assert.doesNotMatch(await notices({ FORMAL: true }), /ifdef/);
+  });
+
+  it('keeps a proof from passing if it had to be left out', async () => {
+    const module = await load(
+      top('always @(posedge clk) assert (a || !a);\n`ifndef SYNTHESIS\nabsent_checker c ();\n`endif'),
+    );
+    assert.match(noticesOf(module)[0], /left 0, beside any that are hidden from synthesis/);
+    assert.equal((await prove(module)).undecided, true);
+  });
 
   it('fails on $error and $fatal with their text', async () => {
     const module = await load(

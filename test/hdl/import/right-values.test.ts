@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { noticesOf, TickwireError } from '../../../hdl/index.js';
 import { readMemoryFile } from '../../../hdl/import/memory-file.js';
+import { bindStream } from '../../../lib/index.js';
 import { scratch } from '../../support/tools.js';
 import { load, outputsFor, play, start } from './load.js';
 
@@ -207,6 +208,13 @@ describe('resets', () => {
       assert.equal(sim.io.n.value, 0);
     });
   }
+
+  it('takes the reset of a bound bus', async () => {
+    const source = `module top (input clk, s_aresetn, s_valid, output reg s_ready);
+      always @(posedge clk) s_ready <= s_aresetn && !s_valid;
+    endmodule`;
+    assert.deepEqual(Object.keys((await load(source, { interfaces: { s: bindStream } })).ports), ['s']);
+  });
 
   it('says when it went by the name, or passed over what may be a reset', async () => {
     assert.match(
