@@ -1,7 +1,8 @@
 // slang's errors and warnings, in the user's terms.
 import { formatLocation, type SourceLocation } from '../../source/location.js';
 import { kindOf, pathOnDisk, readSource } from '../../yosys/disk-paths.js';
-import { visitAll, type Member } from './tree.js';
+import { parseNumber } from './constants.js';
+import { visitAll, type Expression, type InstanceMember, type Member } from './tree.js';
 
 export interface Diagnostic {
   readonly isError: boolean;
@@ -75,11 +76,37 @@ function countsOnSignedBit(code: object): boolean {
   return found;
 }
 
+/** slang divides the magnitudes, and above this width compares them as signed. */
+const WIDEST_SAFE_DIVISION = 64;
+
+/** In a subroutine, any operand can turn out to be constant. */
+function mayBeWideMinimum({ constant, type }: Expression, inSubroutine: boolean): boolean {
+  if (constant === undefined)
+    return inSubroutine && Number(/ signed\[(\d+):0\]$/.exec(type)?.[1]) >= WIDEST_SAFE_DIVISION;
+  const width = Number(/^-?(\d+)'s/.exec(constant)?.[1]);
+  return width > WIDEST_SAFE_DIVISION && parseNumber(constant).bits === 1n << BigInt(width - 1);
+}
+
+function dividesWideMinimum(member: Member): boolean {
+  const inSubroutine = member.kind === 'Subroutine';
+  // What a scope holds is looked at when that is declared.
+  if (member.members && !inSubroutine) return false;
+  let found = false;
+  visitAll(member.kind === 'Instance' ? ((member as InstanceMember).connections ?? []) : member, (node) => {
+    if (node.kind !== 'BinaryOp' || (node.op !== 'Divide' && node.op !== 'Mod')) return;
+    const isLeftToSlang = inSubroutine || node.constant !== undefined;
+    found ||= isLeftToSlang && [node.left, node.right].some((side) => mayBeWideMinimum(side, inSubroutine));
+  });
+  return found;
+}
+
 /** What the user should know about a declaration, though slang says nothing. */
 export function warningAbout(member: Member): string | undefined {
   const { kind, name, type = '', taskKind, message } = member;
   if (kind === 'Subroutine' && countsOnSignedBit(member))
     return `'${name}' applies ++ or -- to a single signed bit, which slang gets wrong if the arguments are constant.`;
+  if (dividesWideMinimum(member))
+    return `slang gets a constant / or % wrong on the most negative value of more than ${WIDEST_SAFE_DIVISION} bits. Widen the operands by one bit.`;
   if (taskKind === 'Warning') return `$warning${message}`;
   if (kind === 'CovergroupType') return `the covergroup '${name}' is not counted.`;
   if (kind !== 'Parameter' || !MISREAD_BY_SLANG.test(type)) return undefined;

@@ -133,6 +133,21 @@ describe('names and drivers', () => {
     assert.match(await notices(source), /'f' applies \+\+ or -- to a single signed bit/);
   });
 
+  it("warns of slang's fault with the most negative wide constant, and divides it rightly otherwise", async () => {
+    const least = "65'sh10000000000000000";
+    const top = (body) => `module top (input [1:0] a, output [7:0] y);\n${body}\nendmodule`;
+    for (const body of [
+      `localparam [7:0] P = ${least} % -3; assign y = P;`,
+      `assign y = ${least} / 3;`,
+      `function automatic [7:0] f(logic signed [64:0] t); return t % 3; endfunction assign y = f(${least});`,
+    ])
+      assert.match(await notices(top(body)), /top\.sv:2: slang gets a constant \/ or % wrong/);
+    for (const body of [`assign y = 66'(${least}) % 3;`, `assign y = ${least} % $signed({1'b0, a});`]) {
+      assert.doesNotMatch(await notices(top(body)), /slang gets/);
+      assert.deepEqual(await outputsFor(top(body), [3]), [0xff]);
+    }
+  });
+
   it('says where a unique case stands in for a latch', async () => {
     const source =
       'module top (input [1:0] a, output logic [3:0] y);\nalways_comb unique case (a) 0: y = 5; 1: y = 6; endcase\nendmodule';
