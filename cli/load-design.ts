@@ -118,10 +118,10 @@ export function designSource(words: readonly string[], flags: DesignFlags): Desi
 }
 
 export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
-  const design = await noticeFindings(await loadOne(source));
+  const design = await loadLinted(source);
   if (source.lockstep) {
     const { inLockstep } = await import('../sim/prove/lockstep.js');
-    const both = inLockstep(design.module(), await loadSecond(source.lockstep));
+    const both = inLockstep(design.module(), (await loadLinted(source.lockstep)).module());
     return { source, bench: benchOf(both), parameters: {}, module: () => both };
   }
   if (!source.checks) return design;
@@ -132,14 +132,13 @@ export async function loadDesign(source: DesignSource): Promise<LoadedDesign> {
     notice(
       `the bench of ${design.bench.name} is not used with --check, --against or --traffic, and its parameters do not vary.`,
     );
-  const reference = against && (await loadSecond(against));
+  const reference = against && (await loadLinted(against)).module();
   const bench = busBench(module, { check: check as DataCheck[] | undefined, against: reference, traffic });
   return { source, bench, parameters: {}, module: () => module };
 }
 
-async function loadSecond(source: OneDesign): Promise<Module> {
-  const design = await noticeFindings(await loadOne(source));
-  return design.module();
+async function loadLinted(source: DesignSource): Promise<LoadedDesign> {
+  return noticeFindings(await loadOne(source));
 }
 
 async function loadOne(source: DesignSource): Promise<LoadedDesign> {

@@ -1,6 +1,7 @@
 // The flags about a design's buses.
 import { InvalidArgumentError, type Command } from 'commander';
-import { collect, parameter } from '../arguments.js';
+import { collect } from '../arguments.js';
+import { againstParameter } from './program.js';
 
 function dataCheck(text: string, earlier: string[] = []): string[] {
   const names = text.toLowerCase().split(',');
@@ -30,7 +31,7 @@ export const withBusChecks = (made: Command): Command =>
       'compare with another design, transfer by transfer; repeat it for more files',
       collect,
     )
-    .option('--against-parameter <NAME=VALUE>', "that design's parameters, if not those of -p", parameter)
+    .addOption(againstParameter())
     .option(
       '--traffic <KEY=VALUE>',
       'narrow the stimulus, or hold a plain input; may be repeated',

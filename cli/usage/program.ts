@@ -35,3 +35,8 @@ export const withParameters = (made: Command): Command =>
 export const seed = (): Option =>
   new Option('--seed <S>', 'seed for everything random').argParser(wholeNumber(0)).default(1);
 export const trace = (): Option => new Option('--trace <F>', 'an address trace, for a design that takes one');
+
+export const againstParameter = (): Option =>
+  new Option('--against-parameter <NAME=VALUE>', "that design's parameters, if not those of -p").argParser(
+    parameter,
+  );

@@ -1,8 +1,8 @@
 // The commands that judge a design's checks.
-import { collect, parameter, positiveNumber, wholeNumber } from '../arguments.js';
+import { collect, positiveNumber, wholeNumber } from '../arguments.js';
 import { withBusChecks } from './buses.js';
 import { withDesign } from './design.js';
-import { command, seed } from './program.js';
+import { againstParameter, command, seed } from './program.js';
 
 withDesign(
   command(
@@ -18,7 +18,7 @@ withDesign(
     'prove that another design has the same outputs; repeat it for more files',
     collect,
   )
-  .option('--against-parameter <NAME=VALUE>', "that design's parameters, if not those of -p", parameter)
+  .addOption(againstParameter())
   .option('--no-formal', 'do not define the macro FORMAL for Verilog')
   .option('--out <DIR>', 'where failures and the waveforms of covers go', 'fuzz-out')
   .option('--no-random-init', 'start at 0 whatever has no reset value')

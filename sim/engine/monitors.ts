@@ -3,6 +3,7 @@ import { pathOf, type Scope } from '../../hdl/netlist/flatten.js';
 import { formatPart } from '../../hdl/netlist/format.js';
 import type { Check, Clock, Print, Shown } from '../../hdl/netlist/netlist.js';
 import { memberName } from '../../hdl/netlist/semantics.js';
+import type { CallSite } from '../../hdl/source/call-site.js';
 import { CheckFailure } from '../failure.js';
 import { Observer, type Machine } from './machine.js';
 
@@ -14,6 +15,12 @@ export interface PlacedCheck {
 /** Only at the top is an assumption the environment's to keep. Below, it is an assertion on the parent. */
 export const bindsEnvironment = ({ scope, check }: PlacedCheck): boolean =>
   check.kind === 'assumption' && !scope.parent;
+
+/** A protocol's rule is written in a library. The line that matters is the one with the port or instance. */
+export function siteToBlame({ scope, check }: PlacedCheck): CallSite {
+  if (!check.protocol) return check.site;
+  return ((check.kind === 'assumption' && scope.instance) || scope.module.ports.at(-1) || check).site;
+}
 
 export class Monitors {
   readonly checks: PlacedCheck[];
@@ -76,10 +83,7 @@ export class Monitors {
       formatValue(shown, observer.read(i)),
     ]);
     const culprit = bindsEnvironment(placed) ? 'the testbench' : `the module around ${scope.path}`;
-    // A protocol's rule is written in a library. The line that matters is the one with the port or instance.
-    const site = check.protocol
-      ? ((check.kind === 'assumption' && scope.instance) || scope.module.ports.at(-1) || check).site
-      : check.site;
+    const site = siteToBlame(placed);
     const { message = [] } = check;
     const said = textOf(message, observerOf(this.machine, scope, message), cycle).trim();
     const blamed = check.kind === 'assumption' ? culprit : check.protocol && scope.module.name;

@@ -3,7 +3,8 @@ import { TickwireError } from '../../hdl/errors.js';
 import { isModule, type Module } from '../../hdl/language/module.js';
 import { checkOptions, checkParameter } from '../../hdl/language/parameters.js';
 import { describe } from '../../hdl/language/types.js';
-import { formatLocation, type SourceLocation } from '../../hdl/source/location.js';
+import { formatLocation } from '../../hdl/source/location.js';
+import { siteToBlame } from '../engine/monitors.js';
 import { benchOf } from '../fuzz/automatic.js';
 import { benchParameters, type Bench } from '../fuzz/bench.js';
 import { MOST_RESET_CYCLES } from '../fuzz/resets.js';
@@ -27,12 +28,6 @@ const QUIETENING_SECONDS = 2;
 const HURRIED_SECONDS = 0.05;
 /** Of the time, what the check of the assumptions may take. */
 const SHARE_FOR_ASSUMPTIONS = 1 / 3;
-
-/** As in a failure, a protocol's rule is placed at the port or the instance, and not in the library. */
-function locationOf({ scope, check }: Claim): SourceLocation {
-  const blamed = check.kind === 'assumption' ? scope.instance : scope.module.ports.at(-1);
-  return ((check.protocol && blamed) ?? check).site.location;
-}
 
 class Proof {
   private readonly notices: Set<string>;
@@ -117,7 +112,7 @@ class Proof {
       name: claim.check.name,
       kind: claim.check.kind === 'cover' ? 'cover' : 'assertion',
       instance: claim.scope.path,
-      location: locationOf(claim),
+      location: siteToBlame(claim).location,
       ...this.verdictOn(claim, goal, contradiction),
     };
     this.results.set(claim, result);

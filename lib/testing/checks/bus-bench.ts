@@ -7,7 +7,7 @@ import {
   type Module,
   type PortGroup,
 } from '../../../hdl/index.js';
-import { benchOf, defineBench, type Bench, type DrivenPort } from '../../../sim/index.js';
+import { benchOf, defineBench, type Bench } from '../../../sim/index.js';
 import { playApbSubordinate, playApbTransfers } from '../apb/drivers.js';
 import { playManager, playMemory } from '../axi/drivers.js';
 import { MAPPED, STREAMS, TrafficRules, type Traffic, type TrafficOptions } from '../traffic.js';
@@ -61,7 +61,7 @@ function driverOf(group: PortGroup, traffic: Traffic): Setup {
   const [initiator, target] =
     name === 'apb' ? [playApbTransfers, playApbSubordinate] : [playManager, playMemory];
   return (context) => {
-    const port = { handles: group.within(context.sim.io), path, domain, protocol } as DrivenPort<never>;
+    const port = { handles: group.within(context.sim.io), path, domain, protocol };
     (inward ? initiator : target)(port as never, context, traffic);
   };
 }
